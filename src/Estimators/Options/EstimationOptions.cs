@@ -1,0 +1,45 @@
+namespace Ogive.Estimators;
+
+/// <summary>The choices that every estimator shares: the sample, the inference and the threads.</summary>
+public abstract record EstimationOptions
+{
+    private protected EstimationOptions()
+    {
+    }
+
+    /// <summary>Keeps the rows where this expression holds, such as <c>male == 1 &amp; age &lt; 55</c>.</summary>
+    public string? Where { get; init; }
+
+    /// <summary>Fits the model apart for each combination of these columns' values.</summary>
+    public IReadOnlyList<string> By { get; init; } = [];
+
+    /// <summary>The column of sampling weights, which are never negative.</summary>
+    public string? Weights { get; init; }
+
+    /// <summary>The column whose equal values mark rows that may be dependent.</summary>
+    public string? Cluster { get; init; }
+
+    /// <summary>The coverage of intervals and bands, between 0 and 1.</summary>
+    public double Level { get; init; } = 0.95;
+
+    /// <summary>The number of bootstrap draws. With none, errors are analytic.</summary>
+    public int Bootstrap { get; init; }
+
+    /// <summary>The distribution of a draw's weights.</summary>
+    public BootstrapWeights BootstrapWeights { get; init; } = BootstrapWeights.Exponential;
+
+    /// <summary>Whether a draw refits the model or only perturbs its scores.</summary>
+    public BootstrapMethod BootstrapMethod { get; init; } = BootstrapMethod.Refit;
+
+    /// <summary>Fixes the draws. A seed gives the same result on any number of threads.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>Takes errors from a survey's replicate weights: the columns named by this prefix and digits.</summary>
+    public string? ReplicateWeights { get; init; }
+
+    /// <summary>Multiplies the replicates' sum of squared deviations. The default is one over their number.</summary>
+    public double? ReplicateScale { get; init; }
+
+    /// <summary>The most threads to use. The default is one for each processor.</summary>
+    public int? Threads { get; init; }
+}

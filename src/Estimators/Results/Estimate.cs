@@ -1,0 +1,40 @@
+namespace Ogive.Estimators;
+
+/// <summary>One row of a result's tidy table. A number that could not be computed is null.</summary>
+public sealed record Estimate
+{
+    internal Estimate(string quantity) => Quantity = quantity;
+
+    /// <summary>What is estimated, such as <c>coefficient</c> or <c>complier_share</c>.</summary>
+    public string Quantity { get; }
+
+    /// <summary>The group's values of the <see cref="EstimationOptions.By"/> columns, joined by commas.</summary>
+    public string? By { get; internal init; }
+
+    /// <summary>The term, for a quantity that has one for each.</summary>
+    public string? Term { get; internal init; }
+
+    /// <summary>The quantile, for a quantity that has one for each.</summary>
+    public double? Tau { get; internal init; }
+
+    /// <summary>The point estimate.</summary>
+    public double? Value { get; internal init; }
+
+    /// <summary>The standard error: from the draws when there are any, and otherwise analytic.</summary>
+    public double? StandardError { get; internal init; }
+
+    /// <summary>The two-sided normal p-value of the hypothesis that the quantity is zero.</summary>
+    public double? PValue { get; internal init; }
+
+    /// <summary>The lower end of the pointwise interval.</summary>
+    public double? ConfidenceLow { get; internal init; }
+
+    /// <summary>The upper end of the pointwise interval.</summary>
+    public double? ConfidenceHigh { get; internal init; }
+
+    /// <summary>The lower end of the band that covers the whole curve over tau. It needs draws.</summary>
+    public double? BandLow { get; internal init; }
+
+    /// <summary>The upper end of the band that covers the whole curve over tau. It needs draws.</summary>
+    public double? BandHigh { get; internal init; }
+}

@@ -1,0 +1,28 @@
+namespace Ogive.Estimators;
+
+/// <summary>A test about a whole curve of estimates.</summary>
+public sealed record HypothesisTest
+{
+    internal HypothesisTest(string name, string method, string quantity) => (Name, Method, Quantity) = (name, method, quantity);
+
+    /// <summary>The null hypothesis: <c>no_effect</c>, <c>constant_effect</c>, <c>never_negative</c> or <c>never_positive</c>.</summary>
+    public string Name { get; }
+
+    /// <summary><c>ks</c> for Kolmogorov-Smirnov, or <c>cvm</c> for Cramer-von Mises.</summary>
+    public string Method { get; }
+
+    /// <summary>The curve's <see cref="Estimate.Quantity"/>.</summary>
+    public string Quantity { get; }
+
+    /// <summary>The curve's <see cref="Estimate.By"/>.</summary>
+    public string? By { get; internal init; }
+
+    /// <summary>The curve's <see cref="Estimate.Term"/>.</summary>
+    public string? Term { get; internal init; }
+
+    /// <summary>The statistic, in units of the draws' spread.</summary>
+    public double Statistic { get; internal init; }
+
+    /// <summary>The share of draws, counting the sample as one, whose statistic is at least as large.</summary>
+    public double PValue { get; internal init; }
+}
