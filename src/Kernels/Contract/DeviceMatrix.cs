@@ -1,0 +1,35 @@
+namespace Ogive.Kernels;
+
+/// <summary>Storage that lives on a device. Disposing the device frees whatever is left.</summary>
+internal abstract class DeviceBuffer : IDisposable
+{
+    public abstract void Dispose();
+}
+
+/// <summary>Adjacent columns of a matrix that lives on a device. A view copies nothing.</summary>
+internal readonly record struct DeviceMatrix(DeviceBuffer Buffer, int Rows, int FirstColumn, int Columns) : IDisposable
+{
+    public DeviceMatrix Column(int column) => Slice(column, 1);
+
+    public DeviceMatrix Slice(int first, int count) => first >= 0 && count >= 0 && first + count <= Columns
+        ? this with { FirstColumn = FirstColumn + first, Columns = count }
+        : throw new ArgumentOutOfRangeException(nameof(count));
+
+    /// <summary>Frees the whole buffer, and so every view of it.</summary>
+    public void Dispose() => Buffer.Dispose();
+}
+
+/// <summary>A code from 0 to <see cref="Count"/> - 1 for each row, resident on a device.</summary>
+internal abstract class DeviceGroups(int count)
+{
+    public int Count { get; } = count;
+}
+
+/// <summary>The rows from <paramref name="Start"/> up to, but not including, <paramref name="End"/>.</summary>
+internal readonly record struct RowRange(int Start, int End)
+{
+    public int Count => End - Start;
+}
+
+/// <summary>A host column to upload as (value - offset) * scale.</summary>
+internal readonly record struct HostColumn(double[] Values, double Offset = 0, double Scale = 1);

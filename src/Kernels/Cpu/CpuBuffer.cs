@@ -1,0 +1,71 @@
+using System.Runtime.InteropServices;
+
+namespace Ogive.Kernels.Cpu;
+
+/// <summary>Aligned native memory, which is returned to the system as soon as it is disposed.</summary>
+internal sealed unsafe partial class CpuBuffer : DeviceBuffer
+{
+    private const int CacheLine = 64;
+    private const int HugePage = 2 << 20;
+    private const int AdviseHugePages = 14;
+    private nint address;
+
+    public CpuBuffer(long length, int columns = 1)
+    {
+        (Length, Columns) = (length, columns);
+        var bytes = (nuint)Math.Max(length, 1) * sizeof(double);
+        var huge = bytes >= HugePage && OperatingSystem.IsLinux();
+        address = (nint)NativeMemory.AlignedAlloc(bytes, (nuint)(huge ? HugePage : CacheLine));
+
+        // Faulting in small pages would take longer than a whole fit. A refusal only costs that time.
+        if (huge)
+            _ = Advise(address, bytes, AdviseHugePages);
+    }
+
+    public long Length { get; }
+
+    /// <summary>The columns in each tile.</summary>
+    public int Columns { get; }
+
+    public bool IsDisposed => address == 0;
+
+    public double* Start => address != 0 ? (double*)address : throw new ObjectDisposedException(nameof(CpuBuffer));
+
+    public void Clear() => NativeMemory.Clear(Start, (nuint)Length * sizeof(double));
+
+    public override void Dispose() => NativeMemory.AlignedFree((void*)Interlocked.Exchange(ref address, 0));
+
+    [LibraryImport("libc", EntryPoint = "madvise")]
+    private static partial int Advise(nint address, nuint length, int advice);
+}
+
+/// <summary>Every buffer of a device and its lanes, so that none outlives the device even after an exception.</summary>
+internal sealed class CpuMemory : IDisposable
+{
+    private readonly List<CpuBuffer> buffers = [];
+
+    public CpuBuffer Allocate(long length, int columns = 1)
+    {
+        var buffer = new CpuBuffer(length, columns);
+        lock (buffers)
+        {
+            buffers.RemoveAll(static held => held.IsDisposed);
+            buffers.Add(buffer);
+        }
+
+        return buffer;
+    }
+
+    public void Dispose()
+    {
+        lock (buffers)
+            buffers.ForEach(static buffer => buffer.Dispose());
+    }
+}
+
+internal sealed class CpuGroups(int[] codes, int count) : DeviceGroups(count)
+{
+    public int[] Codes { get; } = codes;
+
+    public static int[]? CodesOf(DeviceGroups? groups) => ((CpuGroups?)groups)?.Codes;
+}

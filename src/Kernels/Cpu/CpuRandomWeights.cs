@@ -1,0 +1,111 @@
+using System.Runtime.CompilerServices;
+using static Ogive.Kernels.Cpu.Tiles;
+
+namespace Ogive.Kernels.Cpu;
+
+/// <summary>
+/// Bootstrap weights from Philox, keyed by the seed. Exponential weights use the counter (unit, 0, draw / 8, 0), whose
+/// eight half-words serve eight draws, so any rows cost the same in any order. Multinomial weights count the units picked
+/// by the counters (0, 0, draw, 1), (1, 0, draw, 1) and so on.
+/// </summary>
+internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long seed, int unitCount, int[]? unitOfRow) : RandomWeights
+    where TV : unmanaged, IVector<TV>
+{
+    /// <summary>The doubles of working memory that <see cref="Fill"/> needs.</summary>
+    public const int Scratch = 5 * Height;
+
+    private const int DrawsInCounter = 8;
+    private const uint TableIndexInEachHalf = (ExponentialTable.Size - 1) * 0x10001;
+
+    // A byte is enough: the chance that a unit is picked 256 times is below 1e-500.
+    private byte[][] picks = [];
+    private int firstPrepared;
+
+    public override void Prepare(int firstDraw, int count)
+    {
+        if (kind != RandomWeightKind.Multinomial)
+            return;
+        if (picks.Length < count)
+            picks = NewCounters(count, unitCount);
+        firstPrepared = firstDraw;
+        for (var k = 0; k < count; k++)
+            Resample(firstDraw + k, picks[k]);
+    }
+
+    /// <summary>Writes a column of weights for each draw, at a tile's worth of rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fill(int* rows, int firstDraw, int count, double* scratch, double* weights)
+    {
+        var units = (ulong*)scratch;
+        for (var i = 0; i < Height; i++)
+            units[i] = (uint)(unitOfRow is null ? rows[i] : unitOfRow[rows[i]]);
+        var words = units + Height;
+        fixed (double* table = ExponentialTable.Values)
+        {
+            for (var draw = firstDraw; draw < firstDraw + count; draw++, weights += Height)
+            {
+                if (kind == RandomWeightKind.Multinomial)
+                {
+                    CopyCounts(picks[draw - firstPrepared], units, weights);
+                    continue;
+                }
+
+                var half = draw % DrawsInCounter;
+                if (half == 0 || draw == firstDraw)
+                    Philox<TV>.Generate(units, 0, (uint)(draw / DrawsInCounter), 0, (ulong)seed, TableIndexInEachHalf, words);
+                LookUp(table, (ushort*)(words + (half / 2 * Height)) + (half % 2), weights);
+            }
+        }
+    }
+
+    private static byte[][] NewCounters(int count, int units) => [.. Enumerable.Range(0, count).Select(_ => new byte[units])];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void LookUp(double* table, ushort* indices, double* weights)
+    {
+        for (var end = weights + Height; weights < end; weights += 8, indices += 32)
+        {
+            weights[0] = table[indices[0]];
+            weights[1] = table[indices[4]];
+            weights[2] = table[indices[8]];
+            weights[3] = table[indices[12]];
+            weights[4] = table[indices[16]];
+            weights[5] = table[indices[20]];
+            weights[6] = table[indices[24]];
+            weights[7] = table[indices[28]];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void CopyCounts(byte[] counts, ulong* units, double* weights)
+    {
+        for (var i = 0; i < Height; i++)
+            weights[i] = counts[units[i]];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Resample(int draw, byte[] counts)
+    {
+        Array.Clear(counts);
+        var counters = stackalloc ulong[Height];
+        var words = stackalloc ulong[4 * Height];
+
+        // Lemire's method: refusing these few products makes every unit exactly as likely.
+        var units = (uint)unitCount;
+        var refused = (0 - units) % units;
+        for (uint left = units, next = 0; left > 0;)
+        {
+            for (var i = 0; i < Height; i++)
+                counters[i] = next++;
+            Philox<TV>.Generate(counters, 0, (uint)draw, 1, (ulong)seed, uint.MaxValue, words);
+            for (var i = 0; i < 4 * Height && left > 0; i++)
+            {
+                var product = words[i] * units;
+                if ((uint)product < refused)
+                    continue;
+                counts[product >> 32]++;
+                left--;
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using System.Runtime.CompilerServices;
+using static Ogive.Kernels.Cpu.Tiles;
+
+namespace Ogive.Kernels.Cpu;
+
+internal readonly unsafe struct UploadPass<TV>(HostColumn[] columns, int[]? order, DeviceMatrix destination) : IPass
+    where TV : unmanaged, IVector<TV>
+{
+    public long Scratch => Height;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
+        // A few tiles of one column at a time, since the prefetcher follows only so many streams.
+        const int TilesAtOnce = 16;
+        var to = new Tiles(destination);
+        for (var run = first; run < end; run += TilesAtOnce)
+        {
+            for (var j = 0; j < columns.Length; j++)
+            {
+                var (values, offset, scale) = columns[j];
+                fixed (double* source = values)
+                {
+                    for (var tile = run; tile < Math.Min(end, run + TilesAtOnce); tile++)
+                    {
+                        var (row, count) = (tile * Height, Math.Min(Height, destination.Rows - (tile * Height)));
+                        var from = order is null && count == Height ? source + row : scratch;
+                        for (var i = 0; from == scratch && i < Height; i++)
+                            scratch[i] = i < count ? values[order is null ? row + i : order[row + i]] : offset;
+                        var column = to[tile] + (j * Height);
+                        for (var i = 0; i < Height; i += TV.Count)
+                            TV.Store(column + i, (TV.Load(from + i) - TV.Of(offset)) * TV.Of(scale));
+                    }
+                }
+            }
+        }
+    }
+}
+
+internal readonly unsafe struct TransformPass<TV>(Tiles x, double* lowerTriangle) : IPass
+    where TV : unmanaged, IVector<TV>
+{
+    public long Scratch => 0;
+
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
+        for (var tile = first; tile < end; tile++)
+            Tile<TV>.Transform(x[tile], x.Columns, lowerTriangle);
+    }
+}
+
+/// <summary>Runs over the destination's tiles, and zeroes the rest of the last one.</summary>
+internal readonly unsafe struct GatherPass(Tiles source, int* rows, int count, Tiles to) : IPass
+{
+    public long Scratch => Height;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
+        var addresses = (double**)scratch;
+        for (var tile = first; tile < end; tile++)
+        {
+            var present = Math.Min(Height, count - (tile * Height));
+            for (var i = 0; i < present; i++)
+                addresses[i] = source.Row(rows[(tile * Height) + i]);
+            for (var j = 0; j < source.Columns * Height; j += Height)
+            {
+                var column = to[tile] + j;
+                for (var i = 0; i < present; i++)
+                    column[i] = addresses[i][j];
+                for (var i = present; i < Height; i++)
+                    column[i] = 0;
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+namespace Ogive.Kernels.Cpu;
+
+/// <summary>One operation over a run of tiles.</summary>
+internal unsafe interface IPass
+{
+    /// <summary>The doubles of working memory that <see cref="Run"/> needs.</summary>
+    long Scratch { get; }
+
+    /// <summary>Handles tiles from <paramref name="first"/> up to <paramref name="end"/>, and writes all its sums.</summary>
+    void Run(int first, int end, double* scratch, double* sums);
+}
+
+/// <summary>
+/// Runs passes over segments of rows. The segments depend only on the matrix's shape and their sums are added in order,
+/// so the number of threads changes no bit of a result.
+/// </summary>
+internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposable
+{
+    private const int FewestTilesInSegment = 64;
+    private const int CacheLineDoubles = 8;
+    private CpuBuffer? workspace;
+
+    public int Threads => threads;
+
+    public void Dispose() => workspace?.Dispose();
+
+    /// <summary>Working memory that stays valid until this sweeper's next call.</summary>
+    public double* Workspace(long length)
+    {
+        if (workspace is null || workspace.Length < length)
+        {
+            workspace?.Dispose();
+            workspace = memory.Allocate(length);
+        }
+
+        return workspace.Start;
+    }
+
+    /// <summary>Fewer segments for wider matrices bound the memory that their partial Gram matrices take.</summary>
+    public void Run<TPass>(in TPass pass, RowRange rows, int columns, Span<double> totals)
+        where TPass : struct, IPass
+    {
+        var (first, end) = (rows.Start / Tiles.Height, Tiles.Covering(rows.End));
+        var mostSegments = Math.Clamp((1 << 18) / Math.Max(1, columns * columns), 8, 128);
+        var length = Math.Max(FewestTilesInSegment, (end - first + mostSegments - 1) / mostSegments);
+        totals.Clear();
+        if (threads > 1 && end - first > length)
+        {
+            RunInParallel(pass, first, end, length, totals);
+            return;
+        }
+
+        var copy = pass;
+        var scratch = Workspace(copy.Scratch + totals.Length);
+        for (var tile = first; tile < end; tile += length)
+        {
+            copy.Run(tile, Math.Min(end, tile + length), scratch, scratch + copy.Scratch);
+            Add(scratch + copy.Scratch, totals);
+        }
+    }
+
+    private static void Add(double* sums, Span<double> totals)
+    {
+        for (var i = 0; i < totals.Length; i++)
+            totals[i] += sums[i];
+    }
+
+    private static long WholeLines(long length) => (length + CacheLineDoubles - 1) & -CacheLineDoubles;
+
+    private void RunInParallel(IPass pass, int first, int end, int length, Span<double> totals)
+    {
+        var segments = (end - first + length - 1) / length;
+        var workers = Math.Min(threads, segments);
+        var (scratchLength, sumsLength) = (WholeLines(pass.Scratch), WholeLines(totals.Length));
+        var scratch = Workspace((workers * scratchLength) + (segments * sumsLength));
+        var sums = scratch + (workers * scratchLength);
+        Workers.Run(workers, segments, (worker, segment) => pass.Run(first + (segment * length),
+            Math.Min(end, first + ((segment + 1) * length)), scratch + (worker * scratchLength), sums + (segment * sumsLength)));
+        for (var segment = 0; segment < segments; segment++)
+            Add(sums + (segment * sumsLength), totals);
+    }
+}

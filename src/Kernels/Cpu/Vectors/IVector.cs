@@ -1,0 +1,56 @@
+namespace Ogive.Kernels.Cpu;
+
+/// <summary>A SIMD register of doubles. Each loop is written once against this, and compiled for one width.</summary>
+internal unsafe interface IVector<TSelf>
+    where TSelf : unmanaged, IVector<TSelf>
+{
+    static abstract int Count { get; }
+
+    static abstract TSelf operator +(TSelf a, TSelf b);
+
+    static abstract TSelf operator -(TSelf a, TSelf b);
+
+    static abstract TSelf operator *(TSelf a, TSelf b);
+
+    static abstract TSelf operator /(TSelf a, TSelf b);
+
+    static abstract TSelf operator ^(TSelf a, TSelf b);
+
+    static abstract TSelf operator &(TSelf a, TSelf b);
+
+    static abstract TSelf Of(double value);
+
+    static abstract TSelf Load(double* source);
+
+    static abstract void Store(double* destination, TSelf value);
+
+    /// <summary>a * b + c, fused where the processor can.</summary>
+    static abstract TSelf MultiplyAdd(TSelf a, TSelf b, TSelf c);
+
+    static abstract TSelf Abs(TSelf a);
+
+    /// <summary>The larger value. With a NaN the result depends on the processor.</summary>
+    static abstract TSelf Max(TSelf a, TSelf b);
+
+    static abstract TSelf Sqrt(TSelf a);
+
+    static abstract TSelf Exp(TSelf a);
+
+    static abstract TSelf Log(TSelf a);
+
+    /// <summary>a &lt; b ? then : otherwise. A NaN is never less.</summary>
+    static abstract TSelf IfLess(TSelf a, TSelf b, TSelf then, TSelf otherwise);
+
+    /// <summary>One bit for each lane where a &lt; b.</summary>
+    static abstract uint LessBits(TSelf a, TSelf b);
+
+    static abstract double Sum(TSelf a);
+
+    /// <summary>Every lane holds these bits. This and the next two treat lanes as unsigned integers.</summary>
+    static abstract TSelf OfBits(ulong bits);
+
+    /// <summary>The 64-bit products of the lanes' low 32 bits.</summary>
+    static abstract TSelf MultiplyLowHalves(TSelf a, TSelf b);
+
+    static abstract TSelf HighHalves(TSelf a);
+}

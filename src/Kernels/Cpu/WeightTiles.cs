@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using static Ogive.Kernels.Cpu.Tiles;
+
+namespace Ogive.Kernels.Cpu;
+
+/// <summary>Works out a batch of <see cref="RowWeights"/> for one tile: a column for each member.</summary>
+internal readonly unsafe struct WeightTiles<TV>
+    where TV : unmanaged, IVector<TV>
+{
+    private readonly Tiles stored;
+    private readonly Tiles argument;
+    private readonly CpuRandomWeights<TV>? random;
+    private readonly int firstDraw;
+    private readonly RowFunction function;
+    private readonly ReadOnlyMemory<double> parameters;
+    private readonly RowRange rows;
+
+    /// <summary>Rows outside the range get no weight.</summary>
+    public WeightTiles(in RowWeights weights, RowRange rows)
+    {
+        (stored, argument, random) = (Of(weights.Stored), Of(weights.Argument), (CpuRandomWeights<TV>?)weights.Random);
+        (Count, firstDraw, function, parameters) = (weights.Count, weights.FirstDraw, weights.Function, weights.Parameters);
+        this.rows = rows;
+    }
+
+    public int Count { get; }
+
+    /// <summary>The doubles that a buffer needs: the weights, then working memory.</summary>
+    public int Length => ((Count + 1) * Height) + CpuRandomWeights<TV>.Scratch;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Fill(int tile, double* buffer)
+    {
+        var (start, end) = Overlap(tile, rows);
+        var listed = (int*)(buffer + (Count * Height));
+        for (var i = 0; random is not null && i < Height; i++)
+            listed[i] = (tile * Height) + Math.Min(i, end - 1);
+        Begin(listed, buffer);
+        for (var k = 0; k < Count; k++)
+        {
+            var column = buffer + (k * Height);
+            if (stored.Columns > 0)
+                Tile<TV>.Scale(column, 1, stored.Member(tile, k), column);
+            if (argument.Columns > 0)
+                ApplyFunction(k, argument.Member(tile, k), column);
+            if (end - start < Height)
+                ClearOutside(column, start, end);
+        }
+    }
+
+    /// <summary>The same weights at up to a tile of listed rows, with zeros after them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Fill(ReadOnlySpan<int> at, double* buffer)
+    {
+        var listed = (int*)(buffer + (Count * Height));
+        for (var i = 0; i < Height; i++)
+            listed[i] = at[Math.Min(i, at.Length - 1)];
+        Begin(listed, buffer);
+        var gathered = buffer + ((Count + 1) * Height);
+        for (var k = 0; k < Count; k++)
+        {
+            var column = buffer + (k * Height);
+            if (stored.Columns > 0)
+                Tile<TV>.Scale(column, 1, Gather(stored, k, listed, gathered), column);
+            if (argument.Columns > 0)
+                ApplyFunction(k, Gather(argument, k, listed, gathered), column);
+            ClearOutside(column, 0, at.Length);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double* Gather(Tiles source, int member, int* listed, double* gathered)
+    {
+        var offset = source.Columns > 1 ? member * Height : 0;
+        for (var i = 0; i < Height; i++)
+            gathered[i] = source.Row(listed[i])[offset];
+        return gathered;
+    }
+
+    private static void ClearOutside(double* column, int start, int end)
+    {
+        new Span<double>(column, start).Clear();
+        new Span<double>(column + end, Height - end).Clear();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Begin(int* listed, double* buffer)
+    {
+        if (random is not null)
+        {
+            random.Fill(listed, firstDraw, Count, buffer + ((Count + 1) * Height), buffer);
+            return;
+        }
+
+        for (var i = 0; i < Count * Height; i += TV.Count)
+            TV.Store(buffer + i, TV.Of(1));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void ApplyFunction(int member, double* values, double* weights)
+    {
+        var parameter = parameters.IsEmpty ? 0 : parameters.Span[member];
+        switch (function)
+        {
+            case RowFunction.Identity:
+                Tile<TV>.Scale(weights, 1, values, weights);
+                break;
+            case RowFunction.PositivePart:
+                for (var i = 0; i < Height; i += TV.Count)
+                    TV.Store(weights + i, TV.Load(weights + i) * TV.Max(TV.Load(values + i), default));
+                break;
+            case RowFunction.Biweight:
+                TV inverse = TV.Of(1 / parameter), peak = TV.Of(15 / (16 * parameter));
+                for (var i = 0; i < Height; i += TV.Count)
+                {
+                    var u = TV.Load(values + i) * inverse;
+                    var inside = TV.Max(TV.Of(1) - (u * u), default);
+                    TV.Store(weights + i, TV.Load(weights + i) * peak * inside * inside);
+                }
+
+                break;
+            default:
+                TV below = TV.Of(parameter - 1), above = TV.Of(parameter);
+                if (function == RowFunction.SquaredCheckScore)
+                    (below, above) = (below * below, above * above);
+                for (var i = 0; i < Height; i += TV.Count)
+                    TV.Store(weights + i, TV.Load(weights + i) * TV.IfLess(TV.Load(values + i), default, below, above));
+                break;
+        }
+    }
+}

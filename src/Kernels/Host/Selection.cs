@@ -1,0 +1,56 @@
+using System.Runtime.CompilerServices;
+
+namespace Ogive.Kernels;
+
+/// <summary>Order statistics without sorting.</summary>
+internal static class Selection
+{
+    /// <summary>
+    /// The value of a given rank, counted from 0. The values are reordered so that none before that rank is larger and
+    /// none after it is smaller. They hold no NaN.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double AtRank(Span<double> values, int rank)
+    {
+        var (low, high) = (0, values.Length);
+        var state = 1u;
+        while (high - low > 1)
+        {
+            state = (state * 1664525) + 1013904223;
+            var pivot = values[low + (int)((ulong)state * (uint)(high - low) >> 32)];
+            var below = MoveToFront(values, low, high, pivot);
+            if (rank < below)
+            {
+                high = below;
+                continue;
+            }
+
+            // Setting the ties aside too keeps heavily tied values linear.
+            if (below - low < (high - low) / 4 + 1)
+            {
+                below = MoveToFront(values, below, high, Math.BitIncrement(pivot));
+                if (rank < below || double.IsPositiveInfinity(pivot))
+                    return pivot;
+            }
+
+            low = below;
+        }
+
+        return values[rank];
+    }
+
+    // Swaps every time, because a branch on random data is mispredicted half the time.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int MoveToFront(Span<double> values, int low, int high, double limit)
+    {
+        for (var i = low; i < high; i++)
+        {
+            var value = values[i];
+            values[i] = values[low];
+            values[low] = value;
+            low += value < limit ? 1 : 0;
+        }
+
+        return low;
+    }
+}
