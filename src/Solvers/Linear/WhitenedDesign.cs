@@ -1,0 +1,162 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// A design on the device with its collinear columns dropped, the later ones first, and the rest made orthonormal under
+/// the weights. The transform is triangular, so leading columns span what the leading originals did, and every method
+/// here also takes vectors for just those.
+/// </summary>
+internal sealed class WhitenedDesign
+{
+    // A column is collinear when the earlier ones leave this share of its spread, as in R, or only its rounding error.
+    private const double CollinearShare = 1e-7;
+    private const double RoundingShare = 1e-13;
+
+    // The shift keeps a factorisation stable however ill-conditioned the columns are; further rounds undo its effect.
+    private const double Shift = 1e-12;
+    private const double WellConditionedPivot = 1e-5;
+    private const double NegligibleShare = 1e-7;
+
+    private readonly double[] transform;
+    private readonly bool hasIntercept;
+
+    private WhitenedDesign(HostSample sample, DeviceMatrix storage, HostColumn[] originals, int[] kept, bool hasIntercept)
+    {
+        (Sample, Storage, Originals, Kept, this.hasIntercept) = (sample, storage, originals, kept, hasIntercept);
+        transform = new double[kept.Length * kept.Length];
+        Dense.SetIdentity(transform, kept.Length);
+    }
+
+    public HostSample Sample { get; }
+
+    /// <summary>The whitened columns, then the spare ones that the caller asked for.</summary>
+    public DeviceMatrix Storage { get; }
+
+    public DeviceMatrix X => Storage.Slice(0, Columns);
+
+    public int Columns => Kept.Length;
+
+    /// <summary>For each whitened column, its place among the columns given.</summary>
+    public int[] Kept { get; }
+
+    public HostColumn[] Originals { get; }
+
+    public bool HasIntercept => hasIntercept;
+
+    /// <summary>An intercept, if there is one, is the first column.</summary>
+    public static WhitenedDesign Create(IDevice device, HostSample sample, IReadOnlyList<double[]> columns, bool hasIntercept,
+        in RowWeights weights, double totalWeight, int spareColumns = 0)
+    {
+        var all = new HostColumn[columns.Count];
+        var kept = new List<int>();
+        for (var j = 0; j < all.Length; j++)
+        {
+            all[j] = sample.Standardise(columns[j], centre: hasIntercept && j > 0);
+            kept.Add(j);
+        }
+
+        while (true)
+        {
+            var originals = new HostColumn[kept.Count];
+            for (var j = 0; j < originals.Length; j++)
+                originals[j] = all[kept[j]];
+            var design = new WhitenedDesign(sample, device.Allocate(sample.Rows, kept.Count + spareColumns), originals, [.. kept],
+                hasIntercept);
+            device.Upload(originals, sample.Order, design.X);
+            if (design.Whiten(device, weights, totalWeight) is not { } deficient)
+                return design;
+
+            // Starting again keeps every trace of the dropped columns out of the others.
+            design.Storage.Dispose();
+            for (var j = kept.Count - 1; j >= 0; j--)
+            {
+                if (deficient.IsDropped(j))
+                    kept.RemoveAt(j);
+            }
+        }
+    }
+
+    /// <summary>The original columns' coefficients that give the same fitted values as these whitened ones.</summary>
+    public void ToOriginal(ReadOnlySpan<double> whitened, Span<double> original)
+    {
+        original = original[..whitened.Length];
+        original.Clear();
+        for (var j = 0; j < whitened.Length; j++)
+            Dense.AddScaled(original[..(j + 1)], whitened[j], transform.AsSpan(j * Columns));
+        for (var j = 0; j < whitened.Length; j++)
+        {
+            original[j] *= Originals[j].Scale;
+            original[0] -= Originals[j].Offset * original[j];
+        }
+    }
+
+    /// <summary>Replaces means of the whitened columns by means of the originals. One that is zero to rounding becomes zero.</summary>
+    public void ToOriginalMeans(Span<double> means)
+    {
+        for (var j = 0; j < means.Length; j++)
+            means[j] = (means[j] - Dense.Dot(means[..j], transform.AsSpan(j * Columns))) / transform[(j * Columns) + j];
+        for (var j = 0; j < means.Length; j++)
+        {
+            var standardised = means[j] + (Originals[j].Offset * Originals[j].Scale);
+            means[j] = Math.Abs(standardised) < RoundingShare ? 0 : standardised / Originals[j].Scale;
+        }
+    }
+
+    /// <summary>Marks the original coefficients that change along a whitened direction.</summary>
+    public void MarkInvolved(ReadOnlySpan<double> direction, Span<bool> involved)
+    {
+        Span<double> change = stackalloc double[direction.Length];
+        ToOriginal(direction, change);
+        var largest = 0.0;
+        for (var j = 0; j < change.Length; j++)
+            largest = Math.Max(largest, change[j] = Math.Abs(change[j]) / Originals[j].Scale);
+        for (var j = 0; j < change.Length; j++)
+            involved[j] |= change[j] > NegligibleShare * largest;
+    }
+
+    /// <summary>Shifted Cholesky QR, repeated until it is accurate. Returns the factorisation that dropped a column, if any did.</summary>
+    private Cholesky? Whiten(IDevice device, in RowWeights weights, double totalWeight)
+    {
+        var p = Columns;
+        var (gram, floors, cholesky) = (new double[p * p], new double[p], new Cholesky(p));
+        for (var (round, accurate) = (0, p == 0); !accurate; round++)
+        {
+            device.Products(X, X, weights, gram);
+            Dense.Scale(gram, 1 / totalWeight);
+            for (var j = 0; j < p; j++)
+            {
+                if (!double.IsFinite(gram[(j * p) + j]))
+                    throw new SolverException("a term's values span too many orders of magnitude for double precision");
+                floors[j] = round == 0 ? CollinearFloor(gram, j) : floors[j] / Math.Pow(cholesky.Diagonal(j), 2);
+            }
+
+            for (var j = 0; j < p; j++)
+                gram[(j * p) + j] *= 1 + Shift;
+            cholesky.Factor(gram, p, floors: floors);
+            if (cholesky.Rank < p)
+                return cholesky;
+            var step = cholesky.LowerInverse();
+            device.Transform(X, step);
+            accurate = true;
+            for (var j = p - 1; j >= 0; j--)
+            {
+                accurate &= Math.Pow(cholesky.Diagonal(j), 2) > WellConditionedPivot * gram[(j * p) + j];
+                var row = transform.AsSpan(j * p, j + 1);
+                Dense.Scale(row, step[(j * p) + j]);
+                for (var l = 0; l < j; l++)
+                    Dense.AddScaled(row[..(l + 1)], step[(j * p) + l], transform.AsSpan(l * p));
+            }
+        }
+
+        return null;
+    }
+
+    private double CollinearFloor(double[] gram, int j)
+    {
+        var mean = hasIntercept && j > 0 ? gram[j * Columns] : 0;
+        var variance = Math.Max(0, gram[(j * Columns) + j] - (mean * mean));
+        var level = RoundingShare * (mean + (Originals[j].Offset * Originals[j].Scale));
+        return Math.Max(CollinearShare * CollinearShare * variance, level * level);
+    }
+}

@@ -1,0 +1,117 @@
+using System.Runtime.CompilerServices;
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// The rows within a radius of a pilot fit, copied to the host in order of their keys. A step of length s from the pilot
+/// can change the sign only of rows whose key is at most s, so it needs only a leading part of the band, and a step
+/// shorter than the radius needs no other row at all.
+/// </summary>
+internal sealed class Band
+{
+    // Keys are sorted by their exponent and first four bits, which is close enough and takes one pass.
+    private const int BucketShift = 48;
+    private const int FewestWorkingRows = 48;
+    private const int WorkingRowsForEachColumn = 8;
+
+    // A key is a rounded product, and so is the length of a step.
+    private const double Margin = 1 + 1e-12;
+
+    /// <summary>A lower bound on the keys from each tile on.</summary>
+    private readonly double[] tileKeys;
+
+    public Band(IDevice device, CheckLossSample sample, double tau, double[] pilot, double radius, NearRow[] near, in RowWeights weights)
+    {
+        var (count, p) = (near.Length, sample.Columns);
+        (Tau, Pilot, Radius, Length) = (tau, pilot, count == sample.Rows ? double.PositiveInfinity : radius, HostMatrix.WholeTiles(count));
+        (Rows, Residuals, InverseNorms, Weights) = (new int[count], new double[Length], new double[Length], new double[Length]);
+        tileKeys = new double[Length / HostMatrix.TileRows];
+        var keys = Sort(near);
+        X = new HostMatrix(count, p);
+        device.Gather(sample.Data.X, Rows, X);
+        device.Host.InverseNorms(X, Length, InverseNorms);
+        device.Gather(weights, Rows, Weights, Length);
+        WorkingKey = count > 0 ? keys[Math.Min(count - 1, FewestWorkingRows + (WorkingRowsForEachColumn * p))] : 0;
+
+        // The rows within a key k of the fit estimate the loss's curvature, by a uniform kernel of half-width k‖x‖.
+        var used = (int)Math.Min(Math.Min(count, sample.Rows / 2), sample.RowsWithinError(tau, 4));
+        if (used < 2 * (FewestWorkingRows + (WorkingRowsForEachColumn * p)) || keys[used - 1] == 0)
+            return;
+        var (kernel, gram) = (new double[HostMatrix.WholeTiles(used)], new double[p * p]);
+        for (var i = 0; i < used; i++)
+            kernel[i] = Weights[i] * Math.Min(InverseNorms[i], 1e3) / (2 * keys[used - 1]);
+        device.Host.Gram(X, kernel.Length, p, kernel, gram);
+        Curvature = new Cholesky(p);
+        Curvature.Factor(gram, p);
+    }
+
+    public double Tau { get; }
+
+    public double[] Pilot { get; }
+
+    /// <summary>Every row with a smaller key is here. It is infinite when all rows are.</summary>
+    public double Radius { get; }
+
+    public bool IsComplete => double.IsPositiveInfinity(Radius);
+
+    /// <summary>The rows, padded to whole tiles.</summary>
+    public int Length { get; }
+
+    public int[] Rows { get; }
+
+    public HostMatrix X { get; }
+
+    public double[] Residuals { get; }
+
+    public double[] InverseNorms { get; }
+
+    /// <summary>The weights that the band was built with.</summary>
+    public double[] Weights { get; }
+
+    /// <summary>A key that takes in enough rows for the simplex to start with.</summary>
+    public double WorkingKey { get; }
+
+    /// <summary>Null when there are too few rows to estimate it.</summary>
+    public Cholesky? Curvature { get; }
+
+    public bool Certifies(double stepLength) => stepLength * Margin < Radius;
+
+    /// <summary>The leading whole tiles that hold every row with a key up to this.</summary>
+    public int RowsUpTo(double key)
+    {
+        var (low, high) = (0, tileKeys.Length);
+        while (low < high)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = tileKeys[middle] > key * Margin ? (low, middle) : (middle + 1, high);
+        }
+
+        return low * HostMatrix.TileRows;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Bucket(double key) => (int)(BitConverter.DoubleToInt64Bits(key) >> BucketShift);
+
+    private double[] Sort(NearRow[] near)
+    {
+        var (lowest, highest) = (int.MaxValue, 0);
+        foreach (var row in near)
+            (lowest, highest) = (Math.Min(lowest, Bucket(row.Key)), Math.Max(highest, Bucket(row.Key)));
+        var starts = new int[near.Length > 0 ? highest - lowest + 2 : 0];
+        foreach (var row in near)
+            starts[Bucket(row.Key) - lowest + 1]++;
+        for (var bucket = 1; bucket < starts.Length; bucket++)
+            starts[bucket] += starts[bucket - 1];
+        var keys = new double[near.Length];
+        foreach (var row in near)
+        {
+            var at = starts[Bucket(row.Key) - lowest]++;
+            (Rows[at], Residuals[at], keys[at]) = (row.Row, row.Residual, row.Key);
+        }
+
+        for (var tile = 0; tile < tileKeys.Length; tile++)
+            tileKeys[tile] = BitConverter.Int64BitsToDouble((long)Bucket(keys[tile * HostMatrix.TileRows]) << BucketShift);
+        return keys;
+    }
+}

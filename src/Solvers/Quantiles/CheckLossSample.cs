@@ -1,0 +1,94 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// The rows of a quantile regression on the device, with a random subsample of them, the probe. Fitting the probe gives a
+/// pilot, and its keys tell what radius holds a given number of rows.
+/// </summary>
+internal sealed class CheckLossSample
+{
+    private const int WidestStride = 32;
+    private const int FewestProbeRows = 512;
+    private const int ProbeRowsForEachColumn = 40;
+
+    // A dummy on fewer rows than this has so much leverage that all its rows enter the probe.
+    private const int RareRows = 10 * WidestStride;
+
+    private readonly int[] probeRows = [];
+    private readonly int randomRows;
+    private readonly int stride;
+
+    public CheckLossSample(IDevice device, CheckLossData data)
+    {
+        Data = data;
+        stride = Math.Min(WidestStride, Rows / Math.Max(FewestProbeRows, ProbeRowsForEachColumn * Columns));
+        if (stride < 3)
+            return;
+
+        var rare = device.RowsBelow(data.InverseNorm, 1 / Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns)));
+        var rows = new List<int>((Rows / stride) + rare.Length);
+        var state = 1UL;
+        for (int start = 0, nextRare = 0; start + stride <= Rows; start += stride)
+        {
+            // One row from each stretch represents sorted data well, and a random one cannot lock on to a period.
+            state = (state * 6364136223846793005) + 1442695040888963407;
+            var row = start + (int)((state >> 32) * (uint)stride >> 32);
+            while (nextRare < rare.Length && rare[nextRare] < row)
+                nextRare++;
+            if (nextRare == rare.Length || rare[nextRare] != row)
+                rows.Add(row);
+        }
+
+        // Rows without weight can have any leverage, and then may be most of the data.
+        if (rare.Length > Rows / 4)
+            (rows, rare) = ([.. Enumerable.Range(0, Rows / stride).Select(index => index * stride)], []);
+        randomRows = rows.Count;
+        probeRows = [.. rows, .. rare];
+        var storage = device.Allocate(probeRows.Length, Columns + 3);
+        var probe = new CheckLossData(storage.Slice(0, Columns), storage.Column(Columns), storage.Column(Columns + 1),
+            storage.Column(Columns + 2));
+        device.Gather(data.X, probeRows, probe.X);
+        device.Gather(data.Y, probeRows, probe.Y);
+        device.Gather(data.Jitter, probeRows, probe.Jitter);
+        device.Gather(data.InverseNorm, probeRows, probe.InverseNorm);
+        Probe = new CheckLossSample(device, probe);
+    }
+
+    public CheckLossData Data { get; }
+
+    public int Rows => Data.Rows;
+
+    public int Columns => Data.Columns;
+
+    /// <summary>Null when the rows are few enough to solve at once.</summary>
+    public CheckLossSample? Probe { get; }
+
+    /// <summary>
+    /// About how many rows lie within the sampling error of a fit: each coordinate of that error is
+    /// √(tau(1 - tau)/n)/f, and a row's residual moves by ‖x‖ ≈ √p times its length.
+    /// </summary>
+    public double RowsWithinError(double tau, double standardErrors) =>
+        Math.Max(128 + (20 * Columns), 2 * Math.Sqrt(tau * (1 - tau) * Rows * Columns) * standardErrors);
+
+    /// <summary>The probe's weights, raised to stand for the rows that were left out. The caller disposes of them.</summary>
+    public DeviceMatrix ProbeWeights(IDevice device, in RowWeights weights)
+    {
+        var values = new double[HostMatrix.WholeTiles(probeRows.Length)];
+        device.Gather(weights, probeRows, values, values.Length);
+        Dense.Scale(values.AsSpan(0, randomRows), stride);
+        var column = device.Allocate(probeRows.Length, 1);
+        device.Upload([new HostColumn(values[..probeRows.Length])], null, column);
+        return column;
+    }
+
+    /// <summary>A radius around a fit that holds about this many rows, or infinity when that is most of them.</summary>
+    public double RadiusHolding(IDevice device, ReadOnlySpan<double> fit, double rows)
+    {
+        if (Probe is null || rows > Rows / 2)
+            return double.PositiveInfinity;
+        var keys = new double[randomRows];
+        device.Keys(Probe.Data, fit, keys);
+        return Math.BitIncrement(Selection.AtRank(keys, Math.Min(randomRows - 1, (int)(rows / stride))));
+    }
+}

@@ -1,0 +1,75 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>The bands around full-sample fits that every draw's refit starts from. All lanes share one instance.</summary>
+internal sealed class QuantileRefits
+{
+    // A draw's step has about a chi distribution, which passes √p + 2.3 once in a thousand times.
+    private const double TailStandardErrors = 2.3;
+    private const double Slack = 1.3;
+
+    // The longest of the first draws' steps, times this, should cover nearly all later ones.
+    private const double CalibratedSlack = 1.5;
+    private const long LeastBandBytes = 64 << 20;
+
+    private readonly RowWeights weights;
+    private readonly double[] longestSteps;
+
+    public QuantileRefits(IDevice device, QuantileProblem problem, QuantileFit[] fits, in RowWeights weights, double totalWeight,
+        double widthFactor = 1)
+    {
+        (Problem, this.weights, TotalWeight) = (problem, weights, totalWeight);
+        var (p, sample) = (problem.Columns, problem.Sample);
+        (Taus, Pilots, Bands, longestSteps) = (new double[fits.Length], new double[fits.Length * p], new Band[fits.Length], new double[fits.Length]);
+        Lanes.ForEach(device, fits.Length, (lane, t) =>
+        {
+            var (tau, pilot) = (fits[t].Tau, fits[t].Vertex.Point);
+            Taus[t] = tau;
+            pilot.CopyTo(Pilots, t * p);
+            var rows = widthFactor * sample.RowsWithinError(tau, Slack * (Math.Sqrt(p) + TailStandardErrors));
+            Build(lane, t, pilot, sample.RadiusHolding(lane, pilot, rows));
+        });
+    }
+
+    public QuantileProblem Problem { get; }
+
+    public double TotalWeight { get; }
+
+    public double[] Taus { get; }
+
+    /// <summary>The bands' pilots, one after another.</summary>
+    public double[] Pilots { get; }
+
+    public Band[] Bands { get; }
+
+    public void NoteStep(int quantile, double length)
+    {
+        if (length <= Volatile.Read(ref longestSteps[quantile]))
+            return;
+        lock (longestSteps)
+            longestSteps[quantile] = Math.Max(longestSteps[quantile], length);
+    }
+
+    /// <summary>
+    /// Widens the bands that the draws so far have shown to be narrow, as clusters, uneven weights and ties make them,
+    /// while together they take no more memory than the design. No draw may be running.
+    /// </summary>
+    public void Calibrate(IDevice device)
+    {
+        var sample = Problem.Sample;
+        var affordable = Math.Max((double)sample.Rows * sample.Columns, LeastBandBytes / sizeof(double)) / ((sample.Columns + 4) * Bands.Length);
+        Lanes.ForEach(device, Bands.Length, (lane, t) =>
+        {
+            var band = Bands[t];
+            if (CalibratedSlack * longestSteps[t] <= band.Radius)
+                return;
+            var radius = Math.Min(Slack * CalibratedSlack * longestSteps[t], sample.RadiusHolding(lane, band.Pilot, affordable));
+            if (radius > band.Radius)
+                Build(lane, t, band.Pilot, radius);
+        });
+    }
+
+    private void Build(IDevice device, int t, double[] pilot, double radius) => Bands[t] =
+        new Band(device, Problem.Sample, Taus[t], pilot, radius, device.FindNearRows(Problem.Sample.Data, pilot, [radius])[0], weights);
+}

@@ -1,0 +1,65 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// One lane's exact refits of every quantile under a batch of weights. One pass over the data gives all the scores at
+/// the pilots, and the rest happens within the bands. Only a refit that leaves its band goes back to the data.
+/// </summary>
+internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, int mostMembers)
+{
+    private readonly QuantileProblem problem = refits.Problem;
+    private readonly BandSolver solver = new(device.Host, refits.Problem.Columns, refits.Problem.Cancellation);
+    private readonly double[] scores = new double[refits.Pilots.Length * mostMembers];
+    private readonly double[] scratch = new double[refits.Problem.Columns * refits.Problem.Columns];
+    private readonly int[] basis = new int[refits.Problem.Columns];
+    private double[] bandWeights = [];
+
+    /// <summary>The refits that had to go back to the data.</summary>
+    public int Repairs { get; private set; }
+
+    /// <summary>
+    /// Writes each member's coefficients by quantile, <paramref name="stride"/> apart. An unidentified one is NaN.
+    /// </summary>
+    public void Solve(in RowWeights weights, Span<double> coefficients, int stride)
+    {
+        var p = problem.Columns;
+        var flatSlope = VertexSearch.FlatSlope(refits.TotalWeight, problem.Sample.Rows);
+        device.CheckScores(problem.Sample.Data, refits.Pilots, refits.Taus, weights, scores, []);
+        for (var t = 0; t < refits.Bands.Length; t++)
+        {
+            var band = refits.Bands[t];
+            if (bandWeights.Length < band.Length * weights.Count)
+                bandWeights = new double[band.Length * mostMembers];
+            device.Gather(weights, band.Rows, bandWeights, band.Length);
+            for (var k = 0; k < weights.Count; k++)
+            {
+                var result = coefficients.Slice((k * stride) + (t * p), p);
+                var certified = solver.Solve(band, bandWeights.AsSpan(k * band.Length, band.Length),
+                    scores.AsSpan(((t * weights.Count) + k) * p, p), flatSlope, leanUp: false, cold: false);
+                if (certified && Vertex.BasisRows(band, solver.Simplex, basis) == p && problem.PlaneThrough(basis, scratch, result))
+                    refits.NoteStep(t, Dense.Norm(solver.Step));
+                else
+                    Repair(t, certified, weights.Member(k), result);
+            }
+        }
+    }
+
+    private void Repair(int t, bool certified, in RowWeights weights, Span<double> result)
+    {
+        var band = refits.Bands[t];
+        var vertex = Vertex.Found(band, solver);
+        if (!certified || !(band.IsComplete || vertex.IsFreeIn(device, problem.Design.X, weights, refits.TotalWeight)))
+        {
+            // A step far past the band says little about where the minimum is.
+            var start = Dense.Norm(solver.Step) < 2 * band.Radius ? vertex.Point : band.Pilot;
+            vertex = new VertexSearch(problem.Sample, weights, refits.TotalWeight, problem.Cancellation)
+                .FindFrom(device, band.Tau, start, 2.0 * band.Length);
+            Repairs++;
+        }
+
+        problem.CoefficientsAt(vertex, result);
+        Dense.AddScaled(vertex.Point, -1, band.Pilot);
+        refits.NoteStep(t, Dense.Norm(vertex.Point));
+    }
+}
