@@ -1,0 +1,168 @@
+using System.Globalization;
+
+namespace Ogive.Data;
+
+/// <summary>The parts of <c>outcome ~ covariates | endogenous ~ instruments</c>.</summary>
+internal sealed record Formula(Expression Outcome, Expression Covariates, Expression? Endogenous, Expression? Instruments)
+{
+    public IEnumerable<string> Variables() =>
+        new[] { Outcome, Covariates, Endogenous, Instruments }.SelectMany(part => part?.Variables() ?? []).Distinct();
+}
+
+/// <summary>Parses formulas and conditions, with R's operator precedence.</summary>
+internal sealed class Parser
+{
+    private const string Shape = "write outcome ~ covariates, or outcome ~ covariates | endogenous ~ instruments";
+    private const int ComparisonLevel = 2;
+    private const int SumLevel = 3;
+
+    // From the loosest to the tightest. Signs and ^ bind tighter still, and ! just looser than a comparison.
+    private static readonly string[][] Levels =
+        [["|"], ["&"], ["==", "!=", "<", "<=", ">", ">="], ["+", "-"], ["*", "/"], ["%in%", "%%"], [":"]];
+
+    private readonly Lexer _lexer;
+    private readonly List<Token> _tokens;
+    private int _next;
+    private int _depth;
+
+    private Parser(string source, string subject)
+    {
+        _lexer = new Lexer(source, subject);
+        _tokens = _lexer.ReadAll();
+    }
+
+    private Token Current => _tokens[_next];
+
+    public static Formula ParseFormula(string formula)
+    {
+        var parser = new Parser(formula, "the formula");
+        var (outcome, covariates) = parser.ParseEquation();
+        var (endogenous, instruments) = parser.Accept("|") ? parser.ParseEquation() : default;
+        parser.ExpectEnd(parser.Current.Text is "|" or "~" ? Shape : "join terms with +, and put a name with spaces in backticks");
+        return new Formula(outcome, covariates, endogenous, instruments);
+    }
+
+    public static Expression ParseCondition(string where)
+    {
+        var parser = new Parser(where, "--where");
+        var condition = parser.ParseLevel(0);
+        parser.ExpectEnd("join conditions with & or |, and put text in quotes");
+        return condition;
+    }
+
+    private (Expression Left, Expression Right) ParseEquation()
+    {
+        var left = At("~") ? throw Error($"nothing stands before ~; {Shape}") : ParseLevel(SumLevel);
+        return Accept("~") ? (left, ParseLevel(SumLevel)) : throw Error($"expected ~; {Shape}");
+    }
+
+    private Expression ParseLevel(int level)
+    {
+        if (level == Levels.Length)
+            return ParseSigned();
+        if (level == ComparisonLevel && Accept("!"))
+            return new Prefixed("!", Nested(() => ParseLevel(level)));
+
+        List<Expression> operands = [ParseLevel(level + 1)];
+        List<string> symbols = [];
+        while (Current.Kind == TokenKind.Symbol && Levels[level].Contains(Current.Text))
+        {
+            if (level == ComparisonLevel && symbols.Count == 1)
+                throw Error("comparisons cannot be chained; write a < x & x < b");
+            symbols.Add(_tokens[_next++].Text);
+            operands.Add(ParseLevel(level + 1));
+        }
+
+        return symbols.Count == 0 ? operands[0] : new Chain(operands, symbols);
+    }
+
+    private Expression ParseSigned()
+    {
+        if (At("-") || At("+"))
+            return new Prefixed(_tokens[_next++].Text, Nested(ParseSigned));
+        if (At("!"))
+            return Nested(() => ParseLevel(ComparisonLevel));
+
+        var operand = ParseOperand();
+        return Accept("^") ? new Chain([operand, Nested(ParseSigned)], ["^"]) : operand;
+    }
+
+    private Expression ParseOperand()
+    {
+        if (Accept("("))
+        {
+            var inner = Nested(() => ParseLevel(0));
+            ExpectClosing();
+            return new Parenthesized(inner);
+        }
+
+        var token = Current;
+        if (token.Kind is TokenKind.Symbol or TokenKind.End)
+            throw Error("expected a column name, a number or an opening parenthesis");
+        if (token is { Kind: TokenKind.Name, Text: "." })
+            throw Error("a dot for all other columns is not supported; name the columns");
+
+        _next++;
+        return token.Kind switch
+        {
+            TokenKind.Number => new NumberLiteral(double.Parse(token.Text, CultureInfo.InvariantCulture), token.Text),
+            TokenKind.Text => new TextLiteral(token.Text),
+            TokenKind.QuotedName => new Variable(token.Text, $"`{token.Text}`"),
+            _ when Accept("(") => Nested(() => ParseArguments(token.Text)),
+            _ when token.Text is "TRUE" or "True" or "true" => new NumberLiteral(1, token.Text),
+            _ when token.Text is "FALSE" or "False" or "false" => new NumberLiteral(0, token.Text),
+            _ => new Variable(token.Text, token.Text),
+        };
+    }
+
+    private Call ParseArguments(string function)
+    {
+        List<Expression> arguments = [];
+        List<string?> names = [];
+        do
+        {
+            var named = Current.Kind == TokenKind.Name && _tokens[_next + 1] is { Kind: TokenKind.Symbol, Text: "=" };
+            names.Add(named ? Current.Text : null);
+            _next += named ? 2 : 0;
+            if (function == "bs" && arguments.Count > 0 && Current is { Kind: TokenKind.Name, Text: "cv" })
+                throw Error("choosing knots by cross-validation is not supported; give the number of columns, as in bs(x, 5)");
+            arguments.Add(ParseLevel(0));
+        }
+        while (Accept(","));
+        ExpectClosing();
+        return new Call(function, arguments, names);
+    }
+
+    private Expression Nested(Func<Expression> parse)
+    {
+        if (++_depth > Limits.FormulaNesting)
+            throw Error($"it passes the limit of {Limits.FormulaNesting} levels of nesting; simplify it");
+        var expression = parse();
+        _depth--;
+        return expression;
+    }
+
+    private bool At(string symbol) => Current.Kind == TokenKind.Symbol && Current.Text == symbol;
+
+    private bool Accept(string symbol)
+    {
+        var found = At(symbol);
+        _next += found ? 1 : 0;
+        return found;
+    }
+
+    private void ExpectClosing()
+    {
+        if (!Accept(")"))
+            throw Error("expected a closing parenthesis");
+    }
+
+    private void ExpectEnd(string remedy)
+    {
+        if (Current.Kind != TokenKind.End)
+            throw Error(At(")") ? "this parenthesis was never opened; remove it" : remedy);
+    }
+
+    private InputException Error(string problem) =>
+        _lexer.Error(Current.Position, At("=") ? "a single = has no meaning here; compare with == and model with ~" : problem);
+}

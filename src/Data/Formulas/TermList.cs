@@ -1,0 +1,107 @@
+namespace Ogive.Data;
+
+/// <summary>One side of a formula, expanded as R's <c>terms</c> does: main effects first, then interactions by order.</summary>
+internal sealed class TermList
+{
+    private readonly List<Expression> _variables = [];
+    private readonly Dictionary<string, int> _indexOf = [];
+
+    public TermList(Expression side) => Terms = [.. Expand(side, adding: true).OrderBy(term => term.Length)];
+
+    public bool HasIntercept { get; private set; } = true;
+
+    /// <summary>In order of first appearance, including any whose terms were all removed.</summary>
+    public IReadOnlyList<Expression> Variables => _variables;
+
+    /// <summary>Each term is an ascending list of indices into <see cref="Variables"/>.</summary>
+    public IReadOnlyList<int[]> Terms { get; }
+
+    private static List<int[]> Distinct(IEnumerable<int[]> terms)
+    {
+        List<int[]> distinct = [.. terms.Distinct(SameTerm.Instance).Take(Limits.DesignColumns + 1)];
+        return distinct.Count <= Limits.DesignColumns
+            ? distinct
+            : throw new InputException(
+                $"The formula passes the limit of {Wording.Count(Limits.DesignColumns, "design column")}; use fewer terms.");
+    }
+
+    private static IEnumerable<int[]> Interactions(List<int[]> left, List<int[]> right) =>
+        left.SelectMany(a => right.Select(b => a.Union(b).Order().ToArray()));
+
+    private static InputException NeedsIdentity(Expression expression) =>
+        new($"{Wording.Quote(expression.Text)} is not a term of a formula; for arithmetic or a comparison, put it inside I().");
+
+    // Adding is false under a minus sign, where 1 removes the intercept and 0 restores it.
+    private List<int[]> Expand(Expression expression, bool adding)
+    {
+        switch (expression)
+        {
+            case NumberLiteral { Value: 0 or 1 } number:
+                HasIntercept = (number.Value == 1) == adding;
+                return [];
+            case Parenthesized group:
+                return Expand(group.Inner, adding);
+            case Prefixed { Symbol: "+" } plus:
+                return Expand(plus.Operand, adding);
+            case Prefixed { Symbol: "-" } minus:
+                Expand(minus.Operand, !adding);
+                return [];
+            case Chain { Symbols: ["^"] } power:
+                return ExpandPower(power, adding);
+            case Chain chain:
+                return ExpandChain(chain, adding);
+            case Variable or Call:
+                if (_indexOf.TryAdd(expression.Label, _variables.Count))
+                    _variables.Add(expression);
+                return [[_indexOf[expression.Label]]];
+            case TextLiteral text:
+                throw new InputException($"{text.Text} in the formula is text; put a column name in backticks instead.");
+            default:
+                throw NeedsIdentity(expression);
+        }
+    }
+
+    private List<int[]> ExpandChain(Chain chain, bool adding)
+    {
+        var isSum = chain.Symbols[0] is "+" or "-";
+        if (!isSum && (chain.Symbols.Any(symbol => symbol is not ("*" or ":")) || chain.Children.Any(c => c is NumberLiteral)))
+            throw NeedsIdentity(chain);
+
+        var terms = Expand(chain.Children[0], adding);
+        for (var i = 0; i < chain.Symbols.Count; i++)
+        {
+            var right = Expand(chain.Children[i + 1], chain.Symbols[i] == "-" ? !adding : adding);
+            terms = Distinct(chain.Symbols[i] switch
+            {
+                "+" => terms.Concat(right),
+                "-" => terms.Except(right, SameTerm.Instance),
+                ":" => Interactions(terms, right),
+                _ => terms.Concat(right).Concat(Interactions(terms, right)),
+            });
+        }
+
+        return terms;
+    }
+
+    private List<int[]> ExpandPower(Chain power, bool adding)
+    {
+        // R reads x^2 as plain x, which is never what was meant.
+        var basis = Expand(power.Children[0], adding);
+        if (basis.Count < 2 || power.Children[1] is not NumberLiteral { Value: >= 1 } order || !double.IsInteger(order.Value))
+            throw NeedsIdentity(power);
+
+        var terms = basis;
+        for (var i = 1; i < Math.Min(order.Value, basis.Count); i++)
+            terms = Distinct(Interactions(basis, terms));
+        return terms;
+    }
+
+    private sealed class SameTerm : IEqualityComparer<int[]>
+    {
+        public static SameTerm Instance { get; } = new();
+
+        public bool Equals(int[]? x, int[]? y) => x.AsSpan().SequenceEqual(y);
+
+        public int GetHashCode(int[] term) => term.Aggregate(0, HashCode.Combine);
+    }
+}

@@ -1,0 +1,98 @@
+namespace Ogive.Data;
+
+/// <summary>The samples that a request selects from a table, with an account of the rows left out.</summary>
+internal sealed class ModelFrame
+{
+    public required bool HasSecondPart { get; init; }
+
+    public required int RowsRead { get; init; }
+
+    /// <summary>Each dropped row under its first cause: "where", then the variable that is missing or non-finite.</summary>
+    public required IReadOnlyDictionary<string, int> Dropped { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    /// <summary>One sample, or one for each <c>--by</c> group in sorted order.</summary>
+    public required IReadOnlyList<ModelSample> Samples { get; init; }
+
+    public static ModelFrame Build(Table table, SampleRequest request)
+    {
+        var formula = Parser.ParseFormula(request.Formula);
+
+        // A misspelt name is an error even in a term that the formula removes.
+        foreach (var name in formula.Variables())
+            _ = table[name];
+
+        List<string> warnings = [.. table.Warnings];
+        var evaluator = new Evaluator(table, warnings);
+        var filter = new RowFilter(table.RowCount);
+        if (request.Where is not null)
+            filter.RequireTrue(Condition(request.Where, evaluator));
+
+        var plan = new SamplePlan(formula, request, evaluator, filter);
+        var incomplete = filter.Counts.Where(cause => cause.Key != RowFilter.WhereCause).ToList();
+        var causes = Wording.List(incomplete.ConvertAll(cause => $"{Wording.Count(cause.Value, "row")} for {cause.Key}"));
+        if (filter.Remaining == 0)
+            throw NoRows(table, incomplete.Count > 0 ? causes : null, warnings.Skip(table.Warnings.Count));
+        if (incomplete.Count > 0)
+        {
+            var rows = Wording.Count(incomplete.Sum(cause => cause.Value), "row");
+            warnings.Add($"Dropped {rows} with a missing or non-finite value: {causes}.");
+        }
+
+        var kept = filter.KeptRows();
+        var samples = plan.By is { } by
+            ? BuildGroups(plan, by.Take(kept), kept, string.Join(',', request.By), warnings)
+            : [plan.Build(kept, null, warnings.Add)];
+        return new ModelFrame
+        {
+            HasSecondPart = formula.Endogenous is not null,
+            RowsRead = table.RowCount,
+            Dropped = filter.Counts,
+            Warnings = [.. warnings.Distinct()],
+            Samples = samples,
+        };
+    }
+
+    private static double[] Condition(string where, Evaluator evaluator)
+    {
+        var values = evaluator.Numbers(Parser.ParseCondition(where));
+        return Array.Exists(values, value => value is not (0 or 1 or double.NaN))
+            ? throw new InputException($"--where {Wording.Quote(where)} is a number, not true or false; add a comparison such as > 0.")
+            : values;
+    }
+
+    private static InputException NoRows(Table table, string? missing, IEnumerable<string> hints)
+    {
+        if (table.RowCount == 0)
+            return new InputException($"There are no rows of data in {table.Source}; check that it was exported whole.");
+
+        var cause = missing is null
+            ? $"No row of {table.Source} satisfies --where; loosen the condition."
+            : $"No rows are left after dropping missing and non-finite values ({missing}); leave out the variables that lack them.";
+        return new InputException(string.Join(' ', hints.Distinct().Prepend(cause)));
+    }
+
+    private static List<ModelSample> BuildGroups(SamplePlan plan, Factor groups, int[]? kept, string columns, List<string> warnings)
+    {
+        var members = groups.Levels.Select(_ => new List<int>()).ToArray();
+        for (var i = 0; i < groups.Codes.Length; i++)
+            members[groups.Codes[i]].Add(kept?[i] ?? i);
+
+        var samples = new List<ModelSample>();
+        foreach (var (level, rows) in groups.Levels.Zip(members))
+        {
+            var context = $"In the group where {columns} is {Wording.Quote(level)}: ";
+            try
+            {
+                samples.Add(plan.Build([.. rows], level, warning => warnings.Add(context + warning)));
+            }
+            catch (InputException error)
+            {
+                throw new InputException(context + error.Message, error);
+            }
+        }
+
+        return samples;
+    }
+}

@@ -1,0 +1,63 @@
+namespace Ogive.Data;
+
+/// <summary>One value for each row of the sample. The array may be the table's own, so it is never modified.</summary>
+internal sealed record DesignColumn(string Name, double[] Values)
+{
+    public DesignColumn Take(int[]? rows) => this with { Values = Rows.Take(Values, rows) };
+}
+
+/// <summary>A design matrix by columns. The intercept, when present, is column 0.</summary>
+internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasIntercept)
+{
+    public const string InterceptName = "(Intercept)";
+
+    public Design Take(int[] rows) => this with { Columns = [.. Columns.Select(column => column.Take(rows))] };
+}
+
+/// <summary>Each row's group, from 0 to Count - 1. Every group has a row.</summary>
+internal sealed record Grouping(int[] Codes, int Count)
+{
+    public Grouping Take(int[]? rows)
+    {
+        var (codes, kept) = Rows.Renumber(Rows.Take(Codes, rows), Count);
+        return new Grouping(codes, kept.Length);
+    }
+}
+
+/// <summary>The numbers that one model is fitted to.</summary>
+internal sealed record ModelSample
+{
+    /// <summary>The levels of the <c>--by</c> columns, joined by commas.</summary>
+    public string? By { get; init; }
+
+    public int RowCount => Outcome.Values.Length;
+
+    public required DesignColumn Outcome { get; init; }
+
+    public required Design Covariates { get; init; }
+
+    public Design? Endogenous { get; init; }
+
+    public Design? Instruments { get; init; }
+
+    public double[]? Weights { get; init; }
+
+    public Grouping? Clusters { get; init; }
+
+    public Grouping? Cells { get; init; }
+
+    public IReadOnlyList<DesignColumn> Replicates { get; init; } = [];
+
+    /// <summary>The given rows, with the same design columns and with groups numbered afresh.</summary>
+    public ModelSample Subset(int[] rows) => this with
+    {
+        Outcome = Outcome.Take(rows),
+        Covariates = Covariates.Take(rows),
+        Endogenous = Endogenous?.Take(rows),
+        Instruments = Instruments?.Take(rows),
+        Weights = Weights is null ? null : Rows.Take(Weights, rows),
+        Clusters = Clusters?.Take(rows),
+        Cells = Cells?.Take(rows),
+        Replicates = [.. Replicates.Select(column => column.Take(rows))],
+    };
+}

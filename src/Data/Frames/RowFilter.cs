@@ -1,0 +1,72 @@
+using System.Runtime.CompilerServices;
+
+namespace Ogive.Data;
+
+/// <summary>Tracks the rows that a model cannot use, each under its first cause. Allocates nothing while none is dropped.</summary>
+internal sealed class RowFilter(int rowCount)
+{
+    public const string WhereCause = "where";
+
+    private readonly OrderedDictionary<string, int> _counts = [];
+    private bool[]? _dropped;
+
+    public IReadOnlyDictionary<string, int> Counts => _counts;
+
+    public int Remaining { get; private set; } = rowCount;
+
+    public void RequireTrue(double[] condition) => Drop(WhereCause, condition, value => !Arithmetic.IsTrue(value));
+
+    public void RequireFinite(string cause, double[] values)
+    {
+        if (!Rows.AllFinite(values))
+            Drop(cause, values, value => !double.IsFinite(value));
+    }
+
+    public void RequirePresent(string cause, Factor factor)
+    {
+        if (factor.Codes.AsSpan().Contains(Factor.Missing))
+            Drop(cause, factor.Codes, code => code == Factor.Missing);
+    }
+
+    public void RequirePresent(string cause, Column column)
+    {
+        if (column.Labels is { } labels)
+            RequirePresent(cause, labels);
+        else if (!column.AllFinite)
+            RequireFinite(cause, column.Values);
+    }
+
+    /// <summary>The rows left, or null when that is all of them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int[]? KeptRows()
+    {
+        if (_dropped is null || Remaining == _dropped.Length)
+            return null;
+
+        var kept = new int[Remaining];
+        for (int row = 0, next = 0; row < _dropped.Length; row++)
+        {
+            if (!_dropped[row])
+                kept[next++] = row;
+        }
+
+        return kept;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Drop<T>(string cause, T[] values, Func<T, bool> fails)
+    {
+        var dropped = _dropped ??= new bool[values.Length];
+        var count = 0;
+        for (var row = 0; row < values.Length; row++)
+        {
+            var first = fails(values[row]) & !dropped[row];
+            dropped[row] |= first;
+            count += first ? 1 : 0;
+        }
+
+        Remaining -= count;
+        if (count > 0)
+            _counts[cause] = _counts.GetValueOrDefault(cause) + count;
+    }
+}

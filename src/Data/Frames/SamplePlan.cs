@@ -1,0 +1,131 @@
+namespace Ogive.Data;
+
+/// <summary>Everything that a request needs, evaluated on the whole table, from which each sample is cut.</summary>
+internal sealed class SamplePlan
+{
+    private readonly Evaluator _evaluator;
+    private readonly RowFilter _filter;
+    private readonly DesignColumn _outcome;
+    private readonly DesignPlan _covariates;
+    private readonly DesignPlan? _endogenous;
+    private readonly DesignPlan? _instruments;
+    private readonly DesignColumn? _weights;
+    private readonly Factor? _clusters;
+    private readonly Factor? _cells;
+    private readonly List<DesignColumn> _replicates;
+
+    /// <summary>Drops from <paramref name="filter"/> the rows that lack a value, taking the variables in the order here.</summary>
+    public SamplePlan(Formula formula, SampleRequest request, Evaluator evaluator, RowFilter filter)
+    {
+        (_evaluator, _filter) = (evaluator, filter);
+        var covariates = new TermList(formula.Covariates);
+        RequireSeparateOutcome(formula.Outcome, covariates);
+        _outcome = new DesignColumn(
+            formula.Outcome.Label,
+            request.KeepsMissingOutcome ? evaluator.Numbers(formula.Outcome) : Predictor.Complete(formula.Outcome, evaluator, filter));
+        _covariates = new DesignPlan(covariates, isSecondPart: false, evaluator, filter);
+        _endogenous = SecondPart(formula.Endogenous);
+        _instruments = SecondPart(formula.Instruments);
+        _weights = request.Weights is null ? null : WeightColumn(request.Weights);
+        _clusters = Combinations(request.Cluster is null ? [] : [request.Cluster]);
+        By = Combinations(request.By);
+        _cells = Combinations(request.Cells);
+        _replicates = request.ReplicatePrefix is null ? [] : [.. ReplicateNames(request.ReplicatePrefix).Select(WeightColumn)];
+    }
+
+    public Factor? By { get; }
+
+    /// <summary>The sample of <paramref name="rows"/>, which is null for the whole table.</summary>
+    public ModelSample Build(int[]? rows, string? by, Action<string> warn)
+    {
+        var outcome = _outcome.Take(rows);
+        var weights = _weights is null ? null : TakeWeights(_weights, rows);
+        if (weights is not null && Array.TrueForAll(weights.Values, weight => weight == 0))
+            throw new InputException($"Every weight in {Wording.Quote(weights.Name)} is zero; give --weights a column with positive values.");
+
+        return new ModelSample
+        {
+            By = by,
+            Outcome = outcome,
+            Covariates = _covariates.Build(rows, outcome.Values.Length, warn),
+            Endogenous = _endogenous?.Build(rows, outcome.Values.Length, warn),
+            Instruments = _instruments?.Build(rows, outcome.Values.Length, warn),
+            Weights = weights?.Values,
+            Clusters = TakeGroups(_clusters, rows),
+            Cells = TakeGroups(_cells, rows),
+            Replicates = _replicates.ConvertAll(replicate => TakeWeights(replicate, rows)),
+        };
+    }
+
+    private static void RequireSeparateOutcome(Expression outcome, TermList covariates)
+    {
+        if (!outcome.Variables().Any())
+            throw new InputException($"The outcome {Wording.Quote(outcome.Text)} uses no column; name one before ~, in backticks if need be.");
+        if (covariates.Terms.Any(term => term.Length == 1 && covariates.Variables[term[0]].Label == outcome.Label))
+            throw new InputException($"{Wording.Quote(outcome.Label)} is both the outcome and a covariate; remove it after ~.");
+    }
+
+    private static Grouping? TakeGroups(Factor? factor, int[]? rows) =>
+        factor is null ? null : new Grouping(factor.Codes, factor.Levels.Count).Take(rows);
+
+    private static DesignColumn TakeWeights(DesignColumn column, int[]? rows)
+    {
+        var weights = column.Take(rows);
+        var values = weights.Values;
+        for (var i = 0; i < values.Length; i++)
+        {
+            if (values[i] < 0)
+            {
+                throw new InputException(
+                    $"Column {Wording.Quote(column.Name)} has the negative weight {Wording.Number(values[i])} in data row "
+                    + $"{(rows?[i] ?? i) + 1}; correct it, or leave the row out with --where.");
+            }
+        }
+
+        return weights;
+    }
+
+    private DesignPlan? SecondPart(Expression? side) =>
+        side is null ? null : new DesignPlan(new TermList(side), isSecondPart: true, _evaluator, _filter);
+
+    private DesignColumn WeightColumn(string name)
+    {
+        var column = _evaluator.Table[name];
+        var weights = new DesignColumn(name, column.Values);
+        _filter.RequirePresent(name, column);
+        return weights;
+    }
+
+    private Factor? Combinations(IReadOnlyList<string> names)
+    {
+        Factor? combined = null;
+        foreach (var name in names)
+        {
+            var factor = _evaluator.Categories(_evaluator.Table[name]);
+            _filter.RequirePresent(name, factor);
+            combined = combined?.Cross(factor) ?? factor;
+        }
+
+        return combined;
+    }
+
+    private List<string> ReplicateNames(string prefix)
+    {
+        var names = _evaluator.Table.Columns.Select(column => column.Name).Where(name => ColumnNames.IsNumbered(name, prefix)).ToList();
+        if (names.Count == 0)
+        {
+            throw new InputException(
+                $"No column of {_evaluator.Table.Source} is named {Wording.Quote(prefix)} followed by digits; "
+                + "give --replicate-weights the part of the names before the number.");
+        }
+
+        if (names.Exists(HasExactPrefix))
+            names = names.FindAll(HasExactPrefix);
+
+        // Comparing lengths and then digits gives numeric order for any number of digits.
+        return [.. names.OrderBy(name => Digits(name).Length).ThenBy(Digits, StringComparer.Ordinal)];
+
+        bool HasExactPrefix(string name) => name.StartsWith(prefix, StringComparison.Ordinal);
+        string Digits(string name) => name[prefix.Length..].TrimStart('0');
+    }
+}

@@ -1,0 +1,91 @@
+using System.Runtime.CompilerServices;
+
+namespace Ogive.Data;
+
+/// <summary>Parses the rows of one chunk into column blocks.</summary>
+internal static class ChunkParser
+{
+    /// <summary>
+    /// Fills <paramref name="blocks"/>, which has an entry for each cell of a row, null where the column is not wanted.
+    /// Returns the number of rows that are not blank, and the last of them.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (int Rows, TextRow? Last) Parse(ReadOnlySpan<byte> text, long firstLine, FileLayout layout, ColumnBlock?[] blocks)
+    {
+        var (delimiter, mark) = (layout.Delimiter, layout.Marks.Plain);
+        var scanner = new CellScanner(text, delimiter, firstLine);
+        var (rows, lastStart, lastLine) = (0, 0, 0L);
+        while (!scanner.AtEnd)
+        {
+            var (start, line) = (scanner.Position, scanner.Line);
+
+            // The extent counts cells up to the last that is not empty, so trailing separators do no harm.
+            var (field, extent) = (0, 0);
+            do
+            {
+                var (reached, position, endsRow) = StorePlainRun(text, scanner.Position, delimiter, mark, blocks, field, rows);
+                extent = reached > field ? reached : extent;
+                (field, scanner.Position) = (reached, position);
+                if (endsRow)
+                    continue;
+
+                var cell = scanner.ReadCell();
+                if (field < blocks.Length)
+                    blocks[field]?.Store(rows, cell, scanner.WasQuoted, mark, line);
+                field++;
+                extent = cell.IsEmpty ? extent : field;
+            }
+            while (scanner.MoveToNextCell());
+
+            if (scanner.HasUnclosedQuote)
+                throw MalformedText.UnclosedQuote(layout.Source, line);
+            if (extent == 0)
+                continue;
+            if (field < blocks.Length || extent > blocks.Length)
+                throw MalformedText.RaggedRow(layout.Source, line, Math.Max(extent, Math.Min(field, blocks.Length)), blocks.Length);
+            (rows, lastStart, lastLine) = (rows + 1, start, line);
+        }
+
+        return (rows, rows == 0 ? null : new CellScanner(text[lastStart..], delimiter, lastLine).ReadRow());
+    }
+
+    // The hot loop: takes cells while each is a bare plain number, or unwanted and without quotes or padding.
+    // Stops at the start of any other cell, or on the line end after the row's last cell.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static (int Field, int Position, bool EndsRow) StorePlainRun(
+        ReadOnlySpan<byte> text, int position, byte delimiter, int mark, ColumnBlock?[] blocks, int field, int row)
+    {
+        while ((uint)field < (uint)blocks.Length)
+        {
+            int end;
+            var block = blocks[field];
+            if (block is null)
+            {
+                end = position;
+                while ((uint)end < (uint)text.Length && text[end] > CellScanner.Quote && text[end] != delimiter)
+                    end++;
+                if (end == position || !EndsCell(text, end, delimiter))
+                    break;
+            }
+            else
+            {
+                end = PlainNumber.Scan(text, position, mark, out var value, out var hasMark);
+                if (block.KeepsSpelling || !EndsCell(text, end, delimiter))
+                    break;
+                block.Storage[block.Offset + row] = value;
+                block.HasMark |= hasMark;
+            }
+
+            field++;
+            if (text[end] != delimiter)
+                return (field, end, true);
+            position = end + 1;
+        }
+
+        return (field, position, false);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool EndsCell(ReadOnlySpan<byte> text, int at, byte delimiter) =>
+        (uint)at < (uint)text.Length && (text[at] == delimiter || CellScanner.IsLineEnd(text[at]));
+}

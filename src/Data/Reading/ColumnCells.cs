@@ -1,0 +1,107 @@
+using System.Text.Unicode;
+
+namespace Ogive.Data;
+
+/// <summary>A distinct cell that was not a plain number, with the first line that has it and the number of rows that do.</summary>
+internal sealed class DistinctCell(Spelling spelling)
+{
+    public string Text { get; } = TextSource.Decode(spelling.Bytes);
+
+    public bool IsUtf8 { get; } = Utf8.IsValid(spelling.Bytes);
+
+    public long Line { get; } = spelling.Line;
+
+    public int Count { get; set; }
+
+    public WrittenNumber Number { get; set; }
+
+    public bool IsMissing { get; set; }
+}
+
+/// <summary>A whole column before its type is decided: slots as in <see cref="ColumnBlock"/>, indexing one list of cells.</summary>
+internal sealed class ColumnCells
+{
+    public ColumnCells(ColumnStore store, MissingValues missing, char mark)
+    {
+        var indexOf = new Dictionary<byte[], int>(SameBytes.Instance);
+        foreach (var block in store.Blocks)
+        {
+            HasPlainMark |= block.HasMark;
+            if (block.Spellings.Count > 0)
+                Merge(block, indexOf);
+        }
+
+        Slots = store.Join();
+        var codes = missing.Numbers(mark);
+        foreach (var cell in Distinct)
+        {
+            cell.Number = WrittenNumber.Parse(cell.Text);
+            cell.IsMissing = missing.Contains(cell.Text) || codes.Contains(cell.Number.With(cell.Number.OnlyMark ?? mark));
+        }
+
+        foreach (var code in codes)
+            Slots.AsSpan().Replace(code, double.NaN);
+    }
+
+    public double[] Slots { get; }
+
+    /// <summary>In order of first appearance.</summary>
+    public List<DistinctCell> Distinct { get; } = [];
+
+    /// <summary>Whether some plain number had a decimal mark.</summary>
+    public bool HasPlainMark { get; }
+
+    public IEnumerable<double> PlainNumbers => Slots.Where(slot => !double.IsNaN(slot));
+
+    /// <summary>Every cell as a label.</summary>
+    public Factor ToFactor()
+    {
+        var labels = new string?[Slots.Length];
+        for (var row = 0; row < labels.Length; row++)
+        {
+            if (ColumnBlock.SpellingIn(Slots[row]) is >= 0 and var index)
+                labels[row] = Distinct[index].IsMissing ? null : Distinct[index].Text;
+            else if (!double.IsNaN(Slots[row]))
+                labels[row] = Wording.Number(Slots[row]);
+        }
+
+        return Factor.FromText(labels);
+    }
+
+    /// <summary>Overwrites the slots with their values under a decimal mark.</summary>
+    public double[] ToNumbers(char mark)
+    {
+        if (Distinct.Count == 0)
+            return Slots;
+
+        foreach (ref var slot in Slots.AsSpan())
+        {
+            if (ColumnBlock.SpellingIn(slot) is >= 0 and var index)
+                slot = Distinct[index].IsMissing ? double.NaN : Distinct[index].Number.With(mark);
+        }
+
+        return Slots;
+    }
+
+    private void Merge(ColumnBlock block, Dictionary<byte[], int> indexOf)
+    {
+        var merged = new int?[block.Spellings.Count];
+        foreach (ref var slot in block.Slots)
+        {
+            var local = ColumnBlock.SpellingIn(slot);
+            if (local < 0)
+                continue;
+
+            var index = merged[local] ??= Find(block.Spellings[local]);
+            Distinct[index].Count++;
+            slot = ColumnBlock.SlotOf(index);
+        }
+
+        int Find(Spelling spelling)
+        {
+            if (indexOf.TryAdd(spelling.Bytes, Distinct.Count))
+                Distinct.Add(new DistinctCell(spelling));
+            return indexOf[spelling.Bytes];
+        }
+    }
+}

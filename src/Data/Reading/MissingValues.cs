@@ -1,0 +1,22 @@
+namespace Ogive.Data;
+
+/// <summary>The spellings of a missing value: the usual ones, and those given with <c>--na</c>.</summary>
+internal sealed class MissingValues(IReadOnlyList<string> extra)
+{
+    private static readonly string[] Usual = ["", ".", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL"];
+
+    private readonly HashSet<string> _words = [.. Usual, .. extra.Select(word => word.Trim())];
+
+    /// <summary>Whether the word is missing among numbers. In a text column, "Na" and "Nan" are names.</summary>
+    public static bool IsUsualInAnyCase(string word) => Usual.Contains(word, StringComparer.OrdinalIgnoreCase);
+
+    public bool Contains(string word) => word is ['.', >= 'a' and <= 'z'] || _words.Contains(word);
+
+    /// <summary>Codes such as -99, which match by value, so that -99.0 is missing too.</summary>
+    public double[] Numbers(char mark) =>
+    [
+        .. extra.Select(word => WrittenNumber.Parse(word.Trim()))
+            .Where(number => number.IsNumber)
+            .Select(number => number.With(number.OnlyMark ?? mark)),
+    ];
+}

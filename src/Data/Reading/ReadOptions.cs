@@ -1,0 +1,36 @@
+namespace Ogive.Data;
+
+/// <summary>How to read a file. Whatever is left null is detected from the file.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>The ASCII character between cells.</summary>
+    public char? Delimiter { get; init; }
+
+    /// <summary>The decimal mark: a point or a comma.</summary>
+    public char? DecimalMark { get; init; }
+
+    /// <summary>The name of the text encoding, such as "utf-8" or "windows-1251". A byte-order mark overrides it.</summary>
+    public string? Encoding { get; init; }
+
+    /// <summary>Words or numbers that mean a missing value, beside the usual ones such as NA.</summary>
+    public IReadOnlyList<string> MissingValues { get; init; } = [];
+
+    /// <summary>The columns to load, in any letter case, or null for all. A name that the file lacks is an error when used.</summary>
+    public IReadOnlyList<string>? Columns { get; init; }
+
+    /// <summary>Also loads the columns named by this prefix followed by digits, such as replicate weights.</summary>
+    public string? NumberedColumns { get; init; }
+
+    /// <summary>The most threads to use, or null for one on each processor.</summary>
+    public int? Threads { get; init; }
+
+    internal void Validate()
+    {
+        if (Delimiter is { } delimiter && (!char.IsAscii(delimiter) || char.IsAsciiLetterOrDigit(delimiter) || "\"\r\n.+-".Contains(delimiter)))
+            throw new InputException($"--delimiter cannot be {Wording.Quote(delimiter.ToString())}; give a character such as , or ; or a tab.");
+        if (DecimalMark is not (null or '.' or ','))
+            throw new InputException($"--decimal cannot be {Wording.Quote($"{DecimalMark}")}; give a point or a comma.");
+        if (Threads < 1)
+            throw new InputException($"--threads cannot be {Threads}; give 1 or more.");
+    }
+}

@@ -1,0 +1,69 @@
+using System.Runtime.InteropServices;
+
+namespace Ogive.Data;
+
+/// <summary>A categorical variable: each row's index into sorted, distinct levels, or <see cref="Missing"/>.</summary>
+internal sealed record Factor(int[] Codes, IReadOnlyList<string> Levels)
+{
+    public const int Missing = -1;
+
+    /// <summary>Levels are in code-point order, so the base level does not depend on the user's locale.</summary>
+    public static Factor FromText(IReadOnlyList<string?> values) =>
+        FromKeys(values.Count, row => values[row] is not null, row => values[row] ?? "", StringComparer.Ordinal, text => text);
+
+    /// <summary>Levels are in numeric order. Non-finite values are missing.</summary>
+    public static Factor FromNumbers(double[] values) =>
+        FromKeys(values.Length, row => double.IsFinite(values[row]), row => values[row], null, Wording.Number);
+
+    /// <summary>The combinations that occur, ordered by this factor first, with labels joined by commas.</summary>
+    public Factor Cross(Factor other)
+    {
+        long width = other.Levels.Count;
+        return FromKeys(
+            Codes.Length,
+            row => Codes[row] != Missing && other.Codes[row] != Missing,
+            row => (Codes[row] * width) + other.Codes[row],
+            null,
+            key => $"{Levels[(int)(key / width)]},{other.Levels[(int)(key % width)]}");
+    }
+
+    /// <summary>The given rows (null for all), none of them missing, without the levels that they do not use.</summary>
+    public Factor Take(int[]? rows)
+    {
+        var (codes, kept) = Rows.Renumber(Rows.Take(Codes, rows), Levels.Count);
+        return new Factor(codes, Array.ConvertAll(kept, level => Levels[level]));
+    }
+
+    public string? LabelAt(int row) => Codes[row] == Missing ? null : Levels[Codes[row]];
+
+    private static Factor FromKeys<TKey>(
+        int length, Func<int, bool> isPresent, Func<int, TKey> keyAt, IComparer<TKey>? order, Converter<TKey, string> label)
+        where TKey : notnull
+    {
+        var seen = new Dictionary<TKey, int>();
+        var codes = new int[length];
+        for (var row = 0; row < length; row++)
+        {
+            if (!isPresent(row))
+            {
+                codes[row] = Missing;
+                continue;
+            }
+
+            ref var code = ref CollectionsMarshal.GetValueRefOrAddDefault(seen, keyAt(row), out var known);
+            if (!known)
+                code = seen.Count - 1;
+            codes[row] = code;
+        }
+
+        var keys = seen.Keys.ToArray();
+        var arrival = seen.Values.ToArray();
+        Array.Sort(keys, arrival, order);
+        var rank = new int[keys.Length];
+        for (var level = 0; level < rank.Length; level++)
+            rank[arrival[level]] = level;
+        foreach (ref var code in codes.AsSpan())
+            code = code == Missing ? Missing : rank[code];
+        return new Factor(codes, Array.ConvertAll(keys, label));
+    }
+}

@@ -1,0 +1,96 @@
+namespace Ogive.Data;
+
+/// <summary>Named columns of equal length, read from a file or made from arrays.</summary>
+public sealed class Table
+{
+    private readonly ILookup<string, Column> _byName;
+    private readonly IReadOnlyList<string> _headers;
+
+    internal Table(
+        string source, int rowCount, IReadOnlyList<Column> columns, IReadOnlyList<string> headers, IReadOnlyList<string> warnings)
+    {
+        (Source, RowCount, Columns, _headers, Warnings) = (source, rowCount, columns, headers, warnings);
+        _byName = columns.ToLookup(column => column.Name, ColumnNames.Loose);
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount { get; }
+
+    /// <summary>The loaded columns, in the order of the file.</summary>
+    public IReadOnlyList<Column> Columns { get; }
+
+    /// <summary>What the reader decided that the user should know of, such as title lines that it skipped.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>How messages refer to this table.</summary>
+    internal string Source { get; }
+
+    /// <summary>The column with this name or, failing that, the only one that differs from it in letter case.</summary>
+    /// <exception cref="InputException">There is no such column. The message suggests the nearest.</exception>
+    public Column this[string name]
+    {
+        get
+        {
+            ArgumentNullException.ThrowIfNull(name);
+            var matches = _byName[name].ToList();
+            return matches.Find(column => column.Name == name) ?? matches switch
+            {
+                [] => throw ColumnNames.NotFound(name, Source, _headers),
+                [var only] => only,
+                _ => throw new InputException(
+                    $"{Wording.Quote(name)} could be column {Wording.Quote(matches[0].Name)} or "
+                    + $"{Wording.Quote(matches[1].Name)} of {Source}; write it in the same letter case as the one you mean."),
+            };
+        }
+    }
+
+    /// <summary>Reads a CSV or TSV file, which may be gzipped.</summary>
+    /// <exception cref="InputException">The file is missing, malformed or ambiguous.</exception>
+    public static Table Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        using var file = InputFile.Open(path);
+        return ReadStream(file, path, options, cancellationToken);
+    }
+
+    /// <summary>Reads CSV or TSV, which may be gzipped, to the end of a stream, and leaves the stream open.</summary>
+    /// <param name="stream">The bytes to read. It need not be seekable.</param>
+    /// <param name="name">What messages call the stream, such as "standard input".</param>
+    /// <param name="options">How to read it, or null to detect everything and load every column.</param>
+    /// <param name="cancellationToken">Stops the read.</param>
+    /// <exception cref="InputException">The text is malformed or ambiguous.</exception>
+    public static Table ReadStream(
+        Stream stream, string name, ReadOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        ArgumentNullException.ThrowIfNull(name);
+        return DelimitedReader.Read(stream, name, options ?? new ReadOptions(), cancellationToken);
+    }
+
+    /// <summary>Makes a table from columns of equal length and different names.</summary>
+    public static Table FromColumns(params IEnumerable<Column> columns)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        Column[] all = [.. columns];
+        if (all.Length == 0)
+            throw new InputException("A table needs at least one column.");
+
+        var names = new HashSet<string>();
+        foreach (var column in all)
+        {
+            if (!names.Add(column.Name))
+                throw new InputException($"Two columns are named {Wording.Quote(column.Name)}; rename one of them.");
+            if (column.Length != all[0].Length)
+            {
+                throw new InputException(
+                    $"Column {Wording.Quote(column.Name)} has {Wording.Count(column.Length, "row")} but "
+                    + $"{Wording.Quote(all[0].Name)} has {all[0].Length}; give every column the same length.");
+            }
+        }
+
+        return new Table("the table", all[0].Length, all, Array.ConvertAll(all, column => column.Name), []);
+    }
+
+    /// <summary>The type, missing values, range and levels of each loaded column.</summary>
+    public IReadOnlyList<ColumnSummary> Describe() => [.. Columns.Select(column => new ColumnSummary(column))];
+}
