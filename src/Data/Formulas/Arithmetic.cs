@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Ogive.Data;
 
 /// <summary>Operators and functions on whole columns. Inputs are never changed, and NaN passes through as R's NA does.</summary>
@@ -38,17 +36,18 @@ internal static class Arithmetic
         ">=" => Zip(left, right, (a, b) => Truth(a >= b, a, b)),
         "&" => Zip(left, right, (a, b) => a == 0 || b == 0 ? 0 : Truth(true, a, b)),
         "|" => Zip(left, right, (a, b) => IsTrue(a) || IsTrue(b) ? 1 : Truth(false, a, b)),
-        _ => throw new InputException($"'{symbol}' cannot be used like this in a calculation; multiply with * and compare with ==."),
+        _ => throw new InputException(
+            $"'{symbol}' cannot be used like this in a calculation; multiply with * and compare with ==."),
     };
 
     public static bool IsTrue(double value) => value is < 0 or > 0;
 
-    private static double Truth(bool holds, double a, double b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : holds ? 1 : 0;
+    private static double Truth(bool holds, double a, double b) =>
+        double.IsNaN(a) || double.IsNaN(b) ? double.NaN : holds ? 1 : 0;
 
     // The ratio corrects for the rounding of 1 + x, which double.LogP1 does not.
     private static double LogOnePlus(double x) => 1 + x == 1 ? x : Math.Log(1 + x) * (x / (1 + x - 1));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Zip(double[] left, double[] right, Func<double, double, double> operation)
     {
         var result = GC.AllocateUninitializedArray<double>(left.Length == 1 ? right.Length : left.Length);

@@ -96,6 +96,12 @@ internal sealed class Evaluator(Table table, ICollection<string> warnings)
             return Arithmetic.Apply(Order(first, after, symbol), symbol, [0]);
         if (left is TextLiteral before && ColumnOf(right) is { } second)
             return Arithmetic.Apply([0], symbol, Order(second, before, symbol));
+        if (right is Variable word && !table.HasHeader(word.Name) && ColumnOf(left) is { Kind: ColumnKind.Text })
+        {
+            throw new InputException(
+                $"There is no column {Wording.Quote(word.Name)} in {table.Source}; if it is a value, quote it.");
+        }
+
         if (ColumnOf(left) is not { Kind: ColumnKind.Text } a || ColumnOf(right) is not { Kind: ColumnKind.Text } b)
             return Arithmetic.Apply(Evaluate(left), symbol, Evaluate(right));
 

@@ -57,9 +57,7 @@ internal sealed class Chain(IReadOnlyList<Expression> operands, IReadOnlyList<st
 }
 
 internal sealed class Call(string function, IReadOnlyList<Expression> arguments, IReadOnlyList<string?> names)
-    : Expression(
-        $"{function}({string.Join(", ", arguments.Select((value, i) => names[i] is null ? value.Text : $"{names[i]} = {value.Text}"))})",
-        arguments)
+    : Expression($"{function}({string.Join(", ", names.Zip(arguments, Written))})", arguments)
 {
     public string Function { get; } = function;
 
@@ -84,4 +82,6 @@ internal sealed class Call(string function, IReadOnlyList<Expression> arguments,
 
     public InputException WrongArguments(params string[] parameters) =>
         new($"{Wording.Quote(Text)} has the wrong arguments; write {Function}({string.Join(", ", parameters)}).");
+
+    private static string Written(string? name, Expression value) => name is null ? value.Text : $"{name} = {value.Text}";
 }

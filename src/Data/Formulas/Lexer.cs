@@ -13,7 +13,7 @@ internal enum TokenKind
     End,
 }
 
-internal readonly record struct Token(TokenKind Kind, string Text, int Position);
+internal sealed record Token(TokenKind Kind, string Text, int Position);
 
 /// <summary>Splits a formula or a condition into tokens.</summary>
 /// <param name="source">The text as typed.</param>
@@ -22,7 +22,7 @@ internal sealed class Lexer(string source, string subject)
 {
     // Longer symbols come before their prefixes.
     private static readonly string[] Symbols =
-        ["%in%", "%%", "**", "==", "!=", "<=", ">=", "&&", "||", .. "+-*/^:~|&!<>=(),".Select(c => c.ToString())];
+        "%in% %% ** == != <= >= && || + - * / ^ : ~ | & ! < > = ( ) ,".Split(' ');
 
     private int _position;
 

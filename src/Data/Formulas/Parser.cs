@@ -38,7 +38,8 @@ internal sealed class Parser
         var parser = new Parser(formula, "the formula");
         var (outcome, covariates) = parser.ParseEquation();
         var (endogenous, instruments) = parser.Accept("|") ? parser.ParseEquation() : default;
-        parser.ExpectEnd(parser.Current.Text is "|" or "~" ? Shape : "join terms with +, and put a name with spaces in backticks");
+        parser.ExpectEnd(
+            parser.Current.Text is "|" or "~" ? Shape : "join terms with +, and put a name with spaces in backticks");
         return new Formula(outcome, covariates, endogenous, instruments);
     }
 

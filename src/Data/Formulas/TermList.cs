@@ -10,29 +10,29 @@ internal sealed class TermList
 
     public bool HasIntercept { get; private set; } = true;
 
-    /// <summary>In order of first appearance, including any whose terms were all removed.</summary>
-    public IReadOnlyList<Expression> Variables => _variables;
+    /// <summary>The variables of the terms, in order of first appearance.</summary>
+    public IEnumerable<Expression> Variables => _variables.Intersect(Terms.SelectMany(term => term));
 
-    /// <summary>Each term is an ascending list of indices into <see cref="Variables"/>.</summary>
-    public IReadOnlyList<int[]> Terms { get; }
+    /// <summary>A term lists its variables in order of first appearance. One object stands for each variable.</summary>
+    public IReadOnlyList<Expression[]> Terms { get; }
 
-    private static List<int[]> Distinct(IEnumerable<int[]> terms)
+    private static List<Expression[]> Distinct(IEnumerable<Expression[]> terms)
     {
-        List<int[]> distinct = [.. terms.Distinct(SameTerm.Instance).Take(Limits.DesignColumns + 1)];
+        List<Expression[]> distinct = [.. terms.Distinct(SameTerm.Instance).Take(Limits.DesignColumns + 1)];
         return distinct.Count <= Limits.DesignColumns
             ? distinct
             : throw new InputException(
                 $"The formula passes the limit of {Wording.Count(Limits.DesignColumns, "design column")}; use fewer terms.");
     }
 
-    private static IEnumerable<int[]> Interactions(List<int[]> left, List<int[]> right) =>
-        left.SelectMany(a => right.Select(b => a.Union(b).Order().ToArray()));
-
     private static InputException NeedsIdentity(Expression expression) =>
         new($"{Wording.Quote(expression.Text)} is not a term of a formula; for arithmetic or a comparison, put it inside I().");
 
+    private IEnumerable<Expression[]> Interactions(List<Expression[]> left, List<Expression[]> right) =>
+        left.SelectMany(a => right.Select(b => a.Union(b).OrderBy(variable => _indexOf[variable.Label]).ToArray()));
+
     // Adding is false under a minus sign, where 1 removes the intercept and 0 restores it.
-    private List<int[]> Expand(Expression expression, bool adding)
+    private List<Expression[]> Expand(Expression expression, bool adding)
     {
         switch (expression)
         {
@@ -53,7 +53,7 @@ internal sealed class TermList
             case Variable or Call:
                 if (_indexOf.TryAdd(expression.Label, _variables.Count))
                     _variables.Add(expression);
-                return [[_indexOf[expression.Label]]];
+                return [[_variables[_indexOf[expression.Label]]]];
             case TextLiteral text:
                 throw new InputException($"{text.Text} in the formula is text; put a column name in backticks instead.");
             default:
@@ -61,7 +61,7 @@ internal sealed class TermList
         }
     }
 
-    private List<int[]> ExpandChain(Chain chain, bool adding)
+    private List<Expression[]> ExpandChain(Chain chain, bool adding)
     {
         var isSum = chain.Symbols[0] is "+" or "-";
         if (!isSum && (chain.Symbols.Any(symbol => symbol is not ("*" or ":")) || chain.Children.Any(c => c is NumberLiteral)))
@@ -83,7 +83,7 @@ internal sealed class TermList
         return terms;
     }
 
-    private List<int[]> ExpandPower(Chain power, bool adding)
+    private List<Expression[]> ExpandPower(Chain power, bool adding)
     {
         // R reads x^2 as plain x, which is never what was meant.
         var basis = Expand(power.Children[0], adding);
@@ -96,12 +96,18 @@ internal sealed class TermList
         return terms;
     }
 
-    private sealed class SameTerm : IEqualityComparer<int[]>
+    private sealed class SameTerm : IEqualityComparer<Expression[]>
     {
         public static SameTerm Instance { get; } = new();
 
-        public bool Equals(int[]? x, int[]? y) => x.AsSpan().SequenceEqual(y);
+        public bool Equals(Expression[]? x, Expression[]? y) => (x ?? []).SequenceEqual(y ?? []);
 
-        public int GetHashCode(int[] term) => term.Aggregate(0, HashCode.Combine);
+        public int GetHashCode(Expression[] term)
+        {
+            var hash = 0;
+            foreach (var variable in term)
+                hash = (31 * hash) + variable.GetHashCode();
+            return hash;
+        }
     }
 }

@@ -3,8 +3,10 @@ namespace Ogive.Data;
 /// <summary>One side of a formula bound to a table, which builds R's model matrix for any sample of its rows.</summary>
 internal sealed class DesignPlan
 {
-    private readonly Dictionary<int, Predictor> _predictors = [];
-    private readonly List<(int Variable, bool Contrasts)[]> _terms = [];
+    private const int FewLevels = 20;
+
+    private readonly Dictionary<Expression, Predictor> _predictors = [];
+    private readonly List<Part[]> _terms = [];
     private readonly bool _hasIntercept;
 
     /// <summary>
@@ -13,18 +15,19 @@ internal sealed class DesignPlan
     public DesignPlan(TermList side, bool isSecondPart, Evaluator evaluator, RowFilter filter)
     {
         _hasIntercept = side.HasIntercept && !isSecondPart;
-        foreach (var variable in side.Terms.SelectMany(term => term).Distinct().Order())
-            _predictors[variable] = Predictor.From(side.Variables[variable], evaluator, filter);
+        foreach (var variable in side.Variables)
+            _predictors[variable] = Predictor.From(variable, evaluator, filter);
 
         // Without an intercept, the first factor keeps all its levels and so stands in for it.
         var lacksConstant = !side.HasIntercept && !isSecondPart;
         foreach (var term in side.Terms)
         {
-            var coding = new (int, bool)[term.Length];
+            var coding = new Part[term.Length];
             for (var i = 0; i < term.Length; i++)
             {
                 var isFactor = _predictors[term[i]] is FactorPredictor;
-                coding[i] = (term[i], isFactor && !lacksConstant && HasMargin(term, term[i], side.Terms.Take(_terms.Count)));
+                var contrasts = isFactor && !lacksConstant && HasMargin(term, term[i], side.Terms.Take(_terms.Count));
+                coding[i] = new Part(term[i], contrasts);
                 lacksConstant &= !isFactor;
             }
 
@@ -35,10 +38,10 @@ internal sealed class DesignPlan
     /// <summary>Builds the columns for <paramref name="rows"/>, which is null for the whole table.</summary>
     public Design Build(int[]? rows, int rowCount, Action<string> warn)
     {
-        var predictors = _predictors.ToDictionary(entry => entry.Key, entry => entry.Value.Take(rows));
+        var predictors = _predictors.Keys.ToDictionary(variable => variable, variable => _predictors[variable].Take(rows));
         RequireRoom(predictors, rowCount);
-        foreach (var factor in predictors.Values.OfType<FactorPredictor>().Where(factor => factor.Levels.Count == 1))
-            warn($"{Wording.Quote(factor.Name)} has the one level {Wording.Quote(factor.Levels[0])}, so it has no contrasts.");
+        foreach (var factor in predictors.Values.OfType<FactorPredictor>())
+            WarnOfOddLevels(factor, rowCount, warn);
 
         List<DesignColumn> columns = _hasIntercept ? [new DesignColumn(Design.InterceptName, Rows.Filled(rowCount, 1))] : [];
         foreach (var term in _terms)
@@ -47,33 +50,58 @@ internal sealed class DesignPlan
             columns.AddRange(parts.Aggregate(Interact));
         }
 
-        if (columns.Find(column => IsComputedProduct(column) && !Rows.AllFinite(column.Values)) is { } overflowing)
-            throw new InputException($"The term {Wording.Quote(overflowing.Name)} is too large to compute; rescale its variables.");
         return new Design(columns, _hasIntercept);
+    }
 
-        bool IsComputedProduct(DesignColumn column) => column.Name.AsSpan().ContainsAny(':', '[');
+    private static void WarnOfOddLevels(FactorPredictor factor, int rowCount, Action<string> warn)
+    {
+        var (name, levels) = (Wording.Quote(factor.Name), factor.Levels);
+        if (levels.Count == 1)
+            warn($"{name} has the one level {Wording.Quote(levels[0])}, so it has no contrasts.");
+
+        // Amounts written with a word, like "12 kg", are read as text.
+        if (levels.Count > Math.Max(FewLevels, rowCount / 2))
+        {
+            warn($"{name} is a factor with {levels.Count} levels in {Wording.Count(rowCount, "row")}, such as "
+                + $"{Wording.Quote(levels[0])}; if these are amounts, write them as bare numbers.");
+        }
     }
 
     // R's rule of marginality: a factor takes contrasts when the rest of its term lies within an earlier term.
-    private static bool HasMargin(int[] term, int factor, IEnumerable<int[]> earlier) =>
+    private static bool HasMargin(Expression[] term, Expression factor, IEnumerable<Expression[]> earlier) =>
         term.Length == 1 || earlier.Any(other => term.All(variable => variable == factor || other.Contains(variable)));
 
     // The left columns vary fastest, as in R.
     private static List<DesignColumn> Interact(List<DesignColumn> left, List<DesignColumn> right) =>
-        [.. right.SelectMany(b => left.Select(a => new DesignColumn($"{a.Name}:{b.Name}", Arithmetic.Apply(a.Values, "*", b.Values))))];
+        [.. from b in right
+            from a in left
+            select DesignColumn.Computed($"{a.Name}:{b.Name}", Arithmetic.Apply(a.Values, "*", b.Values))];
 
-    private void RequireRoom(Dictionary<int, Predictor> predictors, int rowCount)
+    private void RequireRoom(Dictionary<Expression, Predictor> predictors, int rowCount)
     {
-        var widths = _terms.ConvertAll(term => term.Aggregate(1.0, (n, part) => n * predictors[part.Variable].Width(part.Contrasts)));
-        var total = widths.Sum() + (_hasIntercept ? 1 : 0);
+        double total = _hasIntercept ? 1 : 0;
+        foreach (var term in _terms)
+            total += Width(term);
         if (total > Limits.DesignColumns)
         {
-            var widest = string.Join(':', _terms[widths.IndexOf(widths.Max())].Select(part => predictors[part.Variable].Name));
+            var widest = _terms.OrderBy(Width).Last();
             throw new InputException(
-                $"The model passes the limit of {Wording.Count(Limits.DesignColumns, "design column")} with {Wording.Number(total)}, "
-                + $"of which {Wording.Quote(widest)} gives {Wording.Number(widths.Max())}; use fewer terms or levels.");
+                $"The model passes the limit of {Wording.Count(Limits.DesignColumns, "design column")} with "
+                + $"{Wording.Number(total)}, of which {Wording.Quote(string.Join(':', widest.Select(p => p.Variable.Label)))} "
+                + $"gives {Wording.Number(Width(widest))}; use fewer terms or levels.");
         }
 
         Limits.RequireMemory(rowCount, (long)total, "The design matrix", "use fewer terms or rows");
+
+        // A double, because a product of level counts can overflow any integer.
+        double Width(Part[] term)
+        {
+            var width = 1.0;
+            foreach (var part in term)
+                width *= predictors[part.Variable].Width(part.Contrasts);
+            return width;
+        }
     }
+
+    private sealed record Part(Expression Variable, bool Contrasts);
 }

@@ -1,6 +1,9 @@
 namespace Ogive.Data;
 
 /// <summary>The samples that a request selects from a table, with an account of the rows left out.</summary>
+/// <remarks>
+/// Building one is part of every fit, so its usual path avoids LINQ over value types, which ReadyToRun leaves to the JIT.
+/// </remarks>
 internal sealed class ModelFrame
 {
     public required bool HasSecondPart { get; init; }
@@ -30,13 +33,13 @@ internal sealed class ModelFrame
             filter.RequireTrue(Condition(request.Where, evaluator));
 
         var plan = new SamplePlan(formula, request, evaluator, filter);
-        var incomplete = filter.Counts.Where(cause => cause.Key != RowFilter.WhereCause).ToList();
-        var causes = Wording.List(incomplete.ConvertAll(cause => $"{Wording.Count(cause.Value, "row")} for {cause.Key}"));
+        var incomplete = filter.Counts.Keys.Where(cause => cause != RowFilter.WhereCause).ToList();
+        var causes = Wording.List(incomplete.ConvertAll(cause => $"{Wording.Count(filter.Counts[cause], "row")} for {cause}"));
         if (filter.Remaining == 0)
             throw NoRows(table, incomplete.Count > 0 ? causes : null, warnings.Skip(table.Warnings.Count));
         if (incomplete.Count > 0)
         {
-            var rows = Wording.Count(incomplete.Sum(cause => cause.Value), "row");
+            var rows = Wording.Count(incomplete.Sum(cause => filter.Counts[cause]), "row");
             warnings.Add($"Dropped {rows} with a missing or non-finite value: {causes}.");
         }
 
@@ -58,7 +61,8 @@ internal sealed class ModelFrame
     {
         var values = evaluator.Numbers(Parser.ParseCondition(where));
         return Array.Exists(values, value => value is not (0 or 1 or double.NaN))
-            ? throw new InputException($"--where {Wording.Quote(where)} is a number, not true or false; add a comparison such as > 0.")
+            ? throw new InputException(
+                $"--where {Wording.Quote(where)} is a number, not true or false; add a comparison such as > 0.")
             : values;
     }
 
@@ -69,11 +73,12 @@ internal sealed class ModelFrame
 
         var cause = missing is null
             ? $"No row of {table.Source} satisfies --where; loosen the condition."
-            : $"No rows are left after dropping missing and non-finite values ({missing}); leave out the variables that lack them.";
+            : $"No rows are left after dropping missing and non-finite values ({missing}); leave out those variables.";
         return new InputException(string.Join(' ', hints.Distinct().Prepend(cause)));
     }
 
-    private static List<ModelSample> BuildGroups(SamplePlan plan, Factor groups, int[]? kept, string columns, List<string> warnings)
+    private static List<ModelSample> BuildGroups(
+        SamplePlan plan, Factor groups, int[]? kept, string columns, List<string> warnings)
     {
         var members = groups.Levels.Select(_ => new List<int>()).ToArray();
         for (var i = 0; i < groups.Codes.Length; i++)

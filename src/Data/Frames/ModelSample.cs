@@ -3,6 +3,11 @@ namespace Ogive.Data;
 /// <summary>One value for each row of the sample. The array may be the table's own, so it is never modified.</summary>
 internal sealed record DesignColumn(string Name, double[] Values)
 {
+    /// <summary>A product or power of finite values, which may still have overflowed.</summary>
+    public static DesignColumn Computed(string name, double[] values) => Rows.AllFinite(values)
+        ? new DesignColumn(name, values)
+        : throw new InputException($"The term {Wording.Quote(name)} is too large to compute; rescale its variables.");
+
     public DesignColumn Take(int[]? rows) => this with { Values = Rows.Take(Values, rows) };
 }
 

@@ -16,8 +16,8 @@ internal static class Polynomials
         if (distinct <= degree)
         {
             throw new InputException(
-                $"{Wording.Quote(term)} needs more than {Wording.Count(degree, "distinct value")}, and the sample has {distinct}; "
-                + "lower the degree or remove the term.");
+                $"{Wording.Quote(term)} needs more than {Wording.Count(degree, "distinct value")}, "
+                + $"and the sample has {distinct}; lower the degree or remove the term.");
         }
 
         var centred = Arithmetic.Apply(x, "-", [x.Average()]);

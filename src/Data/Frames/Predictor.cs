@@ -43,7 +43,8 @@ internal abstract class Predictor(string name)
             new BasisPredictor(expression.Label, Complete(source, evaluator, filter), width, expand);
 
         int WholeNumber(Expression argument, int least, string meaning) =>
-            argument is NumberLiteral { Value: var value and <= Limits.DesignColumns } && value >= least && double.IsInteger(value)
+            argument is NumberLiteral { Value: var value and <= Limits.DesignColumns }
+            && value >= least && double.IsInteger(value)
                 ? (int)value
                 : throw new InputException(
                     $"The {meaning} in {Wording.Quote(expression.Text)} must be a whole number from {least} up to the limit of "
@@ -94,7 +95,7 @@ internal sealed class BasisPredictor(string name, double[] values, int width, Fu
     public override int Width(bool contrasts) => width;
 
     public override IEnumerable<DesignColumn> Columns(bool contrasts) =>
-        (_basis ??= expand(values)).Select((column, i) => new DesignColumn(width == 1 ? Name : $"{Name}[{i + 1}]", column));
+        (_basis ??= expand(values)).Select((column, i) => DesignColumn.Computed(width == 1 ? Name : $"{Name}[{i + 1}]", column));
 }
 
 internal sealed class FactorPredictor(string name, Factor factor) : Predictor(name)

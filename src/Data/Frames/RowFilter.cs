@@ -1,13 +1,11 @@
-using System.Runtime.CompilerServices;
-
 namespace Ogive.Data;
 
-/// <summary>Tracks the rows that a model cannot use, each under its first cause. Allocates nothing while none is dropped.</summary>
+/// <summary>Tracks the rows that a model cannot use, each under its first cause.</summary>
 internal sealed class RowFilter(int rowCount)
 {
     public const string WhereCause = "where";
 
-    private readonly OrderedDictionary<string, int> _counts = [];
+    private readonly Dictionary<string, int> _counts = [];
     private bool[]? _dropped;
 
     public IReadOnlyDictionary<string, int> Counts => _counts;
@@ -37,7 +35,6 @@ internal sealed class RowFilter(int rowCount)
     }
 
     /// <summary>The rows left, or null when that is all of them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int[]? KeptRows()
     {
         if (_dropped is null || Remaining == _dropped.Length)
@@ -53,7 +50,6 @@ internal sealed class RowFilter(int rowCount)
         return kept;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Drop<T>(string cause, T[] values, Func<T, bool> fails)
     {
         var dropped = _dropped ??= new bool[values.Length];

@@ -14,15 +14,16 @@ internal sealed class SamplePlan
     private readonly Factor? _cells;
     private readonly List<DesignColumn> _replicates;
 
-    /// <summary>Drops from <paramref name="filter"/> the rows that lack a value, taking the variables in the order here.</summary>
+    /// <summary>Drops from the filter the rows that lack a value, taking the variables in the order here.</summary>
     public SamplePlan(Formula formula, SampleRequest request, Evaluator evaluator, RowFilter filter)
     {
         (_evaluator, _filter) = (evaluator, filter);
         var covariates = new TermList(formula.Covariates);
         RequireSeparateOutcome(formula.Outcome, covariates);
-        _outcome = new DesignColumn(
-            formula.Outcome.Label,
-            request.KeepsMissingOutcome ? evaluator.Numbers(formula.Outcome) : Predictor.Complete(formula.Outcome, evaluator, filter));
+        var outcome = request.KeepsMissingOutcome
+            ? evaluator.Numbers(formula.Outcome)
+            : Predictor.Complete(formula.Outcome, evaluator, filter);
+        _outcome = new DesignColumn(formula.Outcome.Label, outcome);
         _covariates = new DesignPlan(covariates, isSecondPart: false, evaluator, filter);
         _endogenous = SecondPart(formula.Endogenous);
         _instruments = SecondPart(formula.Instruments);
@@ -41,7 +42,10 @@ internal sealed class SamplePlan
         var outcome = _outcome.Take(rows);
         var weights = _weights is null ? null : TakeWeights(_weights, rows);
         if (weights is not null && Array.TrueForAll(weights.Values, weight => weight == 0))
-            throw new InputException($"Every weight in {Wording.Quote(weights.Name)} is zero; give --weights a column with positive values.");
+        {
+            throw new InputException(
+                $"Every weight in {Wording.Quote(weights.Name)} is zero; give --weights a column with positive values.");
+        }
 
         return new ModelSample
         {
@@ -60,8 +64,12 @@ internal sealed class SamplePlan
     private static void RequireSeparateOutcome(Expression outcome, TermList covariates)
     {
         if (!outcome.Variables().Any())
-            throw new InputException($"The outcome {Wording.Quote(outcome.Text)} uses no column; name one before ~, in backticks if need be.");
-        if (covariates.Terms.Any(term => term.Length == 1 && covariates.Variables[term[0]].Label == outcome.Label))
+        {
+            throw new InputException(
+                $"The outcome {Wording.Quote(outcome.Text)} uses no column; name one before ~, in backticks if need be.");
+        }
+
+        if (covariates.Terms.Any(term => term.Length == 1 && term[0].Label == outcome.Label))
             throw new InputException($"{Wording.Quote(outcome.Label)} is both the outcome and a covariate; remove it after ~.");
     }
 
@@ -111,7 +119,8 @@ internal sealed class SamplePlan
 
     private List<string> ReplicateNames(string prefix)
     {
-        var names = _evaluator.Table.Columns.Select(column => column.Name).Where(name => ColumnNames.IsNumbered(name, prefix)).ToList();
+        var names = _evaluator.Table.Columns.Select(column => column.Name)
+            .Where(name => ColumnNames.IsNumbered(name, prefix)).ToList();
         if (names.Count == 0)
         {
             throw new InputException(

@@ -10,9 +10,11 @@ internal static class ChunkParser
     /// Returns the number of rows that are not blank, and the last of them.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (int Rows, TextRow? Last) Parse(ReadOnlySpan<byte> text, long firstLine, FileLayout layout, ColumnBlock?[] blocks)
+    public static (int Rows, TextRow? Last) Parse(
+        ReadOnlySpan<byte> text, long firstLine, FileLayout layout, ColumnBlock?[] blocks)
     {
-        var (delimiter, mark) = (layout.Delimiter, layout.Marks.Plain);
+        var (delimiter, mark) = (layout.Delimiter, layout.Marks.Assumed ?? PlainNumber.NoMark);
+        var bareMark = mark == delimiter ? PlainNumber.NoMark : mark;
         var scanner = new CellScanner(text, delimiter, firstLine);
         var (rows, lastStart, lastLine) = (0, 0, 0L);
         while (!scanner.AtEnd)
@@ -23,7 +25,8 @@ internal static class ChunkParser
             var (field, extent) = (0, 0);
             do
             {
-                var (reached, position, endsRow) = StorePlainRun(text, scanner.Position, delimiter, mark, blocks, field, rows);
+                var (reached, position, endsRow) =
+                    StorePlainRun(text, scanner.Position, delimiter, bareMark, blocks, field, rows);
                 extent = reached > field ? reached : extent;
                 (field, scanner.Position) = (reached, position);
                 if (endsRow)
@@ -42,7 +45,7 @@ internal static class ChunkParser
             if (extent == 0)
                 continue;
             if (field < blocks.Length || extent > blocks.Length)
-                throw MalformedText.RaggedRow(layout.Source, line, Math.Max(extent, Math.Min(field, blocks.Length)), blocks.Length);
+                throw MalformedText.RaggedRow(layout.Source, line, field < blocks.Length ? field : extent, blocks.Length);
             (rows, lastStart, lastLine) = (rows + 1, start, line);
         }
 

@@ -45,8 +45,10 @@ internal sealed class ColumnBlock(double[] storage, int offset, bool keepsSpelli
     {
         if (!KeepsSpelling && PlainNumber.Scan(cell, 0, mark, out var value, out var hasMark) == cell.Length)
             HasMark |= hasMark;
+        else if (cell.IsEmpty)
+            value = double.NaN;
         else
-            value = cell.IsEmpty ? double.NaN : SlotOf(Intern(wasQuoted && cell.Contains(CellScanner.Quote) ? Unescape(cell) : cell, line));
+            value = SlotOf(Intern(wasQuoted && cell.Contains(CellScanner.Quote) ? Unescape(cell) : cell, line));
         Storage[Offset + row] = value;
     }
 

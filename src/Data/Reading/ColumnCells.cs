@@ -2,7 +2,7 @@ using System.Text.Unicode;
 
 namespace Ogive.Data;
 
-/// <summary>A distinct cell that was not a plain number, with the first line that has it and the number of rows that do.</summary>
+/// <summary>A distinct cell that was not a plain number, with its first line and its number of rows.</summary>
 internal sealed class DistinctCell(Spelling spelling)
 {
     public string Text { get; } = TextSource.Decode(spelling.Bytes);
@@ -18,7 +18,7 @@ internal sealed class DistinctCell(Spelling spelling)
     public bool IsMissing { get; set; }
 }
 
-/// <summary>A whole column before its type is decided: slots as in <see cref="ColumnBlock"/>, indexing one list of cells.</summary>
+/// <summary>A column before its type is decided: slots as in <see cref="ColumnBlock"/>, indexing one list of cells.</summary>
 internal sealed class ColumnCells
 {
     public ColumnCells(ColumnStore store, MissingValues missing, char mark)

@@ -55,7 +55,7 @@ internal sealed class ColumnInterpreter(string name, ColumnCells cells, FileLayo
         {
             return Unreadable(
                 conflicting,
-                $"but the column's decimal mark is a {(chosen == '.' ? "point" : "comma")}; correct it, or set the mark with --decimal");
+                $"but the column's decimal mark is a {(chosen == '.' ? "point" : "comma")}; correct it, or set --decimal");
         }
 
         if (CheckUnits(numbers, chosen) is { } mixed)
@@ -83,7 +83,8 @@ internal sealed class ColumnInterpreter(string name, ColumnCells cells, FileLayo
             return null;
 
         // Beside 12%, a bare 5 could be 5% or 500%. Only zero is the same either way.
-        var bare = cells.PlainNumbers.Concat(numbers.Where(cell => cell.Number.Unit == '\0').Select(cell => cell.Number.With(mark)));
+        var bare = cells.PlainNumbers.Concat(
+            numbers.Where(cell => cell.Number.Unit == '\0').Select(cell => cell.Number.With(mark)));
         if (bare.Any(value => value != 0))
             return Unreadable(first, "but other cells have no percent sign; write them all in one way");
 

@@ -3,16 +3,23 @@ namespace Ogive.Data;
 /// <summary>What the user and the first rows of all columns, loaded or not, say about a file's decimal mark.</summary>
 internal sealed class DecimalMarks
 {
-    public DecimalMarks(char? requested, byte delimiter, IEnumerable<WrittenNumber> sample)
+    public DecimalMarks(char? requested, byte delimiter, IEnumerable<string> cells)
     {
-        var seen = sample.Select(number => number.OnlyMark).OfType<char>().Distinct().ToList();
+        var (sawPoint, sawComma) = (false, false);
+        foreach (var cell in cells)
+        {
+            var mark = WrittenNumber.Parse(cell).OnlyMark;
+            sawPoint |= mark == '.';
+            sawComma |= mark == ',';
+        }
+
+        // Between commas, a quoted "1,2" may be a list, which proves nothing about other columns.
         Requested = requested;
-        Shown = requested ?? (seen is [var only] ? only : null);
+        Shown = requested ?? (sawPoint == sawComma ? null : sawPoint ? '.' : delimiter == ',' ? null : ',');
 
         // Semicolons go with decimal commas, so there 1.234 cannot be taken on trust.
-        var pointIsUsual = delimiter == ',' || (delimiter != ';' && seen.Count == 0);
+        var pointIsUsual = sawComma ? sawPoint && delimiter == ',' : delimiter != ';';
         Assumed = Shown ?? (pointIsUsual ? '.' : null);
-        Plain = Assumed == delimiter ? PlainNumber.NoMark : Assumed ?? PlainNumber.NoMark;
     }
 
     /// <summary>The mark given with <c>--decimal</c>.</summary>
@@ -23,7 +30,4 @@ internal sealed class DecimalMarks
 
     /// <summary>The mark that a number is read with unless its own column says otherwise.</summary>
     public char? Assumed { get; }
-
-    /// <summary>The mark for <see cref="PlainNumber"/>, which must not be the delimiter.</summary>
-    public int Plain { get; }
 }

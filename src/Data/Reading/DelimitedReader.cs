@@ -37,7 +37,8 @@ internal static class DelimitedReader
         }
         catch (DecoderFallbackException error)
         {
-            throw new InputException($"{name} has bytes that are not valid in its encoding; name the right one with --encoding.", error);
+            throw new InputException(
+                $"{name} has bytes that are not valid in its encoding; name the right one with --encoding.", error);
         }
         catch (Exception error) when (error.GetBaseException() is IOException cause)
         {
@@ -55,22 +56,24 @@ internal static class DelimitedReader
     private static List<ColumnStore> CreateStores(FileLayout layout, ReadOptions options, long expectedRows)
     {
         var wanted = options.Columns?.ToHashSet(ColumnNames.Loose);
-        List<(string Name, int Field)> columns = [];
-        foreach (var (field, name) in layout.Names.Index())
+        RequireRoom(expectedRows, layout.Names.OfType<string>().Count(IsWanted), layout.Source);
+        List<ColumnStore> stores = [];
+        for (var field = 0; field < layout.Names.Count; field++)
         {
-            if (name is not null && (wanted?.Contains(name) != false || IsNumbered(name)))
-                columns.Add((name, field));
+            if (layout.Names[field] is { } name && IsWanted(name))
+                stores.Add(new ColumnStore(name, field, layout.LooksLikeText(field), (int)expectedRows));
         }
 
-        RequireRoom(expectedRows, columns.Count, layout.Source);
-        return columns.ConvertAll(c => new ColumnStore(c.Name, c.Field, layout.LooksLikeText(c.Field), (int)expectedRows));
+        return stores;
 
-        bool IsNumbered(string name) => options.NumberedColumns is { } prefix && ColumnNames.IsNumbered(name, prefix);
+        bool IsWanted(string name) =>
+            wanted?.Contains(name) != false || (options.NumberedColumns is { } prefix && ColumnNames.IsNumbered(name, prefix));
     }
 
-    private static Table Assemble(TextSource text, FileLayout layout, List<ColumnStore> stores, int rows, ParallelOptions parallel)
+    private static Table Assemble(
+        TextSource text, FileLayout layout, List<ColumnStore> stores, int rows, ParallelOptions parallel)
     {
-        var namesakes = stores.ToLookup(store => store.Name, store => store.Field + 1);
+        var namesakes = stores.ToLookup(store => store.Name);
         var columns = new Column[stores.Count];
         var warnings = new List<string>?[stores.Count];
         Parallel.For(0, stores.Count, parallel, i =>
@@ -78,7 +81,8 @@ internal static class DelimitedReader
             var name = stores[i].Name;
             if (namesakes[name].ToList() is [var first, var second, ..])
             {
-                var problem = $"Columns {first} and {second} of {text.Name} are both named {Wording.Quote(name)}; rename one of them.";
+                var problem = $"Columns {first.Field + 1} and {second.Field + 1} of {text.Name} are both named "
+                    + $"{Wording.Quote(name)}; rename one of them.";
                 columns[i] = Column.Unreadable(name, rows, problem);
                 return;
             }
@@ -89,7 +93,12 @@ internal static class DelimitedReader
         });
 
         if (!layout.Header.IsUtf8)
-            layout.Warnings.Add($"The header of {text.Name} was read as Windows-1252 because it is not UTF-8; if it looks wrong, set --encoding.");
-        return new Table(text.Name, rows, columns, [.. layout.Names.OfType<string>()], [.. layout.Warnings, .. warnings.SelectMany(list => list ?? [])]);
+        {
+            layout.Warnings.Add(
+                $"The header of {text.Name} was read as Windows-1252 because it is not UTF-8; if need be, set --encoding.");
+        }
+
+        layout.Warnings.AddRange(warnings.SelectMany(list => list ?? []));
+        return new Table(text.Name, rows, columns, [.. layout.Names.OfType<string>()], layout.Warnings);
     }
 }

@@ -18,7 +18,8 @@ internal static class DelimiterChoice
         if (tables.Count <= 1)
             return tables.FirstOrDefault() ?? new HeadSample(text, isWholeFile, None, 1);
 
-        var ranked = tables.Select(sample => (Sample: sample, Score: Score(sample))).OrderByDescending(entry => entry.Score).ToList();
+        var ranked = tables.Select(sample => (Sample: sample, Score: Score(sample)))
+            .OrderByDescending(entry => entry.Score).ToList();
         var (best, next) = (ranked[0].Sample, ranked[1].Sample);
         if (ranked[0].Score == ranked[1].Score && best.Delimiter != '\t')
         {
@@ -38,7 +39,8 @@ internal static class DelimiterChoice
         return sample.Rows[header].Cells.Count > 1 || sample.HasRowNames(header);
     }
 
-    // Decimal commas can split every row evenly too, but they leave scraps such as "5;12" where the true delimiter leaves numbers.
+    // Decimal commas can split every row evenly too, but leave scraps such as "5;12" in place of numbers.
     private static (int Agreeing, double NumericShare) Score(HeadSample sample) =>
-        (sample.Width > 1 ? sample.Agreeing : 0, (double)sample.Rows.Sum(row => row.Numbers) / sample.Rows.Sum(row => row.Filled));
+        (sample.Width > 1 ? sample.Agreeing : 0,
+            (double)sample.Rows.Sum(row => row.Numbers) / sample.Rows.Sum(row => row.Filled));
 }

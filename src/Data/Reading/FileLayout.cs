@@ -17,17 +17,22 @@ internal sealed class FileLayout
         if (Header.Numbers == Header.Filled)
             throw new InputException($"Line {Header.Line} of {source} holds numbers, not column names; add a header line.");
         if (index > 0)
-            Warnings.Add($"Took line {Header.Line} of {source} as the header, and skipped the {Wording.Count(Header.Line - 1, "line")} above it.");
+        {
+            Warnings.Add(
+                $"Took line {Header.Line} of {source} as the header, and skipped the title above it.");
+        }
 
         var names = Header.Cells.Take(Header.Extent).Select((name, i) => name.Length > 0 ? name : i == 0 ? null : $"V{i + 1}");
         var hasRowNames = sample.HasRowNames(index);
         Names = [.. hasRowNames ? names.Prepend(null) : names];
         if (hasRowNames)
-            Warnings.Add($"The rows of {source} have one cell more than its header, so their first cells were taken as row names.");
+        {
+            Warnings.Add(
+                $"The rows of {source} have one cell more than its header, so their first cells were taken as row names.");
+        }
 
         Missing = new MissingValues(options.MissingValues);
-        var numbers = _data.SelectMany(row => row.Cells).Where(cell => cell.AsSpan().ContainsAny('.', ','));
-        Marks = new DecimalMarks(options.DecimalMark, Delimiter, numbers.Select(WrittenNumber.Parse));
+        Marks = new DecimalMarks(options.DecimalMark, Delimiter, _data.SelectMany(row => row.Cells));
     }
 
     public string Source { get; }
@@ -75,11 +80,11 @@ internal sealed class FileLayout
         }
     }
 
-    /// <summary>Whether a word shows early in the column, so that cells like 007 and 1.50 may be labels and keep their spelling.</summary>
+    /// <summary>Whether a word shows early in the column, so that cells like 007 may be labels and keep their spelling.</summary>
     public bool LooksLikeText(int field) => _data.Exists(row =>
         field < row.Cells.Count && !Missing.Contains(row.Cells[field]) && !WrittenNumber.Parse(row.Cells[field]).IsNumber);
 
-    /// <summary>Whether the file's last row is a line of totals. "Total" is an ordinary category if earlier rows have it too.</summary>
+    /// <summary>Whether the last row is a line of totals. "Total" is an ordinary category if early rows have it too.</summary>
     public bool IsTotalsRow(TextRow last) =>
         last.IsLabelledTotal && last.Numbers > 0 && !_data.Exists(row => row.Line < last.Line && row.IsLabelledTotal);
 

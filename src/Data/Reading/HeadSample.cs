@@ -24,10 +24,11 @@ internal sealed class HeadSample
                 Rows.Add(row);
         }
 
-        foreach (var rows in Rows.GroupBy(row => row.Cells.Count))
+        foreach (var row in Rows)
         {
-            if (rows.Count() > Agreeing || (rows.Count() == Agreeing && Width == 1))
-                (Width, Agreeing) = (rows.Key, rows.Count());
+            var alike = Rows.Count(other => other.Cells.Count == row.Cells.Count);
+            if (alike > Agreeing || (alike == Agreeing && Width == 1))
+                (Width, Agreeing) = (row.Cells.Count, alike);
         }
     }
 

@@ -32,10 +32,10 @@ internal static class InputFile
     {
         var (handle, length) = (file.SafeFileHandle, file.Length);
         long lines = 0;
-        Parallel.For(0, (length - offset + BlockBytes - 1) / BlockBytes, parallel, block =>
+        Parallel.For(0, (int)((length - offset + BlockBytes - 1) / BlockBytes), parallel, block =>
         {
             var buffer = ArrayPool<byte>.Shared.Rent(BlockBytes);
-            var start = offset + (block * BlockBytes);
+            var start = offset + ((long)block * BlockBytes);
             var bytes = buffer.AsSpan(0, RandomAccess.Read(handle, buffer.AsSpan(0, BlockBytes), start));
             var endsUnterminated = start + bytes.Length == length && bytes is [.., not (byte)'\n'];
             Interlocked.Add(ref lines, bytes.Count((byte)'\n') + (endsUnterminated ? 1 : 0));

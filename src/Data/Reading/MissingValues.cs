@@ -13,7 +13,7 @@ internal sealed class MissingValues(IReadOnlyList<string> extra)
     public bool Contains(string word) => word is ['.', >= 'a' and <= 'z'] || _words.Contains(word);
 
     /// <summary>Codes such as -99, which match by value, so that -99.0 is missing too.</summary>
-    public double[] Numbers(char mark) =>
+    public double[] Numbers(char mark) => extra.Count == 0 ? [] :
     [
         .. extra.Select(word => WrittenNumber.Parse(word.Trim()))
             .Where(number => number.IsNumber)

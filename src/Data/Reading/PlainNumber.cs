@@ -13,7 +13,8 @@ internal static class PlainNumber
     /// <summary>Any whole number of this many digits is a double.</summary>
     public const int ExactDigits = 15;
 
-    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    private static ReadOnlySpan<double> PowersOfTen =>
+        [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>Parses the number at <paramref name="start"/>, and returns the index after it, or -1 if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -81,6 +82,7 @@ internal static class PlainNumber
             return (0, -1);
         }
 
-        return FastDoubleParser.TryParseDouble(text[start..at], out var value, NumberStyles.Float, (byte)(mark ?? '.')) ? (value, at) : (0, -1);
+        var parsed = FastDoubleParser.TryParseDouble(text[start..at], out var value, NumberStyles.Float, (byte)(mark ?? '.'));
+        return parsed ? (value, at) : (0, -1);
     }
 }

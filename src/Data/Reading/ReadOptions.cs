@@ -15,7 +15,7 @@ public sealed record ReadOptions
     /// <summary>Words or numbers that mean a missing value, beside the usual ones such as NA.</summary>
     public IReadOnlyList<string> MissingValues { get; init; } = [];
 
-    /// <summary>The columns to load, in any letter case, or null for all. A name that the file lacks is an error when used.</summary>
+    /// <summary>The columns to load, in any letter case, or null for all. An unknown name is an error when used.</summary>
     public IReadOnlyList<string>? Columns { get; init; }
 
     /// <summary>Also loads the columns named by this prefix followed by digits, such as replicate weights.</summary>
@@ -26,8 +26,8 @@ public sealed record ReadOptions
 
     internal void Validate()
     {
-        if (Delimiter is { } delimiter && (!char.IsAscii(delimiter) || char.IsAsciiLetterOrDigit(delimiter) || "\"\r\n.+-".Contains(delimiter)))
-            throw new InputException($"--delimiter cannot be {Wording.Quote(delimiter.ToString())}; give a character such as , or ; or a tab.");
+        if (Delimiter is { } c && (!char.IsAscii(c) || char.IsAsciiLetterOrDigit(c) || "\"\r\n.+-".Contains(c)))
+            throw new InputException($"--delimiter cannot be {Wording.Quote($"{c}")}; give one such as , or ; or a tab.");
         if (DecimalMark is not (null or '.' or ','))
             throw new InputException($"--decimal cannot be {Wording.Quote($"{DecimalMark}")}; give a point or a comma.");
         if (Threads < 1)

@@ -36,45 +36,62 @@ internal sealed class RowLoader(ChunkReader chunks, FileLayout layout, IReadOnly
 
     private bool LoadChunk(ref byte[] buffer)
     {
-        long line = 0;
-        try
+        long line;
+        int length;
+        ColumnBlock?[] blocks;
+        lock (_turn)
         {
-            int length;
-            ColumnBlock?[] blocks;
-            lock (_turn)
-            {
-                if (_failure is not null)
-                    return false;
+            if (_failure is not null)
+                return false;
 
-                line = chunks.Line;
+            // A failed read is recorded within its turn, or the next thread would read on from the middle of a row.
+            line = chunks.Line;
+            try
+            {
                 (length, var mostRows) = chunks.Next(ref buffer);
                 if (length == 0)
                     return false;
                 blocks = Reserve(mostRows);
             }
-
-            var (rows, last) = ChunkParser.Parse(buffer.AsSpan(0, length), line, layout, blocks);
-            foreach (var block in blocks)
-                block?.Finish(rows);
-            lock (_turn)
+            catch (Exception error)
             {
-                _rows += rows;
-                if (last is not null && last.Line > (_last?.Row.Line ?? 0))
-                    _last = (last, blocks);
+                Fail(line, error);
+                return false;
             }
+        }
 
+        try
+        {
+            Parse(buffer.AsSpan(0, length), line, blocks);
             return true;
         }
-        catch (Exception error)
+        catch (InputException error)
         {
-            // Chunks before this one still finish, so the error reported does not depend on the number of threads.
-            lock (_turn)
-            {
-                if (line < (_failure?.Line ?? long.MaxValue))
-                    _failure = (line, ExceptionDispatchInfo.Capture(error));
-            }
-
+            Fail(line, error);
             return false;
+        }
+    }
+
+    private void Parse(ReadOnlySpan<byte> text, long line, ColumnBlock?[] blocks)
+    {
+        var (rows, last) = ChunkParser.Parse(text, line, layout, blocks);
+        foreach (var block in blocks)
+            block?.Finish(rows);
+        lock (_turn)
+        {
+            _rows += rows;
+            if (last is not null && last.Line > (_last?.Row.Line ?? 0))
+                _last = (last, blocks);
+        }
+    }
+
+    // Earlier chunks still finish, so the error reported does not depend on the number of threads.
+    private void Fail(long line, Exception error)
+    {
+        lock (_turn)
+        {
+            if (line < (_failure?.Line ?? long.MaxValue))
+                _failure = (line, ExceptionDispatchInfo.Capture(error));
         }
     }
 

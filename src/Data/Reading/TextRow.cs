@@ -17,5 +17,6 @@ internal sealed record TextRow(IReadOnlyList<string> Cells, long Line, long Next
     public int Numbers => Cells.Count(cell => WrittenNumber.Parse(cell).IsNumber);
 
     public bool IsLabelledTotal =>
-        Cells.FirstOrDefault(cell => cell.Length > 0)?.TrimEnd(':').ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM";
+        Cells.FirstOrDefault(cell => cell.Length > 0)?.TrimEnd(':').ToUpperInvariant()
+            is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM";
 }

@@ -52,6 +52,14 @@ internal readonly record struct WrittenNumber(double WithPoint, double WithComma
                 continue;
             }
 
+            // R$, US$ and the like.
+            if (unit == '\0' && text.IndexOfAnyExceptInRange('A', 'Z') is (1 or 2) and var end && text[end] == '$')
+            {
+                unit = '$';
+                text = text[(end + 1)..];
+                continue;
+            }
+
             var leading = first is '-' or '+' or '\u2212' or '\u2013' || (first == '(' && last == ')');
             if (signed || !(leading || last == '-'))
                 break;
@@ -89,7 +97,8 @@ internal readonly record struct WrittenNumber(double WithPoint, double WithComma
         }
 
         plain[length++] = 'e';
-        (exponent - fraction.Length - (unit == '%' ? 2 : 0)).TryFormat(plain[length..], out var used, default, CultureInfo.InvariantCulture);
+        exponent -= fraction.Length + (unit == '%' ? 2 : 0);
+        exponent.TryFormat(plain[length..], out var used, default, CultureInfo.InvariantCulture);
         return double.Parse(plain[..(length + used)], NumberStyles.AllowExponent, CultureInfo.InvariantCulture);
     }
 

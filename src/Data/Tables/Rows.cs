@@ -8,7 +8,6 @@ namespace Ogive.Data;
 internal static class Rows
 {
     /// <summary>The values at <paramref name="rows"/>. Null stands for every row, and gives the array itself.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static T[] Take<T>(T[] values, int[]? rows)
     {
         if (rows is null)
@@ -23,7 +22,8 @@ internal static class Rows
     public static double[] Filled(int length, double value)
     {
         var values = GC.AllocateUninitializedArray<double>(length);
-        Array.Fill(values, value);
+        for (var row = 0; row < values.Length; row++)
+            values[row] = value;
         return values;
     }
 
@@ -42,7 +42,6 @@ internal static class Rows
     }
 
     /// <summary>Closes the gaps left by unused codes, keeping their order. Kept lists the old code of each new one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (int[] Codes, int[] Kept) Renumber(int[] codes, int count)
     {
         var used = new bool[count];

@@ -93,4 +93,7 @@ public sealed class Table
 
     /// <summary>The type, missing values, range and levels of each loaded column.</summary>
     public IReadOnlyList<ColumnSummary> Describe() => [.. Columns.Select(column => new ColumnSummary(column))];
+
+    /// <summary>Whether the source has such a column, loaded or not.</summary>
+    internal bool HasHeader(string name) => _headers.Contains(name, ColumnNames.Loose);
 }
