@@ -1,0 +1,30 @@
+using System.Text;
+using Ogive.Data;
+
+namespace Ogive.Tests.Data;
+
+/// <summary>Small tables and frames from inline text.</summary>
+internal static class Fixtures
+{
+    public static Table Csv(string text, ReadOptions? options = null) => Csv(Encoding.UTF8.GetBytes(text), options);
+
+    public static Table Csv(byte[] bytes, ReadOptions? options = null) =>
+        Table.ReadStream(new MemoryStream(bytes), "data.csv", options);
+
+    public static double[] NumbersOf(this Table table, string name) => table[name].Numbers.ToArray();
+
+    public static IEnumerable<string?> TextOf(this Table table, string name) =>
+        Enumerable.Range(0, table.RowCount).Select(table[name].TextAt);
+
+    public static ModelSample Sample(this Table table, string formula, string? where = null) =>
+        Assert.Single(ModelFrame.Build(table, new SampleRequest(formula) { Where = where }).Samples);
+
+    public static IEnumerable<string> Names(this Design design) => design.Columns.Select(column => column.Name);
+
+    /// <summary>Asserts an <see cref="InputException"/> whose message has each of the fragments.</summary>
+    public static void Refuses(Func<object?> action, params string[] fragments)
+    {
+        var message = Assert.Throws<InputException>(action).Message;
+        Assert.All(fragments, fragment => Assert.Contains(fragment, message, StringComparison.Ordinal));
+    }
+}
