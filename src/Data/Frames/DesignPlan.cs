@@ -1,0 +1,107 @@
+namespace Ogive.Data;
+
+/// <summary>One side of a formula bound to a table, which builds R's model matrix for any sample of its rows.</summary>
+internal sealed class DesignPlan
+{
+    private const int FewLevels = 20;
+
+    private readonly Dictionary<Expression, Predictor> _predictors = [];
+    private readonly List<Part[]> _terms = [];
+    private readonly bool _hasIntercept;
+
+    /// <summary>
+    /// A side of the second part is coded as if beside an intercept, which the covariates supply, but has none itself.
+    /// </summary>
+    public DesignPlan(TermList side, bool isSecondPart, Evaluator evaluator, RowFilter filter)
+    {
+        _hasIntercept = side.HasIntercept && !isSecondPart;
+        foreach (var variable in side.Variables)
+            _predictors[variable] = Predictor.From(variable, evaluator, filter);
+
+        // Without an intercept, the first factor keeps all its levels and so stands in for it.
+        var lacksConstant = !side.HasIntercept && !isSecondPart;
+        foreach (var term in side.Terms)
+        {
+            var coding = new Part[term.Length];
+            for (var i = 0; i < term.Length; i++)
+            {
+                var isFactor = _predictors[term[i]] is FactorPredictor;
+                var contrasts = isFactor && !lacksConstant && HasMargin(term, term[i], side.Terms.Take(_terms.Count));
+                coding[i] = new Part(term[i], contrasts);
+                lacksConstant &= !isFactor;
+            }
+
+            _terms.Add(coding);
+        }
+    }
+
+    /// <summary>Builds the columns for <paramref name="rows"/>, which is null for the whole table.</summary>
+    public Design Build(int[]? rows, int rowCount, Action<string> warn)
+    {
+        var predictors = _predictors.Keys.ToDictionary(variable => variable, variable => _predictors[variable].Take(rows));
+        RequireRoom(predictors, rowCount);
+        foreach (var factor in predictors.Values.OfType<FactorPredictor>())
+            WarnOfOddLevels(factor, rowCount, warn);
+
+        List<DesignColumn> columns = _hasIntercept ? [new DesignColumn(Design.InterceptName, Rows.Filled(rowCount, 1))] : [];
+        foreach (var term in _terms)
+        {
+            var parts = term.Select(part => predictors[part.Variable].Columns(part.Contrasts).ToList());
+            columns.AddRange(parts.Aggregate(Interact));
+        }
+
+        return new Design(columns, _hasIntercept);
+    }
+
+    private static void WarnOfOddLevels(FactorPredictor factor, int rowCount, Action<string> warn)
+    {
+        var (name, levels) = (Wording.Quote(factor.Name), factor.Levels);
+        if (levels.Count == 1)
+            warn($"{name} has the one level {Wording.Quote(levels[0])}, so it has no contrasts.");
+
+        // Amounts written with a word, like "12 kg", are read as text.
+        if (levels.Count > Math.Max(FewLevels, rowCount / 2))
+        {
+            warn($"{name} is a factor with {levels.Count} levels in {Wording.Count(rowCount, "row")}, such as "
+                + $"{Wording.Quote(levels[0])}; if these are amounts, write them as bare numbers.");
+        }
+    }
+
+    // R's rule of marginality: a factor takes contrasts when the rest of its term lies within an earlier term.
+    private static bool HasMargin(Expression[] term, Expression factor, IEnumerable<Expression[]> earlier) =>
+        term.Length == 1 || earlier.Any(other => term.All(variable => variable == factor || other.Contains(variable)));
+
+    // The left columns vary fastest, as in R.
+    private static List<DesignColumn> Interact(List<DesignColumn> left, List<DesignColumn> right) =>
+        [.. from b in right
+            from a in left
+            select DesignColumn.Computed($"{a.Name}:{b.Name}", Arithmetic.Apply(a.Values, "*", b.Values))];
+
+    private void RequireRoom(Dictionary<Expression, Predictor> predictors, int rowCount)
+    {
+        double total = _hasIntercept ? 1 : 0;
+        foreach (var term in _terms)
+            total += Width(term);
+        if (total > Limits.DesignColumns)
+        {
+            var widest = _terms.OrderBy(Width).Last();
+            throw new InputException(
+                $"The model passes the limit of {Wording.Count(Limits.DesignColumns, "design column")} with "
+                + $"{Wording.Number(total)}, of which {Wording.Quote(string.Join(':', widest.Select(p => p.Variable.Label)))} "
+                + $"gives {Wording.Number(Width(widest))}; use fewer terms or levels.");
+        }
+
+        Limits.RequireMemory(rowCount, (long)total, "The design matrix", "use fewer terms or rows");
+
+        // A double, because a product of level counts can overflow any integer.
+        double Width(Part[] term)
+        {
+            var width = 1.0;
+            foreach (var part in term)
+                width *= predictors[part.Variable].Width(part.Contrasts);
+            return width;
+        }
+    }
+
+    private sealed record Part(Expression Variable, bool Contrasts);
+}
