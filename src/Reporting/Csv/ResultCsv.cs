@@ -1,0 +1,49 @@
+using Ogive.Estimators;
+
+namespace Ogive.Reporting;
+
+/// <summary>The tidy tables. Every key has a column even when unused, so that files from several runs stack.</summary>
+internal static class ResultCsv
+{
+    private static readonly string[] Keys = ["quantity", "by", "term", "tau"];
+
+    public static void WriteEstimates(EstimationResult result, WriteOptions options, TextWriter output)
+    {
+        var csv = new CsvWriter(output);
+        var fields = EstimateFields.For(options);
+        csv.Header([.. Keys, .. fields.Select(field => field.Name)]);
+        foreach (var row in result.Estimates)
+        {
+            WriteKeys(csv, row);
+            foreach (var field in fields)
+                csv.Number(field.Of(row));
+            csv.EndRow();
+        }
+    }
+
+    public static void WriteDraws(EstimationResult result, TextWriter output, CancellationToken cancellationToken)
+    {
+        var csv = new CsvWriter(output);
+        csv.Header(["draw", .. Keys, "value"]);
+        foreach (var row in result.Estimates)
+        {
+            var draws = result.DrawsOf(row);
+            for (var draw = 0; draw < draws.Count; draw++)
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                csv.Number(draw + 1);
+                WriteKeys(csv, row);
+                csv.Number(draws[draw]);
+                csv.EndRow();
+            }
+        }
+    }
+
+    private static void WriteKeys(CsvWriter csv, Estimate row)
+    {
+        csv.Text(row.Quantity);
+        csv.Text(row.By);
+        csv.Text(row.Term);
+        csv.Number(row.Tau);
+    }
+}

@@ -1,0 +1,62 @@
+using System.Text.Json;
+using Ogive.Estimators;
+
+namespace Ogive.Reporting;
+
+/// <summary>One sample's diagnostics, or each group's under <c>by</c>.</summary>
+internal static class DiagnosticsJson
+{
+    public static void Write(Utf8JsonWriter json, IReadOnlyList<Diagnostics> samples)
+    {
+        json.WriteStartObject("diagnostics");
+        if (samples is [{ By: null } whole])
+        {
+            WriteSample(json, whole);
+        }
+        else if (samples.Count > 0)
+        {
+            json.WriteStartObject("by");
+            foreach (var group in samples)
+            {
+                json.WriteStartObject(group.By ?? "");
+                WriteSample(json, group);
+                json.WriteEndObject();
+            }
+
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteSample(Utf8JsonWriter json, Diagnostics sample)
+    {
+        json.WriteNumber("rows_used", sample.RowsUsed);
+        json.WriteNumberOrNull("clusters", sample.Clusters);
+        json.WriteStrings("collinear_terms", sample.CollinearTerms);
+        json.WriteNumbers("non_unique_tau", sample.NonUniqueTau);
+        if (sample.Compliers is { } compliers)
+        {
+            json.WriteNumberOrNull("first_stage_f", compliers.FirstStageF);
+            json.WriteBoolean("instrument_flipped", compliers.InstrumentFlipped);
+            json.WriteNumberOrNull("always_taker_share", compliers.AlwaysTakerShare);
+            json.WriteNumberOrNull("never_taker_share", compliers.NeverTakerShare);
+            json.WriteNumberOrNull("propensity_min", compliers.PropensityMin);
+            json.WriteNumberOrNull("propensity_max", compliers.PropensityMax);
+            json.WriteNumber("series_order", compliers.SeriesOrder);
+            json.WriteNumbers("cross_validation", compliers.CrossValidation);
+            json.WriteNumber("negative_weight_rows", compliers.NegativeWeightRows);
+        }
+
+        if (sample.Draws is { } draws)
+        {
+            json.WriteStartObject("draws");
+            json.WriteNumber("count", draws.Count);
+            json.WriteNumber("failed", draws.Failed);
+            json.WriteCounts("failure_causes", draws.FailureCauses);
+            json.WriteCounts("unidentified_terms", draws.UnidentifiedTerms);
+            json.WriteBoolean("approximate", draws.Approximate);
+            json.WriteEndObject();
+        }
+    }
+}

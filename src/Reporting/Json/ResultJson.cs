@@ -1,0 +1,68 @@
+using System.Text.Json;
+using Ogive.Estimators;
+
+namespace Ogive.Reporting;
+
+/// <summary>The JSON result. Users' scripts read these names, so a released one never changes.</summary>
+internal static class ResultJson
+{
+    public static void Write(EstimationResult result, WriteOptions options, TextWriter output) =>
+        JsonWriting.WriteDocument(output, result.Command, json =>
+        {
+            SpecificationJson.Write(json, result, options);
+            WriteSample(json, result.Sample);
+            WriteEstimates(json, result.Estimates, options);
+            json.WriteObjects("tests", result.Tests, test => WriteTest(json, test));
+            DiagnosticsJson.Write(json, result.Diagnostics);
+            json.WriteStrings("warnings", result.Warnings);
+            WriteRun(json, result.Run, options.ReadTime);
+        });
+
+    private static void WriteSample(Utf8JsonWriter json, SampleSummary sample)
+    {
+        json.WriteStartObject("sample");
+        json.WriteNumber("rows_read", sample.RowsRead);
+        json.WriteNumber("rows_used", sample.RowsUsed);
+        json.WriteCounts("dropped", sample.Dropped);
+        json.WriteEndObject();
+    }
+
+    private static void WriteEstimates(Utf8JsonWriter json, IEnumerable<Estimate> estimates, WriteOptions options)
+    {
+        var fields = EstimateFields.For(options);
+        json.WriteObjects("estimates", estimates, row =>
+        {
+            json.WriteString("quantity", row.Quantity);
+            json.WriteKey("by", row.By);
+            json.WriteKey("term", row.Term);
+            if (row.Tau is { } tau)
+                json.WriteNumber("tau", tau);
+            foreach (var field in fields)
+                json.WriteNumberOrNull(field.Name, field.Of(row));
+        });
+    }
+
+    private static void WriteTest(Utf8JsonWriter json, HypothesisTest test)
+    {
+        json.WriteString("name", test.Name);
+        json.WriteString("method", test.Method);
+        json.WriteString("quantity", test.Quantity);
+        json.WriteKey("by", test.By);
+        json.WriteKey("term", test.Term);
+        json.WriteNumberOrNull("statistic", test.Statistic);
+        json.WriteNumberOrNull("p_value", test.PValue);
+    }
+
+    private static void WriteRun(Utf8JsonWriter json, RunSummary run, TimeSpan? read)
+    {
+        json.WriteStartObject("run");
+        json.WriteString("device", run.Device);
+        json.WriteNumber("threads", run.Threads);
+        json.WriteStartObject("seconds");
+        json.WriteNumberOrNull("read", read?.TotalSeconds);
+        json.WriteNumber("fit", run.Fit.TotalSeconds);
+        json.WriteNumber("bootstrap", run.Bootstrap.TotalSeconds);
+        json.WriteEndObject();
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,32 @@
+using Ogive.Data;
+using Ogive.Estimators;
+
+namespace Ogive.Reporting;
+
+/// <summary>What a writer cannot learn from the result itself.</summary>
+public sealed record WriteOptions
+{
+    /// <summary>
+    /// The characters in a line of <see cref="ResultFormat.Table"/>, past which columns move to a further panel.
+    /// </summary>
+    public int Width { get; init; } = 100;
+
+    /// <summary>The name of the file that held the data, for the JSON specification.</summary>
+    public string? File { get; init; }
+
+    /// <summary>How that file was read, for the JSON specification.</summary>
+    public ReadOptions? ReadOptions { get; init; }
+
+    /// <summary>How long reading it took.</summary>
+    public TimeSpan? ReadTime { get; init; }
+
+    /// <summary>
+    /// The experiment that <c>ogive demo</c> simulated, whose true coefficients are written beside the estimates.
+    /// </summary>
+    internal SimulatedData? Truth { get; init; }
+
+    internal double? TrueValueOf(Estimate row) =>
+        Truth is not null && row is { Quantity: "coefficient", Term: { } term, Tau: { } tau } && Truth.Terms.Contains(term)
+            ? Truth.TrueCoefficient(term, tau)
+            : null;
+}
