@@ -1,1 +1,5 @@
-return 0;
+using Ogive.Cli;
+
+var streams = StandardStreams.OfProcess();
+using var interrupt = new Interrupt(streams);
+return Application.Run(args, streams, interrupt.Token);

@@ -1,0 +1,29 @@
+using System.CommandLine;
+using Ogive.Reporting;
+
+namespace Ogive.Cli;
+
+internal sealed class DescribeCommand : OgiveCommand
+{
+    private readonly OutputFlags output;
+    private readonly ReaderFlags reader;
+
+    public DescribeCommand()
+        : base("describe", "List a file's columns, with their types, missing values and levels.", "ogive describe training.csv")
+    {
+        output = new OutputFlags(this);
+        reader = new ReaderFlags(this);
+    }
+
+    public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken)
+    {
+        var reading = reader.Options(parsed);
+        using var files = new OutputFiles(reader.Path(parsed, streams));
+        var destination = output.Reserve(parsed, streams, files);
+
+        var table = reader.Read(parsed, reading, streams, cancellationToken);
+        var details = destination.Layout with { File = reader.Name(parsed), ReadOptions = reading };
+        destination.Write(writer => DataWriter.WriteDescription(table, destination.Format, writer, details), cancellationToken);
+        streams.Warn(table.Warnings);
+    }
+}

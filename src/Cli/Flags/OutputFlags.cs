@@ -1,0 +1,27 @@
+using System.CommandLine;
+using Ogive.Reporting;
+
+namespace Ogive.Cli;
+
+/// <summary>The flags that say where a result goes, and in what form.</summary>
+internal sealed class OutputFlags(Command command)
+{
+    private readonly Option<string> format = command.Choice("--format", ResultFormat.Table, "The form of the result");
+
+    private readonly Option<string> file = command.Value(
+        "--out", "FILE", "Write the result here. Without --format, an ending of .json, .csv, .md or .tex sets it.");
+
+    public Destination Reserve(ParseResult parsed, StandardStreams streams, OutputFiles files)
+    {
+        var path = parsed.GetValue(file);
+        var chosen = parsed.Choice<ResultFormat>(format) ?? OutputFile.ContentEnding(path) switch
+        {
+            ".json" => ResultFormat.Json,
+            ".csv" => ResultFormat.Csv,
+            ".md" => ResultFormat.Markdown,
+            ".tex" => ResultFormat.Latex,
+            _ => ResultFormat.Table,
+        };
+        return new Destination(streams, path is null ? null : files.Reserve(file.Name, path), chosen);
+    }
+}

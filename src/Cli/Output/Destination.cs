@@ -1,0 +1,38 @@
+using Ogive.Estimators;
+using Ogive.Reporting;
+
+namespace Ogive.Cli;
+
+/// <summary>Where a command's result goes: a reserved file, or else standard output.</summary>
+internal sealed class Destination(StandardStreams streams, OutputFile? file, ResultFormat format)
+{
+    public ResultFormat Format => format;
+
+    /// <summary>Off a terminal the width is fixed, so that a saved result never depends on a window.</summary>
+    public WriteOptions Layout => OnTerminal && format == ResultFormat.Table ? new() { Width = streams.TerminalWidth } : new();
+
+    private bool OnTerminal => file is null && streams.OutputIsTerminal;
+
+    public void Write(Action<TextWriter> write, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        if (file is null)
+        {
+            write(streams.Output);
+            streams.Output.Flush();
+        }
+        else
+        {
+            file.Write(write, cancellationToken);
+        }
+    }
+
+    public void Write(EstimationResult result, WriteOptions options, CancellationToken cancellationToken)
+    {
+        Write(output => ResultWriter.Write(result, format, output, options), cancellationToken);
+
+        // The table ends with the warnings, and one screen need not show them twice.
+        if (!(format == ResultFormat.Table && OnTerminal && streams.ErrorIsTerminal))
+            streams.Warn(result.Warnings);
+    }
+}
