@@ -70,9 +70,7 @@ internal static unsafe class ColumnScans<TV>
         var inside = Collect(column, rows, low, high, out var below);
         if (rank < below || nextRank >= below + inside.Length)
             inside = Collect(column, rows, double.NegativeInfinity, double.PositiveInfinity, out below);
-        var upper = Selection.AtRank(inside, nextRank - below);
-        var lower = Selection.AtRank(inside[..(nextRank - below + 1)], rank - below);
-        return lower + ((position - rank) * (upper - lower));
+        return Selection.AtPosition(inside, position - below);
     }
 
     /// <summary>The values from <paramref name="low"/> up to <paramref name="high"/>, and the count of smaller ones.</summary>

@@ -39,6 +39,18 @@ internal static class Selection
         return values[rank];
     }
 
+    /// <summary>The quantile by linear interpolation between ranks, as R's default. The values are reordered.</summary>
+    public static double Quantile(Span<double> values, double level) => AtPosition(values, (values.Length - 1) * level);
+
+    /// <summary>The value at a rank that need not be whole. The values are reordered.</summary>
+    public static double AtPosition(Span<double> values, double position)
+    {
+        var (rank, next) = ((int)position, (int)Math.Ceiling(position));
+        var upper = AtRank(values, next);
+        var lower = rank == next ? upper : AtRank(values[..next], rank);
+        return lower + ((position - rank) * (upper - lower));
+    }
+
     // Swaps every time, because a branch on random data is mispredicted half the time.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int MoveToFront(Span<double> values, int low, int high, double limit)

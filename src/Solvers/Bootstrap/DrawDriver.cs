@@ -65,7 +65,8 @@ internal sealed class DrawDriver
     private Lane OpenLane()
     {
         var lane = device.Fork();
-        return new Lane(lane, source.Open(lane, blockSize), plan.CreateFitter(lane, blockSize), new DrawBlock(blockSize, plan.Width));
+        var block = new DrawBlock(new double[blockSize * plan.Width], new string?[blockSize], plan.Width);
+        return new Lane(lane, source.Open(lane, blockSize), plan.CreateFitter(lane, blockSize), block);
     }
 
     private void Fit(Lane lane, int first, int count)
@@ -89,7 +90,7 @@ internal sealed class DrawDriver
             block.Failures[0] = exception.Message;
         }
 
-        for (var j = 0; j < block.Width; j++)
+        for (var j = 0; j < plan.Width; j++)
         {
             for (var k = 0; k < count; k++)
                 draws.Values[j][first + k] = block.Failures[k] is null ? block[k][j] : double.NaN;

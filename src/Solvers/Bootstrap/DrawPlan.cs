@@ -25,17 +25,19 @@ internal interface IDrawFitter
 }
 
 /// <summary>The results of a few consecutive draws.</summary>
-internal sealed class DrawBlock(int mostDraws, int width)
+/// <param name="Storage">One draw's numbers after another's. NaN marks one that the draw did not identify.</param>
+/// <param name="Failures">The cause of each draw's failure, if it failed.</param>
+/// <param name="Stride">The numbers in a draw.</param>
+/// <param name="Offset">Where in each draw this view starts.</param>
+internal readonly record struct DrawBlock(double[] Storage, string?[] Failures, int Stride, int Offset = 0)
 {
-    public int Width => width;
+    /// <summary>The first draw's numbers and all that follows them.</summary>
+    public Span<double> Values => Storage.AsSpan(Offset);
 
-    /// <summary>One draw's numbers after another's. NaN marks one that the draw did not identify.</summary>
-    public double[] Values { get; } = new double[mostDraws * width];
+    public Span<double> this[int member] => Storage.AsSpan((member * Stride) + Offset, Stride - Offset);
 
-    /// <summary>The cause of each draw's failure, if it failed.</summary>
-    public string?[] Failures { get; } = new string?[mostDraws];
-
-    public Span<double> this[int member] => Values.AsSpan(member * width, width);
+    /// <summary>The same draws from a later number on, for a plan that is part of another.</summary>
+    public DrawBlock From(int offset) => this with { Offset = Offset + offset };
 }
 
 /// <summary>Every draw of every number. A failed draw is NaN throughout.</summary>

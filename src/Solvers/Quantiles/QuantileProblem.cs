@@ -80,6 +80,17 @@ internal sealed class QuantileProblem
         return losses;
     }
 
+    /// <summary>The data with an upward shift for its jitter, so that a residual that is zero up to rounding is never negative.</summary>
+    public CheckLossData WithZeroResidualsAbove(IDevice device)
+    {
+        var (shifts, column) = (new double[Sample.Rows], device.Allocate(Sample.Rows, 1));
+        device.Download(Sample.Data.Y, shifts);
+        foreach (ref var shift in shifts.AsSpan())
+            shift = ZeroResidual * (1 + Math.Abs(shift));
+        device.Upload([new HostColumn(shifts)], null, column);
+        return Sample.Data with { Jitter = column };
+    }
+
     /// <summary>The original columns' coefficients for the outcome itself, from whitened ones for the standardised outcome.</summary>
     public void ToOriginal(ReadOnlySpan<double> whitened, Span<double> coefficients)
     {

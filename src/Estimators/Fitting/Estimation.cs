@@ -1,0 +1,134 @@
+using System.Diagnostics;
+using Ogive.Data;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>What every estimator shares: the samples, a device for each, the draws, the inference and the result.</summary>
+internal sealed class Estimation
+{
+    private const int FewClusters = 30;
+
+    private readonly Stopwatch fitClock = Stopwatch.StartNew();
+    private readonly Stopwatch drawClock = new();
+    private readonly EstimationOptions options;
+    private readonly IProgress<DrawProgress>? progress;
+    private readonly CancellationToken cancellation;
+    private readonly List<Estimate> estimates = [];
+    private readonly List<HypothesisTest> tests = [];
+    private readonly List<string> warnings;
+    private readonly Dictionary<string, int> dropped;
+    private readonly Dictionary<Estimate, double[]> draws = [];
+    private string deviceName = "";
+    private int threads;
+    private int rowsUsed;
+    private long drawsDone;
+
+    /// <summary>The request has the formula and what only this estimator needs; the options add the rest.</summary>
+    public Estimation(Table table, SampleRequest request, EstimationOptions options, IProgress<DrawProgress>? progress,
+        CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(table);
+        ArgumentNullException.ThrowIfNull(request.Formula);
+        OptionChecks.Check(options);
+        (Formula, this.options, this.progress, this.cancellation) = (request.Formula, options, progress, cancellation);
+        Frame = ModelFrame.Build(table, request with
+        {
+            Where = options.Where,
+            By = options.By,
+            Weights = options.Weights,
+            Cluster = options.Cluster,
+            ReplicatePrefix = options.ReplicateWeights,
+        });
+        (warnings, dropped) = ([.. Frame.Warnings], new(Frame.Dropped));
+    }
+
+    public string Formula { get; }
+
+    public ModelFrame Frame { get; }
+
+    /// <summary>One for each sample fitted so far.</summary>
+    public List<Diagnostics> Diagnostics { get; } = [];
+
+    public void FitEachSample(Func<FitContext, ModelSample, SampleFit> estimator)
+    {
+        foreach (var model in Frame.Samples)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var group = model.By is null ? "" : $"Group {Wording.Quote(model.By)}: ";
+            try
+            {
+                using var device = DeviceSelector.Open(options.Threads);
+                (deviceName, threads) = (device.Name, device.Threads);
+                var context = new FitContext(device, options, cancellation);
+                Record(context, estimator(context, model));
+                warnings.AddRange(context.Warnings.Select(warning => group + warning));
+            }
+            catch (SolverException failure)
+            {
+                throw new EstimationException($"{group}The model cannot be estimated: {failure.Message}.", failure);
+            }
+            catch (EstimationException failure) when (model.By is not null)
+            {
+                throw new EstimationException(group + failure.Message, failure);
+            }
+            catch (InputException failure) when (model.By is not null)
+            {
+                throw new InputException(group + failure.Message, failure);
+            }
+        }
+    }
+
+    public EstimationResult Finish(string command, EstimationOptions resolved, string? treatment = null)
+    {
+        if (options.ReplicateWeights is not null)
+            resolved = resolved with { ReplicateScale = options.ReplicateScale ?? (1.0 / Frame.Samples[0].Replicates.Count) };
+        return new EstimationResult(command, Formula, Frame.Samples[0].Outcome.Name, resolved, new(Frame.RowsRead, rowsUsed, dropped))
+        {
+            Treatment = treatment,
+            Estimates = estimates,
+            Tests = tests,
+            Diagnostics = Diagnostics,
+            Warnings = warnings,
+            DrawsByEstimate = draws,
+            Run = new RunSummary(deviceName, threads, fitClock.Elapsed - drawClock.Elapsed, drawClock.Elapsed),
+        };
+    }
+
+    private void Record(FitContext context, SampleFit fit)
+    {
+        var (sample, by) = (fit.Sample, fit.Sample.Model.By);
+        if (sample.Clusters is { Count: < FewClusters } few)
+            context.Warnings.Add($"There are only {few.Count} clusters; with fewer than {FewClusters}, clustered errors tend to be too small.");
+        var findings = fit.Findings.ConvertAll(finding => finding with { Estimate = finding.Estimate with { By = by } });
+        DrawDiagnostics? drawDiagnostics = null;
+        if (sample.DrawsFor(options) is { } source)
+        {
+            drawClock.Start();
+            var total = (long)source.Count * Frame.Samples.Count;
+            var set = DrawDriver.Run(context.Device, fit.PlanDraws(), source,
+                progress is null ? null : count => progress.Report(new(drawsDone += count, total, drawClock.Elapsed)), cancellation);
+            drawDiagnostics = DrawReview.Review(set, findings, context);
+            var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / source.Count));
+            inference.Apply(findings, tests, context.Device.Threads);
+            foreach (var finding in findings)
+            {
+                var estimate = NormalInference.Complete(finding.Estimate, options.Level);
+                estimates.Add(estimate);
+                if (finding.Draw is { } place)
+                    draws[estimate] = set.Values[place];
+            }
+
+            drawClock.Stop();
+        }
+        else
+        {
+            estimates.AddRange(findings.ConvertAll(finding => NormalInference.Complete(finding.Estimate, options.Level)));
+        }
+
+        rowsUsed += sample.Rows;
+        foreach (var (cause, rows) in fit.Dropped)
+            dropped[cause] = dropped.GetValueOrDefault(cause) + rows;
+        Diagnostics.Add(fit.Diagnostics with { By = by, RowsUsed = sample.Rows, Clusters = sample.Clusters?.Count, Draws = drawDiagnostics });
+    }
+}

@@ -1,0 +1,72 @@
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>Standard errors, uniform bands and tests from draws. <paramref name="replicateScale"/> is null for a bootstrap.</summary>
+internal sealed class DrawInference(DrawSet draws, double level, double? replicateScale)
+{
+    /// <summary>Replaces the errors of the findings that have draws, and adds bands and tests for those that form curves.</summary>
+    public void Apply(List<Finding> findings, List<HypothesisTest> tests, int threads)
+    {
+        var curves = new OrderedDictionary<Estimate, List<int>>();
+        for (var i = 0; i < findings.Count; i++)
+        {
+            var (estimate, place, _) = findings[i];
+            if (place is null || estimate.Value is not { } value || !double.IsFinite(value))
+                continue;
+            findings[i] = findings[i] with { Estimate = estimate with { StandardError = StandardError(value, draws.Values[place.Value]) } };
+            if (CurveOf(estimate) is { } curve && (curves.TryAdd(curve, [i]) is false))
+                curves[curve].Add(i);
+        }
+
+        var found = new List<HypothesisTest>[curves.Count];
+        Workers.Run(threads, curves.Count, (_, c) => found[c] = Apply(findings, curves.GetAt(c).Key, curves.GetAt(c).Value));
+        foreach (var own in found)
+            tests.AddRange(own);
+    }
+
+    /// <summary>The keys that a curve's points share.</summary>
+    private static Estimate? CurveOf(Estimate estimate)
+    {
+        var keys = estimate with { Value = null, StandardError = null };
+        return estimate.Tau is not null ? keys with { Tau = null } : null;
+    }
+
+    private List<HypothesisTest> Apply(List<Finding> findings, Estimate keys, List<int> points)
+    {
+        // Rescaled like this, replicates' deviations have the spread that a bootstrap's would.
+        var stretch = Math.Sqrt(replicateScale * draws.Failed.Length ?? 1);
+        var (values, columns) = (new double[points.Count], new double[points.Count][]);
+        for (var i = 0; i < points.Count; i++)
+            (values[i], columns[i]) = (findings[points[i]].Estimate.Value ?? double.NaN, draws.Values[findings[points[i]].Draw ?? 0]);
+        if (Curve.From(values, columns, stretch) is not { } curve)
+            return [];
+        var critical = curve.CriticalValue(level);
+        for (var i = 0; i < points.Count; i++)
+        {
+            var (finding, margin) = (findings[points[i]], critical * curve.Spreads[i]);
+            findings[points[i]] = finding with { Estimate = finding.Estimate with { BandLow = values[i] - margin, BandHigh = values[i] + margin } };
+        }
+
+        return findings[points[0]].IsEffect ? curve.Tests(keys) : [];
+    }
+
+    private double? StandardError(double estimate, double[] values)
+    {
+        var (count, sum, squares) = (0, 0.0, 0.0);
+        foreach (var value in values)
+        {
+            if (double.IsFinite(value))
+                (count, sum) = (count + 1, sum + (value - estimate));
+        }
+
+        var centre = replicateScale is null ? estimate + (sum / count) : estimate;
+        foreach (var value in values)
+            squares += double.IsFinite(value) ? (value - centre) * (value - centre) : 0;
+
+        // A missing replicate counts as a typical one, since leaving its term out would shrink the variance.
+        return replicateScale is { } scale ? count > 0 ? Math.Sqrt(scale * squares * values.Length / count) : null
+            : count > 1 ? Math.Sqrt(squares / (count - 1)) : null;
+    }
+}

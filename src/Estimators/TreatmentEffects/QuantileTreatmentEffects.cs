@@ -1,0 +1,69 @@
+using Ogive.Data;
+
+namespace Ogive.Estimators;
+
+/// <summary>A binary treatment's effects on the quantiles of compliers' outcomes, given a binary instrument.</summary>
+public static class QuantileTreatmentEffects
+{
+    private const int HighestSeriesOrder = 20;
+
+    /// <summary>Fits a model such as <c>earnings ~ age + married | training ~ offer</c>.</summary>
+    /// <exception cref="InputException">The formula, an option or the data is at fault.</exception>
+    /// <exception cref="EstimationException">The model cannot be estimated from this data.</exception>
+    public static EstimationResult Fit(Table table, string formula, QuantileTreatmentEffectOptions? options = null,
+        IProgress<DrawProgress>? progress = null, CancellationToken cancellationToken = default)
+    {
+        options ??= new QuantileTreatmentEffectOptions();
+        var taus = OptionChecks.Probabilities(options.Tau, "--tau");
+        OptionChecks.Require(options.SeriesOrder is null or (>= 1 and <= HighestSeriesOrder), $"--series-order must be cv, or from 1 to {HighestSeriesOrder}.");
+        OptionChecks.Require(options.TrimPropensity is null or (>= 0 and < 0.5), "--trim-propensity must be at least 0 and below 0.5.");
+        OptionChecks.Require(Enum.IsDefined(options.Method) && Enum.IsDefined(options.Propensity) && Enum.IsDefined(options.FirstStep),
+            "--method, --propensity or --first-step has an unknown value.");
+
+        var estimation = new Estimation(table, new SampleRequest(formula) { Cells = options.SeriesCells }, options, progress, cancellationToken);
+        estimation.FitEachSample((context, model) => Fit(context, model, options, taus));
+
+        // Where groups chose different orders, only cross-validating again repeats the result.
+        var order = estimation.Diagnostics[0].Compliers?.SeriesOrder;
+        var shared = estimation.Diagnostics.TrueForAll(each => each.Compliers?.SeriesOrder == order) ? order : null;
+        return estimation.Finish("qte", options with { Tau = taus, SeriesOrder = shared }, estimation.Frame.Samples[0].Endogenous?.Columns[0].Name);
+    }
+
+    /// <summary>
+    /// Fits an intercept, the covariates and the treatment. The covariates are an array each, and their terms are named x1,
+    /// x2 and so on; the treatment's term is <c>treatment</c>.
+    /// </summary>
+    /// <inheritdoc cref="Fit(Table, string, QuantileTreatmentEffectOptions?, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
+    public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[] treatment, double[] instrument,
+        double[]? weights = null, QuantileTreatmentEffectOptions? options = null, IProgress<DrawProgress>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        var model = new ArrayModel(outcome, covariates);
+        model.AddTreatment(treatment, instrument);
+        options = model.AddWeights(weights, options ?? new QuantileTreatmentEffectOptions());
+        return Fit(model.Table, model.Formula, options, progress, cancellationToken);
+    }
+
+    private static SampleFit Fit(FitContext context, ModelSample model, QuantileTreatmentEffectOptions options, double[] taus)
+    {
+        var sample = new ComplierSample(context, model);
+        var propensity = sample.FitPropensity(options.Propensity);
+        var p = propensity.Values();
+        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample, p, trim) is var inside && inside.Length < model.RowCount)
+        {
+            var trimmed = model.RowCount - inside.Length;
+            context.Warnings.Add($"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted again to the rest.");
+            sample.Design.Storage.Dispose();
+            return Fit(context, model.Subset(inside), options with { TrimPropensity = null }, taus) with
+            {
+                Dropped = new Dictionary<string, int> { ["trim_propensity"] = trimmed },
+            };
+        }
+
+        sample.Regressors.WarnOfCollinearTerms(context.Warnings);
+        var overlap = Overlap.Review(sample, propensity, p, context.Warnings);
+        var fit = new ProjectedFit(sample, propensity, p, options, taus);
+        var plain = options.Compare ? new QuantileCurve(sample.Weighted, sample.Problem, taus, sample.Weighted.Weights, sample.Weighted.Total) : null;
+        return new EffectReport(context, fit, plain).Build(overlap);
+    }
+}
