@@ -10,6 +10,10 @@ internal static class Wording
     /// <summary>The shortest text that reads back as the same number. Adding zero turns -0 into 0.</summary>
     public static string Number(double value) => (value + 0.0).ToString(CultureInfo.InvariantCulture);
 
+    /// <summary>ISO 8601, which sorts in order of time. Midnight is the date alone.</summary>
+    public static string Date(DateTime moment) => moment.ToString(
+        moment.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture);
+
     public static string Count(long count, string noun) =>
         string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
 

@@ -67,7 +67,7 @@ public sealed class FileSourceTests : IDisposable
     [InlineData("<stata_dta><header>", "Stata")]
     [InlineData("r\u0002\u0001\0\u0005\0", "Stata")]
     [InlineData("PAR1\u0015\u0004", "Parquet")]
-    [InlineData("PK\u0003\u0004\u0014\0", ".xlsx")]
+    [InlineData("PK\u0003\u0004\u0014\0", "Excel")]
     [InlineData("\u007FELF\u0002\u0001\u0001\0\0\0", "not a text file")]
     public void NamesAFormatThatItCannotRead(string start, string format) => Refuses(() => Csv(start), "data.csv", format);
 
@@ -107,7 +107,7 @@ public sealed class FileSourceTests : IDisposable
         {
             using var file = File.OpenRead(path);
             var options = new ReadOptions { Threads = threads, Columns = ["x", "word"] };
-            var table = DelimitedReader.Read(file, path, options, CancellationToken.None, chunkBytes);
+            var table = TableReader.Read(file, path, options, CancellationToken.None, chunkBytes);
             Assert.Equal(rows.Select(row => row.X), table.NumbersOf("x"));
             Assert.Equal(rows.Select(row => row.Word), table.TextOf("word"));
         }

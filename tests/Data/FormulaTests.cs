@@ -80,7 +80,7 @@ public class FormulaTests
     [InlineData("y ~ poly(female, 2)", "distinct")]
     [InlineData("y ~ poly(age, 1.5)", "whole number")]
     [InlineData("y ~ bs(age, 2)", "from 3")]
-    [InlineData("y ~ bs(age, cv)", "cross-validation")]
+    [InlineData("y ~ bs(age, cv)", "mte")]
     [InlineData("y ~ exp(age * 14):exp(age * 13)", "too large")]
     [InlineData("y ~ age - regoin", "did you mean 'region'")]
     [InlineData("y ~ y + age", "both the outcome")]

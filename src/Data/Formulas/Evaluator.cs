@@ -114,6 +114,8 @@ internal sealed class Evaluator(Table table, ICollection<string> warnings)
     // Negative, zero or positive as each cell sorts before, with or after the text.
     private double[] Order(Column column, TextLiteral text, string symbol)
     {
+        if (column.ValueLabels is { } labels)
+            return labels.Order(column, text.Value, isEquality: symbol is "==" or "!=");
         if (column.Kind == ColumnKind.Logical && Column.TruthOf(text.Value) is { } truth)
             return Arithmetic.Apply(column.Values, "-", [truth]);
         if (column.Kind == ColumnKind.Logical || (column.Kind == ColumnKind.Number && column.Labels is null))

@@ -10,6 +10,10 @@ internal abstract class Expression(string text, params IReadOnlyList<Expression>
     /// <summary>The text, without the backticks of a lone quoted name.</summary>
     public string Label => this is Variable variable ? variable.Name : Text;
 
+    public bool UsesPlaceholder => Variables().Contains(Variable.Placeholder);
+
+    public bool HasChosenKnots => this is ChosenKnots || Children.Any(child => child.HasChosenKnots);
+
     /// <summary>The column names used, in order of appearance, leaving out subexpressions that are skipped.</summary>
     public IEnumerable<string> Variables(Func<Expression, bool>? skip = null)
     {
@@ -21,8 +25,14 @@ internal abstract class Expression(string text, params IReadOnlyList<Expression>
 
 internal sealed class Variable(string name, string text) : Expression(text)
 {
+    /// <summary>The variable whose values an estimator supplies, which is no column of the table.</summary>
+    public const string Placeholder = ".v";
+
     public string Name { get; } = name;
 }
+
+/// <summary>The <c>cv</c> of <c>bs(x, cv)</c>.</summary>
+internal sealed class ChosenKnots() : Expression("cv");
 
 internal sealed class NumberLiteral(double value, string text) : Expression(text)
 {

@@ -5,8 +5,14 @@ namespace Ogive.Data;
 /// <summary>The parts of <c>outcome ~ covariates | endogenous ~ instruments</c>.</summary>
 internal sealed record Formula(Expression Outcome, Expression Covariates, Expression? Endogenous, Expression? Instruments)
 {
+    /// <summary>Whether a term is <c>bs(x, cv)</c>, which needs <see cref="SampleRequest.Knots"/>.</summary>
+    public bool HasChosenKnots => Parts.Any(part => part.HasChosenKnots);
+
+    private IEnumerable<Expression> Parts => new[] { Outcome, Covariates, Endogenous, Instruments }.OfType<Expression>();
+
+    /// <summary>The columns used, which the placeholder is not.</summary>
     public IEnumerable<string> Variables() =>
-        new[] { Outcome, Covariates, Endogenous, Instruments }.SelectMany(part => part?.Variables() ?? []).Distinct();
+        Parts.SelectMany(part => part.Variables()).Where(name => name != Variable.Placeholder).Distinct();
 }
 
 /// <summary>Parses formulas and conditions, with R's operator precedence.</summary>
@@ -125,9 +131,10 @@ internal sealed class Parser
             var named = Current.Kind == TokenKind.Name && _tokens[_next + 1] is { Kind: TokenKind.Symbol, Text: "=" };
             names.Add(named ? Current.Text : null);
             _next += named ? 2 : 0;
-            if (function == "bs" && arguments.Count > 0 && Current is { Kind: TokenKind.Name, Text: "cv" })
-                throw Error("choosing knots by cross-validation is not supported; give the number of columns, as in bs(x, 5)");
-            arguments.Add(ParseLevel(0));
+            var isChosen = function == "bs" && Current is { Kind: TokenKind.Name, Text: "cv" }
+                && (named ? names[^1] == "df" : arguments.Count == 1);
+            _next += isChosen ? 1 : 0;
+            arguments.Add(isChosen ? new ChosenKnots() : ParseLevel(0));
         }
         while (Accept(","));
         ExpectClosing();

@@ -8,15 +8,26 @@ internal sealed class DesignPlan
     private readonly Dictionary<Expression, Predictor> _predictors = [];
     private readonly List<Part[]> _terms = [];
     private readonly bool _hasIntercept;
+    private readonly Table _table;
 
     /// <summary>
     /// A side of the second part is coded as if beside an intercept, which the covariates supply, but has none itself.
     /// </summary>
-    public DesignPlan(TermList side, bool isSecondPart, Evaluator evaluator, RowFilter filter)
+    public DesignPlan(TermList side, bool isSecondPart, SampleRequest request, Evaluator evaluator, RowFilter filter)
     {
         _hasIntercept = side.HasIntercept && !isSecondPart;
+        _table = evaluator.Table;
         foreach (var variable in side.Variables)
-            _predictors[variable] = Predictor.From(variable, evaluator, filter);
+        {
+            if (variable.UsesPlaceholder && (isSecondPart || !request.AllowsPlaceholder))
+            {
+                throw new InputException(
+                    $"{Wording.Quote(variable.Text)} uses the control function .v, which only the covariates of a "
+                    + "selection model may do; remove the term.");
+            }
+
+            _predictors[variable] = Predictor.From(variable, request.Knots, evaluator, filter);
+        }
 
         // Without an intercept, the first factor keeps all its levels and so stands in for it.
         var lacksConstant = !side.HasIntercept && !isSecondPart;
@@ -44,13 +55,16 @@ internal sealed class DesignPlan
             WarnOfOddLevels(factor, rowCount, warn);
 
         List<DesignColumn> columns = _hasIntercept ? [new DesignColumn(Design.InterceptName, Rows.Filled(rowCount, 1))] : [];
+        List<TermRecipe> terms = [];
         foreach (var term in _terms)
         {
-            var parts = term.Select(part => predictors[part.Variable].Columns(part.Contrasts).ToList());
-            columns.AddRange(parts.Aggregate(Interact));
+            var parts = Array.ConvertAll(term, part => predictors[part.Variable].Code(part.Contrasts));
+            var values = TermRecipe.Interact(term.Select((part, i) => predictors[part.Variable].Columns(parts[i])));
+            terms.Add(new TermRecipe(parts));
+            columns.AddRange(terms[^1].Name(values));
         }
 
-        return new Design(columns, _hasIntercept);
+        return new Design(columns, _hasIntercept) { Recipe = new DesignRecipe(terms, _table, rows, rowCount) };
     }
 
     private static void WarnOfOddLevels(FactorPredictor factor, int rowCount, Action<string> warn)
@@ -70,12 +84,6 @@ internal sealed class DesignPlan
     // R's rule of marginality: a factor takes contrasts when the rest of its term lies within an earlier term.
     private static bool HasMargin(Expression[] term, Expression factor, IEnumerable<Expression[]> earlier) =>
         term.Length == 1 || earlier.Any(other => term.All(variable => variable == factor || other.Contains(variable)));
-
-    // The left columns vary fastest, as in R.
-    private static List<DesignColumn> Interact(List<DesignColumn> left, List<DesignColumn> right) =>
-        [.. from b in right
-            from a in left
-            select DesignColumn.Computed($"{a.Name}:{b.Name}", Arithmetic.Apply(a.Values, "*", b.Values))];
 
     private void RequireRoom(Dictionary<Expression, Predictor> predictors, int rowCount)
     {

@@ -11,14 +11,6 @@ internal sealed record DesignColumn(string Name, double[] Values)
     public DesignColumn Take(int[]? rows) => this with { Values = Rows.Take(Values, rows) };
 }
 
-/// <summary>A design matrix by columns. The intercept, when present, is column 0.</summary>
-internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasIntercept)
-{
-    public const string InterceptName = "(Intercept)";
-
-    public Design Take(int[] rows) => this with { Columns = [.. Columns.Select(column => column.Take(rows))] };
-}
-
 /// <summary>Each row's group, from 0 to Count - 1. Every group has a row.</summary>
 internal sealed record Grouping(int[] Codes, int Count)
 {
@@ -51,9 +43,12 @@ internal sealed record ModelSample
 
     public Grouping? Cells { get; init; }
 
+    /// <summary>Each row's level of the <c>--group</c> column. A subset keeps the codes, so its groups may be empty.</summary>
+    public Factor? Groups { get; init; }
+
     public IReadOnlyList<DesignColumn> Replicates { get; init; } = [];
 
-    /// <summary>The given rows, with the same design columns and with groups numbered afresh.</summary>
+    /// <summary>The given rows, with the same design columns and with clusters and cells numbered afresh.</summary>
     public ModelSample Subset(int[] rows) => this with
     {
         Outcome = Outcome.Take(rows),
@@ -63,6 +58,7 @@ internal sealed record ModelSample
         Weights = Weights is null ? null : Rows.Take(Weights, rows),
         Clusters = Clusters?.Take(rows),
         Cells = Cells?.Take(rows),
+        Groups = Groups?.Subset(rows),
         Replicates = [.. Replicates.Select(column => column.Take(rows))],
     };
 }

@@ -6,7 +6,7 @@ internal abstract class Predictor(string name)
     public string Name { get; } = name;
 
     /// <summary>Evaluates the variable, and drops from <paramref name="filter"/> the rows where it has no value.</summary>
-    public static Predictor From(Expression expression, Evaluator evaluator, RowFilter filter)
+    public static Predictor From(Expression expression, int? knots, Evaluator evaluator, RowFilter filter)
     {
         switch (expression)
         {
@@ -17,30 +17,46 @@ internal abstract class Predictor(string name)
                     throw call.WrongArguments("x", "3");
                 var power = WholeNumber(order, 1, "degree");
                 return Basis(variable, power, raw is NumberLiteral { Value: not 0 }
-                    ? x => Polynomials.Powers(x, power)
-                    : x => Polynomials.Orthogonal(x, power, call.Text));
+                    ? _ => new Powers(power)
+                    : x => new OrthogonalPolynomials(x, power, call.Text));
             case Call { Function: "bs" } call:
                 if (call.Bind("x", "df", "degree") is not [{ } input, var df, var smoothness])
                     throw call.WrongArguments("x", "5");
                 var degree = smoothness is null ? 3 : WholeNumber(smoothness, 1, "degree");
-                var width = df is null ? degree : WholeNumber(df, degree, "number of columns");
-                return Basis(input, width, x => BSplines.Basis(x, width, degree, call.Text));
+                var width = df switch
+                {
+                    null => degree,
+                    ChosenKnots => degree + (knots ?? throw new InputException(
+                        $"Only mte chooses the knots of {Wording.Quote(call.Text)} by cross-validation; "
+                        + "give the number of columns, as in bs(x, 5).")),
+                    _ => WholeNumber(df, degree, "number of columns"),
+                };
+                return Basis(input, width, x => new BSplines(x, width, degree, call.Text));
             default:
-                return evaluator.ColumnOf(expression) is { Kind: ColumnKind.Text }
+                return !expression.UsesPlaceholder && evaluator.ColumnOf(expression) is { Kind: ColumnKind.Text }
                     ? Categorical(expression)
-                    : new NumericPredictor(expression.Label, Complete(expression, evaluator, filter));
+                    : Basis(expression, 1, _ => Powers.Identity);
         }
 
         Predictor Categorical(Expression source)
         {
+            if (source.UsesPlaceholder)
+                throw new InputException($"{Wording.Quote(expression.Text)} makes categories of .v; use bs(.v, 5) instead.");
             var factor = evaluator.Categories(source);
             RequireColumns(source, evaluator, filter);
             filter.RequirePresent(source.Label, factor);
-            return new FactorPredictor(expression.Label, factor);
+            return new FactorPredictor(expression.Label, source, factor);
         }
 
-        Predictor Basis(Expression source, int width, Func<double[], double[][]> expand) =>
-            new BasisPredictor(expression.Label, Complete(source, evaluator, filter), width, expand);
+        Predictor Basis(Expression source, int width, Func<double[], IBasis> fit)
+        {
+            var coding = new NumericCoding(expression.Label, source, width, fit, Basis: null);
+            if (!source.UsesPlaceholder)
+                return new NumericPredictor(coding, Complete(source, evaluator, filter));
+
+            RequireColumns(source, evaluator, filter);
+            return new PendingPredictor(coding, evaluator.Table.RowCount);
+        }
 
         int WholeNumber(Expression argument, int least, string meaning) =>
             argument is NumberLiteral { Value: var value and <= Limits.DesignColumns }
@@ -67,56 +83,60 @@ internal abstract class Predictor(string name)
     /// <summary>The number of columns. Contrasts leave out a factor's first level.</summary>
     public abstract int Width(bool contrasts);
 
-    public abstract IEnumerable<DesignColumn> Columns(bool contrasts);
+    /// <summary>The levels or the basis that these rows give.</summary>
+    public abstract Coding Code(bool contrasts);
+
+    /// <summary>The columns on these rows, under the result of <see cref="Code"/>.</summary>
+    public abstract double[][] Columns(Coding coding);
 
     // Columns come before the expression, so that a row is counted under the cause that the user can look up.
     private static void RequireColumns(Expression expression, Evaluator evaluator, RowFilter filter)
     {
         foreach (var name in expression.Variables(skip: part => part is Call { Function: "is.na" }).Distinct())
-            filter.RequirePresent(name, evaluator.Table[name]);
+        {
+            if (name != Variable.Placeholder)
+                filter.RequirePresent(name, evaluator.Table[name]);
+        }
     }
 }
 
-internal sealed class NumericPredictor(string name, double[] values) : Predictor(name)
+internal sealed class NumericPredictor(NumericCoding unfitted, double[] values) : Predictor(unfitted.Name)
 {
-    public override Predictor Take(int[]? rows) => new NumericPredictor(Name, Rows.Take(values, rows));
+    private IBasis? _basis;
+    private double[][]? _columns;
 
-    public override int Width(bool contrasts) => 1;
+    private IBasis Basis => _basis ??= unfitted.Fit(values);
 
-    public override IEnumerable<DesignColumn> Columns(bool contrasts) => [new DesignColumn(Name, values)];
+    public override Predictor Take(int[]? rows) => new NumericPredictor(unfitted, Rows.Take(values, rows));
+
+    public override int Width(bool contrasts) => unfitted.Width;
+
+    public override Coding Code(bool contrasts) => unfitted with { Basis = Basis };
+
+    public override double[][] Columns(Coding coding) => _columns ??= Basis.Values(values);
 }
 
-internal sealed class BasisPredictor(string name, double[] values, int width, Func<double[], double[][]> expand) : Predictor(name)
+/// <summary>A variable that uses the placeholder. Its columns hold NaN until the estimator supplies the values.</summary>
+internal sealed class PendingPredictor(NumericCoding unfitted, int rowCount) : Predictor(unfitted.Name)
 {
-    private double[][]? _basis;
+    public override Predictor Take(int[]? rows) => new PendingPredictor(unfitted, rows?.Length ?? rowCount);
 
-    public override Predictor Take(int[]? rows) => new BasisPredictor(Name, Rows.Take(values, rows), width, expand);
+    public override int Width(bool contrasts) => unfitted.Width;
 
-    public override int Width(bool contrasts) => width;
+    public override Coding Code(bool contrasts) => unfitted;
 
-    public override IEnumerable<DesignColumn> Columns(bool contrasts) =>
-        (_basis ??= expand(values)).Select((column, i) => DesignColumn.Computed(width == 1 ? Name : $"{Name}[{i + 1}]", column));
+    public override double[][] Columns(Coding coding) => [.. Enumerable.Repeat(Rows.Filled(rowCount, double.NaN), unfitted.Width)];
 }
 
-internal sealed class FactorPredictor(string name, Factor factor) : Predictor(name)
+internal sealed class FactorPredictor(string name, Expression source, Factor factor) : Predictor(name)
 {
     public IReadOnlyList<string> Levels => factor.Levels;
 
-    public override Predictor Take(int[]? rows) => new FactorPredictor(Name, factor.Take(rows));
+    public override Predictor Take(int[]? rows) => new FactorPredictor(Name, source, factor.Take(rows));
 
     public override int Width(bool contrasts) => Levels.Count - (contrasts ? 1 : 0);
 
-    public override IEnumerable<DesignColumn> Columns(bool contrasts)
-    {
-        var first = contrasts ? 1 : 0;
-        var codes = factor.Codes;
-        var dummies = Levels.Skip(first).Select(_ => new double[codes.Length]).ToArray();
-        for (var row = 0; row < codes.Length; row++)
-        {
-            if (codes[row] >= first)
-                dummies[codes[row] - first][row] = 1;
-        }
+    public override Coding Code(bool contrasts) => new FactorCoding(Name, source, Levels, contrasts ? 1 : 0);
 
-        return dummies.Select((dummy, i) => new DesignColumn($"{Name}[{Levels[first + i]}]", dummy));
-    }
+    public override double[][] Columns(Coding coding) => ((FactorCoding)coding).Dummies(factor.Codes);
 }

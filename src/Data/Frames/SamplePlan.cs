@@ -11,6 +11,7 @@ internal sealed class SamplePlan
     private readonly DesignPlan? _instruments;
     private readonly DesignColumn? _weights;
     private readonly Factor? _clusters;
+    private readonly Factor? _groups;
     private readonly Factor? _cells;
     private readonly List<DesignColumn> _replicates;
 
@@ -24,12 +25,13 @@ internal sealed class SamplePlan
             ? evaluator.Numbers(formula.Outcome)
             : Predictor.Complete(formula.Outcome, evaluator, filter);
         _outcome = new DesignColumn(formula.Outcome.Label, outcome);
-        _covariates = new DesignPlan(covariates, isSecondPart: false, evaluator, filter);
-        _endogenous = SecondPart(formula.Endogenous);
-        _instruments = SecondPart(formula.Instruments);
+        _covariates = new DesignPlan(covariates, isSecondPart: false, request, evaluator, filter);
+        _endogenous = SecondPart(formula.Endogenous, request);
+        _instruments = SecondPart(formula.Instruments, request);
         _weights = request.Weights is null ? null : WeightColumn(request.Weights);
         _clusters = Combinations(request.Cluster is null ? [] : [request.Cluster]);
         By = Combinations(request.By);
+        _groups = Combinations(request.Group is null ? [] : [request.Group]);
         _cells = Combinations(request.Cells);
         _replicates = request.ReplicatePrefix is null ? [] : [.. ReplicateNames(request.ReplicatePrefix).Select(WeightColumn)];
     }
@@ -56,6 +58,7 @@ internal sealed class SamplePlan
             Instruments = _instruments?.Build(rows, outcome.Values.Length, warn),
             Weights = weights?.Values,
             Clusters = TakeGroups(_clusters, rows),
+            Groups = _groups?.Take(rows),
             Cells = TakeGroups(_cells, rows),
             Replicates = _replicates.ConvertAll(replicate => TakeWeights(replicate, rows)),
         };
@@ -93,8 +96,8 @@ internal sealed class SamplePlan
         return weights;
     }
 
-    private DesignPlan? SecondPart(Expression? side) =>
-        side is null ? null : new DesignPlan(new TermList(side), isSecondPart: true, _evaluator, _filter);
+    private DesignPlan? SecondPart(Expression? side, SampleRequest request) =>
+        side is null ? null : new DesignPlan(new TermList(side), isSecondPart: true, request, _evaluator, _filter);
 
     private DesignColumn WeightColumn(string name)
     {

@@ -15,6 +15,15 @@ internal sealed record SampleRequest(string Formula)
 
     public IReadOnlyList<string> Cells { get; init; } = [];
 
+    /// <summary>A column that sorts each sample's rows into groups, which share its design.</summary>
+    public string? Group { get; init; }
+
+    /// <summary>The number of interior knots of every <c>bs(x, cv)</c>. Null refuses such terms.</summary>
+    public int? Knots { get; init; }
+
+    /// <summary>Lets the covariates use <c>.v</c>, whose values come with <see cref="Design.WithPlaceholder"/>.</summary>
+    public bool AllowsPlaceholder { get; init; }
+
     /// <summary>Keeps rows whose outcome is missing or non-finite, as a selection model must: they are the unselected.</summary>
     public bool KeepsMissingOutcome { get; init; }
 }

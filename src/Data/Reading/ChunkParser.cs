@@ -52,7 +52,7 @@ internal static class ChunkParser
         return (rows, rows == 0 ? null : new CellScanner(text[lastStart..], delimiter, lastLine).ReadRow());
     }
 
-    // The hot loop: takes cells while each is a bare plain number, or unwanted and without quotes or padding.
+    // The hot loop: takes cells while each is a plain number, or unwanted and simple, whether bare or in quotes.
     // Stops at the start of any other cell, or on the line end after the row's last cell.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static (int Field, int Position, bool EndsRow) StorePlainRun(
@@ -62,7 +62,13 @@ internal static class ChunkParser
         {
             int end;
             var block = blocks[field];
-            if (block is null)
+            if ((uint)position < (uint)text.Length && text[position] == CellScanner.Quote)
+            {
+                end = TakeQuoted(text, position + 1, delimiter, mark, block, row);
+                if (end < 0)
+                    break;
+            }
+            else if (block is null)
             {
                 end = position;
                 while ((uint)end < (uint)text.Length && text[end] > CellScanner.Quote && text[end] != delimiter)
@@ -87,6 +93,33 @@ internal static class ChunkParser
 
         return (field, position, false);
     }
+
+    // Returns the index after the closing quote, or -1 for a cell that needs the scanner.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static int TakeQuoted(ReadOnlySpan<byte> text, int start, byte delimiter, int mark, ColumnBlock? block, int row)
+    {
+        var end = start;
+        if (block is null)
+        {
+            // Blank cells are left to the scanner, which knows that a row of them is no row.
+            if ((uint)end >= (uint)text.Length || text[end] <= CellScanner.Quote)
+                return -1;
+            while ((uint)end < (uint)text.Length && text[end] != CellScanner.Quote && text[end] >= ' ')
+                end++;
+            return ClosesCell(text, end, delimiter) ? end + 1 : -1;
+        }
+
+        end = PlainNumber.Scan(text, start, mark, out var value, out var hasMark);
+        if (block.KeepsSpelling || !ClosesCell(text, end, delimiter))
+            return -1;
+        block.Storage[block.Offset + row] = value;
+        block.HasMark |= hasMark;
+        return end + 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool ClosesCell(ReadOnlySpan<byte> text, int at, byte delimiter) =>
+        (uint)at < (uint)text.Length && text[at] == CellScanner.Quote && EndsCell(text, at + 1, delimiter);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool EndsCell(ReadOnlySpan<byte> text, int at, byte delimiter) =>

@@ -51,6 +51,14 @@ internal sealed class ChunkReader(LookaheadStream bytes, FileLayout layout)
                 before--;
             var opens = before < 0 || text[before] == delimiter || CellScanner.IsLineEnd(text[before]);
             var last = opens ? CellScanner.FindClosingQuote(text, quote) : quote;
+
+            // In fully quoted text the next cell opens at once, and a search for it would cost more than the cell.
+            while (opens && last >= 0 && last + 2 < text.Length && text[last + 1] == delimiter
+                && text[last + 2] == CellScanner.Quote)
+            {
+                last = CellScanner.FindClosingQuote(text, last + 2);
+            }
+
             if (last < 0)
                 break;
             at = last + 1;

@@ -3,9 +3,12 @@ using System.Text.Unicode;
 namespace Ogive.Data;
 
 /// <summary>A distinct cell that was not a plain number, with its first line and its number of rows.</summary>
-internal sealed class DistinctCell(Spelling spelling)
+internal sealed class DistinctCell(Spelling spelling, bool isSheet)
 {
     public string Text { get; } = TextSource.Decode(spelling.Bytes);
+
+    /// <summary>The text as a level.</summary>
+    public string Label => isSheet ? SheetText.AsShown(Text) : Text;
 
     public bool IsUtf8 { get; } = Utf8.IsValid(spelling.Bytes);
 
@@ -21,8 +24,12 @@ internal sealed class DistinctCell(Spelling spelling)
 /// <summary>A column before its type is decided: slots as in <see cref="ColumnBlock"/>, indexing one list of cells.</summary>
 internal sealed class ColumnCells
 {
-    public ColumnCells(ColumnStore store, MissingValues missing, char mark)
+    private readonly bool _isSheet;
+
+    public ColumnCells(ColumnStore store, FileLayout layout)
     {
+        _isSheet = layout.IsSheet;
+        var (missing, mark) = (layout.Missing, layout.Marks.Assumed ?? '.');
         var indexOf = new Dictionary<byte[], int>(SameBytes.Instance);
         foreach (var block in store.Blocks)
         {
@@ -60,7 +67,7 @@ internal sealed class ColumnCells
         for (var row = 0; row < labels.Length; row++)
         {
             if (ColumnBlock.SpellingIn(Slots[row]) is >= 0 and var index)
-                labels[row] = Distinct[index].IsMissing ? null : Distinct[index].Text;
+                labels[row] = Distinct[index].IsMissing ? null : Distinct[index].Label;
             else if (!double.IsNaN(Slots[row]))
                 labels[row] = Wording.Number(Slots[row]);
         }
@@ -100,7 +107,7 @@ internal sealed class ColumnCells
         int Find(Spelling spelling)
         {
             if (indexOf.TryAdd(spelling.Bytes, Distinct.Count))
-                Distinct.Add(new DistinctCell(spelling));
+                Distinct.Add(new DistinctCell(spelling, _isSheet));
             return indexOf[spelling.Bytes];
         }
     }

@@ -9,6 +9,11 @@ internal sealed class ColumnInterpreter(string name, ColumnCells cells, FileLayo
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>The decimal mark that the column's numbers were read with, if any had need of one.</summary>
+    public char? Mark { get; private set; } = cells.HasPlainMark ? layout.Marks.Assumed : null;
+
+    public bool UsedWindows1252 { get; private set; }
+
     public Column Interpret()
     {
         if (_present.Count == 0)
@@ -61,6 +66,7 @@ internal sealed class ColumnInterpreter(string name, ColumnCells cells, FileLayo
         if (CheckUnits(numbers, chosen) is { } mixed)
             return mixed;
 
+        Mark = numbers.Count > 0 ? mark : Mark;
         var digits = numbers.Exists(IsLongIdentifier) ? cells.ToFactor() : null;
         var values = cells.ToNumbers(chosen);
         return digits is null ? Column.FromNumbers(name, values) : Column.FromIdentifiers(name, values, digits);
@@ -99,6 +105,7 @@ internal sealed class ColumnInterpreter(string name, ColumnCells cells, FileLayo
         if (isUtf8Certain || words.Exists(word => word.IsUtf8 && !Ascii.IsValid(word.Text)))
             return Describe(legacy, "which is not UTF-8 like the rest; correct it, or name the file's encoding with --encoding");
 
+        UsedWindows1252 = true;
         Warnings.Add(Describe(legacy, "read as Windows-1252 because it is not UTF-8; if that looks wrong, set --encoding"));
         return null;
     }

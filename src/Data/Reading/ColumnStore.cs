@@ -15,10 +15,13 @@ internal sealed class ColumnStore(string name, int field, bool keepsSpelling, in
     /// <summary>In the order of the file.</summary>
     public List<ColumnBlock> Blocks { get; } = [];
 
+    /// <summary>The slots that reserving these rows would allocate.</summary>
+    public int Growth(int rows) => (long)_used + rows > _segment.Length ? Math.Max(rows, _reserved / 4) : 0;
+
     public ColumnBlock Reserve(int rows)
     {
-        if (_used + rows > _segment.Length)
-            (_segment, _used) = (GC.AllocateUninitializedArray<double>(Math.Max(rows, _reserved / 4)), 0);
+        if (Growth(rows) is > 0 and var slots)
+            (_segment, _used) = (GC.AllocateUninitializedArray<double>(slots), 0);
 
         Blocks.Add(new ColumnBlock(_segment, _used, keepsSpelling));
         _used += rows;

@@ -8,9 +8,9 @@ internal sealed class FileLayout
 
     private readonly List<TextRow> _data;
 
-    private FileLayout(HeadSample sample, string source, ReadOptions options)
+    private FileLayout(HeadSample sample, string source, ReadOptions options, bool isSheet)
     {
-        (Source, Delimiter) = (source, sample.Delimiter);
+        (Source, Delimiter, IsSheet) = (source, sample.Delimiter, isSheet);
         var index = sample.FindHeader();
         Header = sample.Rows[index];
         _data = sample.Rows[(index + 1)..];
@@ -22,7 +22,9 @@ internal sealed class FileLayout
                 $"Took line {Header.Line} of {source} as the header, and skipped the title above it.");
         }
 
-        var names = Header.Cells.Take(Header.Extent).Select((name, i) => name.Length > 0 ? name : i == 0 ? null : $"V{i + 1}");
+        // A sheet's cells cannot slip sideways, so a note beside the table is just an unnamed column.
+        var written = isSheet ? Header.Cells.Select(SheetText.AsShown) : Header.Cells.Take(Header.Extent);
+        var names = written.Select((name, i) => name.Length > 0 ? name : i == 0 ? null : $"V{i + 1}");
         var hasRowNames = sample.HasRowNames(index);
         Names = [.. hasRowNames ? names.Prepend(null) : names];
         if (hasRowNames)
@@ -39,6 +41,8 @@ internal sealed class FileLayout
 
     public byte Delimiter { get; }
 
+    public bool IsSheet { get; }
+
     public TextRow Header { get; }
 
     /// <summary>One name for each cell of a row. Row names have none.</summary>
@@ -51,7 +55,7 @@ internal sealed class FileLayout
     public List<string> Warnings { get; } = [];
 
     /// <summary>Reads the top of the text, and leaves it at the first byte after the header.</summary>
-    public static FileLayout Detect(TextSource text, ReadOptions options)
+    public static FileLayout Detect(TextSource text, ReadOptions options, bool isSheet)
     {
         var declared = TakeSeparatorLine(text.Bytes);
         var delimiter = (byte?)options.Delimiter ?? declared;
@@ -72,7 +76,7 @@ internal sealed class FileLayout
                     : MalformedText.LongLine(text.Name, 1);
             }
 
-            var layout = new FileLayout(sample, text.Name, options);
+            var layout = new FileLayout(sample, text.Name, options, isSheet);
             if (layout.Header.End > Limits.LineBytes)
                 throw MalformedText.LongLine(text.Name, layout.Header.Line);
             text.Bytes.Skip(layout.Header.End);

@@ -12,6 +12,9 @@ internal sealed class MissingValues(IReadOnlyList<string> extra)
 
     public bool Contains(string word) => word is ['.', >= 'a' and <= 'z'] || _words.Contains(word);
 
+    /// <summary>Whether the text is empty or was given with <c>--na</c>. A format with nulls has no use for "NA".</summary>
+    public bool IsDeclared(string text) => text.Length == 0 || extra.Any(word => word.AsSpan().Trim().SequenceEqual(text));
+
     /// <summary>Codes such as -99, which match by value, so that -99.0 is missing too.</summary>
     public double[] Numbers(char mark) => extra.Count == 0 ? [] :
     [

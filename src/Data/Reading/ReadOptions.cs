@@ -12,6 +12,9 @@ public sealed record ReadOptions
     /// <summary>The name of the text encoding, such as "utf-8" or "windows-1251". A byte-order mark overrides it.</summary>
     public string? Encoding { get; init; }
 
+    /// <summary>The sheet of a workbook: its name, or its position counted from 1. Needed when several hold data.</summary>
+    public string? Sheet { get; init; }
+
     /// <summary>Words or numbers that mean a missing value, beside the usual ones such as NA.</summary>
     public IReadOnlyList<string> MissingValues { get; init; } = [];
 
@@ -23,6 +26,13 @@ public sealed record ReadOptions
 
     /// <summary>The most threads to use, or null for one on each processor.</summary>
     public int? Threads { get; init; }
+
+    /// <summary>Tells from a column's name whether to load it.</summary>
+    internal Func<string, bool> ColumnFilter()
+    {
+        var wanted = Columns?.ToHashSet(ColumnNames.Loose);
+        return name => wanted?.Contains(name) != false || (NumberedColumns is { } prefix && ColumnNames.IsNumbered(name, prefix));
+    }
 
     internal void Validate()
     {

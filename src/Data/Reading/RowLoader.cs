@@ -98,7 +98,10 @@ internal sealed class RowLoader(ChunkReader chunks, FileLayout layout, IReadOnly
     private ColumnBlock?[] Reserve(int rows)
     {
         _reserved += rows;
-        DelimitedReader.RequireRoom(_reserved, stores.Count, layout.Source);
+
+        // Joining a column's blocks at the end copies it, so there must be room for one column more.
+        var growth = stores.Count == 0 ? 0 : ((double)stores[0].Growth(rows) * stores.Count) + _reserved;
+        Limits.RequireTableRoom(_reserved, growth * sizeof(double), layout.Source);
         var blocks = new ColumnBlock?[layout.Names.Count];
         foreach (var store in stores)
             blocks[store.Field] = store.Reserve(rows);

@@ -3,28 +3,27 @@ using System.Text.Unicode;
 
 namespace Ogive.Data;
 
-/// <summary>The text of a file, decompressed, without its byte-order mark, and as UTF-8 or Windows-1252 bytes.</summary>
+/// <summary>The text of a file, without its byte-order mark, and as UTF-8 or Windows-1252 bytes.</summary>
 internal sealed class TextSource : IDisposable
 {
     private const int SignatureBytes = 512;
 
     private static readonly Encoding Windows1252 = FindEncoding("windows-1252");
 
-    private readonly List<Stream> _layers = [];
+    private readonly Stream? _transcoder;
 
-    public TextSource(Stream stream, string name, string? encodingName)
+    public TextSource(LookaheadStream bytes, string name, string? encodingName)
     {
         Name = name;
-        Bytes = new LookaheadStream(stream);
+        Bytes = bytes;
         var requested = encodingName is null ? null : FindEncoding(encodingName);
-        if (Bytes.Peek(2) is [0x1F, 0x8B])
-            AddLayer(new CheckedGzipStream(Bytes));
-
-        RefuseOtherFormats(Bytes.Peek(SignatureBytes));
         var encoding = TakeByteOrderMark() ?? requested ?? GuessUtf16(Bytes.Peek(SignatureBytes));
-        IsUtf8Certain = encoding is not null;
+        EncodingName = encoding?.WebName;
         if (encoding is not (null or UTF8Encoding))
-            AddLayer(Encoding.CreateTranscodingStream(Bytes, encoding, Encoding.UTF8, leaveOpen: true));
+        {
+            _transcoder = Encoding.CreateTranscodingStream(Bytes, encoding, Encoding.UTF8, leaveOpen: true);
+            Bytes = new LookaheadStream(_transcoder);
+        }
 
         // Fixed-width exports may pad a cell with NUL, but no header has one.
         var start = Bytes.Peek(SignatureBytes);
@@ -34,21 +33,24 @@ internal sealed class TextSource : IDisposable
 
     public string Name { get; }
 
-    public LookaheadStream Bytes { get; private set; }
+    public LookaheadStream Bytes { get; }
+
+    /// <summary>Null when nothing settled the encoding, which leaves UTF-8 or Windows-1252.</summary>
+    public string? EncodingName { get; }
 
     /// <summary>Whether a mark or the user settled the encoding, so that invalid UTF-8 cannot be Windows-1252.</summary>
-    public bool IsUtf8Certain { get; }
+    public bool IsUtf8Certain => EncodingName is not null;
 
-    /// <summary>Whether <see cref="Bytes"/> are the stream's own, neither decompressed nor transcoded.</summary>
-    public bool IsVerbatim => _layers.Count == 0;
+    /// <summary>Whether <see cref="Bytes"/> are the stream's own, not transcoded.</summary>
+    public bool IsVerbatim => _transcoder is null;
 
     /// <summary>Windows-1252 text beyond ASCII is almost never valid UTF-8, so validity tells the two apart.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes) =>
         (Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes).Trim('\0').Trim();
 
-    public void Dispose() => _layers.ForEach(layer => layer.Dispose());
+    public void Dispose() => _transcoder?.Dispose();
 
-    private static Encoding FindEncoding(string name)
+    public static Encoding FindEncoding(string name)
     {
         var spelling = name.ToUpperInvariant() switch
         {
@@ -84,12 +86,6 @@ internal sealed class TextSource : IDisposable
             : null;
     }
 
-    private void AddLayer(Stream layer)
-    {
-        _layers.Add(layer);
-        Bytes = new LookaheadStream(layer);
-    }
-
     private Encoding? TakeByteOrderMark()
     {
         var (name, length) = Bytes.Peek(4) switch
@@ -103,21 +99,5 @@ internal sealed class TextSource : IDisposable
         };
         Bytes.Skip(length);
         return name is null ? null : FindEncoding(name);
-    }
-
-    private void RefuseOtherFormats(ReadOnlySpan<byte> start)
-    {
-        var format = start switch
-        {
-            _ when start.StartsWith("<stata_dta>"u8) => "a Stata .dta file",
-            [>= 102 and <= 115, 1 or 2, 1, ..] => "a Stata .dta file",
-            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..] => "a Parquet file",
-            [(byte)'P', (byte)'K', 3, 4, ..] => "an Excel .xlsx workbook or a zip archive",
-            [0xD0, 0xCF, 0x11, 0xE0, ..] => "an Excel .xls workbook",
-            [0xFD, (byte)'7', (byte)'z', ..] or [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with xz or zstd",
-            _ => null,
-        };
-        if (format is not null)
-            throw new InputException($"{Name} is {format}, which Ogive does not read yet; save it as CSV.");
     }
 }

@@ -30,6 +30,9 @@ public sealed class Column
     /// <summary>The cells as categories, where the numbers alone do not give them.</summary>
     internal Factor? Labels { get; }
 
+    /// <summary>Names for some of the numbers, which name the levels when the column is used as categories.</summary>
+    internal ValueLabels? ValueLabels { get; private init; }
+
     internal string? Problem { get; }
 
     internal double[] Values => _numbers ?? throw new InputException(Problem ?? NotNumbers());
@@ -48,14 +51,14 @@ public sealed class Column
         return FromLabels(name, Factor.FromText(values));
     }
 
-    /// <summary>The cell in a row, counted from 0, as text. Null when it is missing.</summary>
+    /// <summary>The cell in a row, counted from 0, as text: its value label if it has one. Null when it is missing.</summary>
     public string? TextAt(int row)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(row);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(row, Length);
         if (Labels is not null)
             return Labels.LabelAt(row);
-        return double.IsNaN(Values[row]) ? null : Wording.Number(Values[row]);
+        return double.IsNaN(Values[row]) ? null : ValueLabels?.NameOf(Values[row]) ?? Wording.Number(Values[row]);
     }
 
     internal static Column FromLabels(string name, Factor labels)
@@ -70,6 +73,9 @@ public sealed class Column
         var words = binary.Levels.Select(level => level == "1" ? (saysYesOrNo ? "yes" : "true") : (saysYesOrNo ? "no" : "false"));
         return new Column(name, ColumnKind.Logical, numbers.Length, numbers, binary with { Levels = [.. words] });
     }
+
+    internal static Column FromLabelledNumbers(string name, double[] numbers, ValueLabels? labels) =>
+        new(name, ColumnKind.Number, numbers.Length, numbers, null) { ValueLabels = labels };
 
     /// <summary>Whole numbers too long for a double to tell apart, which keep their digits for use as groups.</summary>
     internal static Column FromIdentifiers(string name, double[] numbers, Factor digits) =>
@@ -87,7 +93,17 @@ public sealed class Column
         _ => null,
     };
 
-    internal Factor AsFactor() => Labels ?? Factor.FromNumbers(Values);
+    internal Factor AsFactor() => Labels ?? Factor.FromNumbers(Values, ValueLabels is { } labels ? labels.NameOf : null);
+
+    /// <summary>The given rows, or all for null. Levels that they do not use are kept.</summary>
+    internal Column Take(int[]? rows)
+    {
+        if (rows is null)
+            return this;
+
+        var numbers = _numbers is null ? null : Rows.Take(_numbers, rows);
+        return new Column(Name, Kind, rows.Length, numbers, Labels?.Subset(rows), Problem) { ValueLabels = ValueLabels };
+    }
 
     private string NotNumbers()
     {

@@ -10,6 +10,10 @@ internal static class ColumnNames
         && name.StartsWith(prefix, StringComparison.OrdinalIgnoreCase)
         && !name.AsSpan(prefix.Length).ContainsAnyExceptInRange('0', '9');
 
+    /// <summary>The positions count from 0.</summary>
+    public static string Repeated(string name, int first, int second, string source) =>
+        $"Columns {first + 1} and {second + 1} of {source} are both named {Wording.Quote(name)}; rename one of them.";
+
     public static InputException NotFound(string name, string source, IReadOnlyList<string> headers)
     {
         if (headers.Contains(name, Loose))

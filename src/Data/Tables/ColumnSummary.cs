@@ -21,6 +21,8 @@ public sealed class ColumnSummary
         var present = Array.FindAll(column.Values, value => !double.IsNaN(value));
         Missing = column.Length - present.Length;
         Distinct = column.Labels?.Levels.Count ?? new HashSet<double>(present).Count;
+        if (column.ValueLabels is { } valueLabels)
+            Levels = [.. present.Distinct().Where(valueLabels.Covers).Order().Select(valueLabels.NameOf)];
         var finite = column.AllFinite ? present : Array.FindAll(present, double.IsFinite);
         if (finite.Length > 0)
             (Min, Mean, Max) = (finite.Min(), finite.Average(), finite.Max());
@@ -47,7 +49,7 @@ public sealed class ColumnSummary
     /// <summary>The largest finite value, or null when there is none.</summary>
     public double? Max { get; }
 
-    /// <summary>Every level of a text or logical column, in sorted order. Empty for other columns.</summary>
+    /// <summary>The sorted levels of a text or logical column, or the value labels in use in a numeric one.</summary>
     public IReadOnlyList<string> Levels { get; } = [];
 
     /// <summary>The error that using an unreadable column would raise.</summary>

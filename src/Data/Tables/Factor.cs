@@ -12,8 +12,8 @@ internal sealed record Factor(int[] Codes, IReadOnlyList<string> Levels)
         FromKeys(values.Count, row => values[row] is not null, row => values[row] ?? "", StringComparer.Ordinal, text => text);
 
     /// <summary>Levels are in numeric order. Non-finite values are missing.</summary>
-    public static Factor FromNumbers(double[] values) =>
-        FromKeys(values.Length, row => double.IsFinite(values[row]), row => values[row], null, Wording.Number);
+    public static Factor FromNumbers(double[] values, Converter<double, string>? name = null) =>
+        FromKeys(values.Length, row => double.IsFinite(values[row]), row => values[row], null, name ?? Wording.Number);
 
     /// <summary>The combinations that occur, ordered by this factor first, with labels joined by commas.</summary>
     public Factor Cross(Factor other)
@@ -33,6 +33,9 @@ internal sealed record Factor(int[] Codes, IReadOnlyList<string> Levels)
         var (codes, kept) = Rows.Renumber(Rows.Take(Codes, rows), Levels.Count);
         return new Factor(codes, Array.ConvertAll(kept, level => Levels[level]));
     }
+
+    /// <summary>The given rows, with every level and code kept.</summary>
+    public Factor Subset(int[] rows) => this with { Codes = Rows.Take(Codes, rows) };
 
     public string? LabelAt(int row) => Codes[row] == Missing ? null : Levels[Codes[row]];
 

@@ -7,8 +7,14 @@ public sealed class Table
     private readonly IReadOnlyList<string> _headers;
 
     internal Table(
-        string source, int rowCount, IReadOnlyList<Column> columns, IReadOnlyList<string> headers, IReadOnlyList<string> warnings)
+        string source,
+        int rowCount,
+        IReadOnlyList<Column> columns,
+        IReadOnlyList<string> headers,
+        IReadOnlyList<string> warnings,
+        ReadOptions? resolvedOptions = null)
     {
+        ResolvedOptions = resolvedOptions;
         (Source, RowCount, Columns, _headers, Warnings) = (source, rowCount, columns, headers, warnings);
         _byName = columns.ToLookup(column => column.Name, ColumnNames.Loose);
     }
@@ -21,6 +27,12 @@ public sealed class Table
 
     /// <summary>What the reader decided that the user should know of, such as title lines that it skipped.</summary>
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>
+    /// The options that the file was read with, and what was detected in place of those left out. A setting that the
+    /// format has no use for is null. Null for a table made from columns.
+    /// </summary>
+    public ReadOptions? ResolvedOptions { get; }
 
     /// <summary>How messages refer to this table.</summary>
     internal string Source { get; }
@@ -44,7 +56,7 @@ public sealed class Table
         }
     }
 
-    /// <summary>Reads a CSV or TSV file, which may be gzipped.</summary>
+    /// <summary>Reads a CSV, TSV, Stata, Parquet or Excel file, which may be gzipped. Its content tells the format.</summary>
     /// <exception cref="InputException">The file is missing, malformed or ambiguous.</exception>
     public static Table Read(string path, ReadOptions? options = null, CancellationToken cancellationToken = default)
     {
@@ -53,18 +65,18 @@ public sealed class Table
         return ReadStream(file, path, options, cancellationToken);
     }
 
-    /// <summary>Reads CSV or TSV, which may be gzipped, to the end of a stream, and leaves the stream open.</summary>
+    /// <summary>Reads the rest of a stream, in any format that <see cref="Read"/> takes, and leaves it open.</summary>
     /// <param name="stream">The bytes to read. It need not be seekable.</param>
     /// <param name="name">What messages call the stream, such as "standard input".</param>
     /// <param name="options">How to read it, or null to detect everything and load every column.</param>
     /// <param name="cancellationToken">Stops the read.</param>
-    /// <exception cref="InputException">The text is malformed or ambiguous.</exception>
+    /// <exception cref="InputException">The data is malformed or ambiguous.</exception>
     public static Table ReadStream(
         Stream stream, string name, ReadOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(stream);
         ArgumentNullException.ThrowIfNull(name);
-        return DelimitedReader.Read(stream, name, options ?? new ReadOptions(), cancellationToken);
+        return TableReader.Read(stream, name, options ?? new ReadOptions(), cancellationToken);
     }
 
     /// <summary>Makes a table from columns of equal length and different names.</summary>
@@ -93,6 +105,8 @@ public sealed class Table
 
     /// <summary>The type, missing values, range and levels of each loaded column.</summary>
     public IReadOnlyList<ColumnSummary> Describe() => [.. Columns.Select(column => new ColumnSummary(column))];
+
+    internal Table ReadWith(ReadOptions resolved) => new(Source, RowCount, Columns, _headers, Warnings, resolved);
 
     /// <summary>Whether the source has such a column, loaded or not.</summary>
     internal bool HasHeader(string name) => _headers.Contains(name, ColumnNames.Loose);

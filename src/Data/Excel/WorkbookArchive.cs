@@ -1,0 +1,60 @@
+using System.IO.Compression;
+
+namespace Ogive.Data;
+
+/// <summary>Checks the zip archive of a workbook before any of its XML is parsed.</summary>
+internal static class WorkbookArchive
+{
+    // A sheet's XML shrinks some 5 to 30 times, and a zip bomb about 1,000 times.
+    private const int MostExpansion = 200;
+    private const int HarmlessBytes = 1 << 24;
+
+    private static readonly uint[] CrcTable = [.. Enumerable.Range(0, 256).Select(CrcOfByte)];
+
+    /// <summary>Returns the unpacked size in bytes.</summary>
+    public static double Check(Stream stream, string name, CancellationToken cancellationToken)
+    {
+        using var zip = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
+        if (!zip.Entries.Any(entry => entry.Name.StartsWith("workbook.", StringComparison.OrdinalIgnoreCase)))
+            throw new InputException($"{name} is a zip archive but not an Excel workbook; unpack it, or save it as .xlsx.");
+
+        // An entry is never unpacked past the length that it declares, so the declared lengths are a true bound.
+        var unpacked = zip.Entries.Sum(entry => (double)(ulong)entry.Length);
+        if (unpacked > Math.Max(HarmlessBytes, (double)MostExpansion * stream.Length))
+        {
+            throw new InputException(
+                $"{name} unpacks to more than the limit of {MostExpansion} times its size; if it is genuine, save it as CSV.");
+        }
+
+        // Sheets are streamed, but shared strings and styles are held whole, as UTF-16.
+        var held = zip.Entries.Where(entry => !entry.FullName.Contains("worksheets", StringComparison.OrdinalIgnoreCase));
+        Limits.RequireTableRoom(0, held.Sum(entry => 3.0 * entry.Length), name);
+        var buffer = new byte[1 << 16];
+        return zip.Entries.All(entry => Crc(entry, buffer, cancellationToken) == entry.Crc32)
+            ? unpacked
+            : throw TableReader.Damaged(name, "Excel");
+    }
+
+    // ZipArchive does not verify checksums, and a damaged digit would still be valid XML.
+    private static uint Crc(ZipArchiveEntry entry, byte[] buffer, CancellationToken cancellationToken)
+    {
+        using var content = entry.Open();
+        var crc = uint.MaxValue;
+        while (content.Read(buffer) is > 0 and var read)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            foreach (var value in buffer.AsSpan(0, read))
+                crc = CrcTable[(byte)(crc ^ value)] ^ (crc >> 8);
+        }
+
+        return ~crc;
+    }
+
+    private static uint CrcOfByte(int value)
+    {
+        var crc = (uint)value;
+        for (var bit = 0; bit < 8; bit++)
+            crc = (crc >> 1) ^ ((crc & 1) * 0xEDB8_8320);
+        return crc;
+    }
+}

@@ -1,0 +1,70 @@
+namespace Ogive.Data;
+
+/// <summary>Exact derivatives of expressions in one column. A comparison is a step, whose derivative is taken as zero.</summary>
+internal sealed class Differentiator(Evaluator evaluator, Column variable)
+{
+    /// <summary>One value for each row, or a single one that holds for all.</summary>
+    public double[] Slope(Expression expression) => expression switch
+    {
+        _ when !expression.Variables().Any(name => evaluator.Table[name] == variable) => [0],
+        Variable => [1],
+        Parenthesized group => Slope(group.Inner),
+        Prefixed { Symbol: "+" or "-" } signed => Arithmetic.Apply(signed.Symbol, Slope(signed.Operand)),
+        Chain chain when chain.Symbols.All(symbol => symbol is "+" or "-" or "*" or "/" or "^" or "%%") => ChainSlope(chain),
+        Call { Function: not "is.na" } call => CallSlope(call.Function, call.Children[0]),
+        _ => [0],
+    };
+
+    // Where the inner slope is zero the outer one is beside the point, and may not exist, as the log of a negative base.
+    private static double[] Chained(double[] inner, Func<int, double> outer, int rows)
+    {
+        var slopes = new double[rows];
+        for (var row = 0; row < rows; row++)
+            slopes[row] = inner[inner.Length == 1 ? 0 : row] is not 0 and var slope ? slope * outer(row) : 0;
+        return slopes;
+    }
+
+    private static (double InLeft, double InRight) Partials(double a, string symbol, double b) => symbol switch
+    {
+        "+" => (1, 1),
+        "-" => (1, -1),
+        "*" => (b, a),
+        "/" => (1 / b, -a / (b * b)),
+        "%%" => (1, -Math.Floor(a / b)),
+        _ => (b == 0 ? 0 : b * Math.Pow(a, b - 1), a == 0 && b > 0 ? 0 : Math.Pow(a, b) * Math.Log(a)),
+    };
+
+    private double[] ChainSlope(Chain chain)
+    {
+        var (values, slopes) = (evaluator.Numbers(chain.Children[0]), Slope(chain.Children[0]));
+        for (var i = 0; i < chain.Symbols.Count; i++)
+        {
+            var (left, symbol, right) = (values, chain.Symbols[i], evaluator.Numbers(chain.Children[i + 1]));
+            slopes = Arithmetic.Apply(
+                Chained(slopes, row => Partials(left[row], symbol, right[row]).InLeft, left.Length),
+                "+",
+                Chained(Slope(chain.Children[i + 1]), row => Partials(left[row], symbol, right[row]).InRight, left.Length));
+            values = Arithmetic.Apply(left, symbol, right);
+        }
+
+        return slopes;
+    }
+
+    private double[] CallSlope(string function, Expression argument)
+    {
+        Func<double, double> derivative = function switch
+        {
+            "I" => _ => 1,
+            "log" => x => 1 / x,
+            "log2" => x => 1 / (x * Math.Log(2)),
+            "log10" => x => 1 / (x * Math.Log(10)),
+            "log1p" => x => 1 / (1 + x),
+            "exp" => Math.Exp,
+            "sqrt" => x => 0.5 / Math.Sqrt(x),
+            "abs" => x => x == 0 ? 0 : Math.CopySign(1, x),
+            _ => throw new ArgumentOutOfRangeException(nameof(function), function, "Unknown function."),
+        };
+        var values = evaluator.Numbers(argument);
+        return Chained(Slope(argument), row => derivative(values[row]), values.Length);
+    }
+}

@@ -1,0 +1,101 @@
+namespace Ogive.Data;
+
+/// <summary>A design matrix by columns. The intercept, when present, is column 0.</summary>
+/// <remarks>
+/// A design from a frame can be evaluated at other values of its variables, under the sample's own levels and bases.
+/// Columns are matched by name, so this still works after some are dropped or added with <c>with { Columns = ... }</c>.
+/// A column that does not change keeps its array.
+/// </remarks>
+internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasIntercept)
+{
+    public const string InterceptName = "(Intercept)";
+
+    /// <summary>Null for a design that was put together by hand.</summary>
+    public DesignRecipe? Recipe { get; init; }
+
+    public bool UsesPlaceholder => Recipe?.TermsUsing(Variable.Placeholder).Any() == true;
+
+    private DesignRecipe KnownRecipe => Recipe ?? throw new InvalidOperationException("This design did not come from a formula.");
+
+    public Design Take(int[] rows) =>
+        this with { Columns = [.. Columns.Select(column => column.Take(rows))], Recipe = Recipe?.Take(rows) };
+
+    /// <summary>The positions of the columns that depend on a variable. None if the design does not use it.</summary>
+    public int[] ColumnsUsing(string variable)
+    {
+        var names = KnownRecipe.TermsUsing(variable).SelectMany(term => term.ColumnNames).ToHashSet();
+        return [.. Enumerable.Range(0, Columns.Count).Where(i => names.Contains(Columns[i].Name))];
+    }
+
+    /// <summary>Any loaded column of the table in this design's rows, with the value it was set to if it was.</summary>
+    public Column ValuesOf(string variable) => KnownRecipe[variable];
+
+    /// <summary>The design with each of these variables at one value in every row.</summary>
+    public Design At(params IReadOnlyList<VariableSetting> settings)
+    {
+        var recipe = KnownRecipe;
+        HashSet<string> names = [];
+        foreach (var setting in settings)
+        {
+            var column = Used(setting.Name);
+            if (!names.Add(column.Name))
+                throw new InputException($"{Wording.Quote(setting.Name)} is set twice; give it one value.");
+            recipe = recipe.Replace(setting.Fill(column));
+        }
+
+        return Rebuilt(recipe, names);
+    }
+
+    /// <summary>
+    /// The design with these values of <c>.v</c>, one for each row. The first call fixes the knots and polynomials of
+    /// terms in <c>.v</c>, and calls on its result keep them.
+    /// </summary>
+    public Design WithPlaceholder(double[] values)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, KnownRecipe.RowCount);
+        return Rebuilt(KnownRecipe.Replace(Column.FromNumbers(Variable.Placeholder, values)).FitPending(), [Variable.Placeholder]);
+    }
+
+    /// <summary>The exact derivative of every column in a numeric variable, at each row.</summary>
+    public Design Derivative(string variable)
+    {
+        if (Used(variable).Kind != ColumnKind.Number)
+        {
+            throw new InputException(
+                $"{Wording.Quote(variable)} holds categories, so it has no derivative; compare two levels with --contrast.");
+        }
+
+        var (slopes, zeros) = (ByName(KnownRecipe.Differentiate(variable)), new double[KnownRecipe.RowCount]);
+        return new Design(
+            [.. Columns.Select(column => slopes.GetValueOrDefault(column.Name) ?? column with { Values = zeros })], false);
+    }
+
+    /// <summary>Each column's mean under the weights, or its plain mean for null.</summary>
+    public double[] Means(double[]? weights)
+    {
+        var total = weights?.Sum();
+        return [.. Columns.Select(column => Mean(column.Values))];
+
+        double Mean(double[] values)
+        {
+            // Measured from the first value, so that a variable that was set comes back exactly.
+            var sum = 0.0;
+            for (var row = 0; row < values.Length; row++)
+                sum += (weights is null ? 1 : weights[row]) * (values[row] - values[0]);
+            return values[0] + (sum / (total ?? values.Length));
+        }
+    }
+
+    private static Dictionary<string, DesignColumn> ByName(IEnumerable<DesignColumn> columns) =>
+        columns.ToDictionary(column => column.Name);
+
+    private Column Used(string variable) => KnownRecipe.TermsUsing(variable).Any()
+        ? KnownRecipe[variable]
+        : throw new InputException($"{Wording.Quote(variable)} is in none of the covariates' terms; name a variable that is.");
+
+    private Design Rebuilt(DesignRecipe recipe, IEnumerable<string> variables)
+    {
+        var rebuilt = ByName(recipe.Rebuild(variables));
+        return this with { Columns = [.. Columns.Select(column => rebuilt.GetValueOrDefault(column.Name, column))], Recipe = recipe };
+    }
+}

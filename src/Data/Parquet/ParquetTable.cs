@@ -1,0 +1,43 @@
+using Parquet;
+using Parquet.Schema;
+
+namespace Ogive.Data;
+
+/// <summary>Reads the wanted columns of a Parquet file.</summary>
+internal static class ParquetTable
+{
+    public static Table Read(Stream stream, string name, ReadOptions options, CancellationToken cancellationToken)
+    {
+        try
+        {
+            // The package is asynchronous only. On the pool, waiting for it cannot block a caller's own context.
+            return Task.Run(() => ReadAsync(stream, name, options, cancellationToken), cancellationToken).GetAwaiter().GetResult();
+        }
+        catch (Exception error) when (TableReader.IsDamage(error))
+        {
+            throw TableReader.Damaged(name, "Parquet", error);
+        }
+    }
+
+    private static async Task<Table> ReadAsync(Stream stream, string name, ReadOptions options, CancellationToken cancellationToken)
+    {
+        await using var reader = await ParquetReader.CreateAsync(stream, null, leaveStreamOpen: true, cancellationToken);
+        var fields = reader.Schema.Fields;
+        var typed = new TypedColumns(name, fields.Select(field => field.Name), options);
+        var rows = reader.Metadata?.NumRows ?? -1;
+        var groups = reader.Metadata?.RowGroups ?? [];
+        if (groups.Any(group => group.NumRows < 0) || groups.Sum(group => group.NumRows) != rows)
+            throw TableReader.Damaged(name, "Parquet");
+
+        typed.RequireRoom(rows);
+        var columns = new List<Column>();
+        foreach (var position in typed.Wanted)
+        {
+            columns.Add(fields[position] is DataField { IsArray: false } field
+                ? await new ParquetColumn(reader, field, name, cancellationToken).ReadAsync(typed, position, (int)rows)
+                : typed.Unreadable(position, (int)rows, "is nested (a list, map or struct); flatten it into plain columns"));
+        }
+
+        return typed.ToTable((int)rows, [.. columns], [], encoding: null);
+    }
+}
