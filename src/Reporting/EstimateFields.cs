@@ -2,9 +2,18 @@ using Ogive.Estimators;
 
 namespace Ogive.Reporting;
 
-/// <summary>The numbers in a row of the tidy table, under the names that JSON and CSV share.</summary>
+/// <summary>The keys and numbers in a row of the tidy table, under the names that JSON and CSV share.</summary>
 internal static class EstimateFields
 {
+    public static readonly (string Name, Func<Estimate, string?> Of)[] TextKeys =
+    [
+        ("quantity", row => row.Quantity), ("by", row => row.By), ("group", row => row.Group),
+        ("population", row => row.Population), ("term", row => row.Term), ("statistic", row => row.Statistic),
+    ];
+
+    public static readonly (string Name, Func<Estimate, double?> Of)[] NumberKeys =
+        [("tau", row => row.Tau), ("v", row => row.V), ("y", row => row.Y)];
+
     private static readonly (string Name, Func<Estimate, double?> Of)[] Standard =
     [
         ("estimate", row => row.Value), ("std_error", row => row.StandardError), ("p_value", row => row.PValue),

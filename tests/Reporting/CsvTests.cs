@@ -16,9 +16,9 @@ public class CsvTests
 
         Assert.Equal(
             """
-            quantity,by,term,tau,estimate,std_error,p_value,conf_low,conf_high,band_low,band_high
-            coefficient,,x,0.5,-0.30000000000000004,0.25,1E-20,-1,,,3
-            objective,,,0.5,,,,,,,
+            quantity,by,group,population,term,statistic,tau,v,y,estimate,std_error,p_value,conf_low,conf_high,band_low,band_high
+            coefficient,,,,x,,0.5,,,-0.30000000000000004,0.25,1E-20,-1,,,3
+            objective,,,,,,0.5,,,,,,,,,
 
             """,
             result.Written(ResultFormat.Csv));
@@ -28,7 +28,7 @@ public class CsvTests
     public void NumbersKeepEveryBit() => Gen.Double.Where(double.IsFinite).Sample(value =>
     {
         var line = Results.Regression(Results.Row("objective", null, 0.5, value)).Written(ResultFormat.Csv).Split('\n')[1];
-        Assert.Equal(value, double.Parse(line.Split(',')[4], CultureInfo.InvariantCulture));
+        Assert.Equal(value, double.Parse(line.Split(',')[9], CultureInfo.InvariantCulture));
     });
 
     [Theory]
@@ -42,7 +42,7 @@ public class CsvTests
     [InlineData("poly(x, 2)", "\"poly(x, 2)\"")]
     [InlineData("say \"no\"\nagain", "\"say \"\"no\"\"\nagain\"")]
     public void TextStaysText(string text, string cell) =>
-        Assert.Contains($"\ncoefficient,{cell},{cell},0.5,", Results.ByGroup(text).Written(ResultFormat.Csv));
+        Assert.Contains($"\ncoefficient,{cell},,,{cell},,0.5,", Results.ByGroup(text).Written(ResultFormat.Csv));
 
     [Fact]
     public void DrawsAreLongWithAnEmptyCellWhereOneFailed()
@@ -59,7 +59,8 @@ public class CsvTests
         ResultWriter.WriteDraws(result, output);
 
         Assert.Equal(
-            "draw,quantity,by,term,tau,value\n1,coefficient,,x,0.5,1.25\n2,coefficient,,x,0.5,\n3,coefficient,,x,0.5,-3\n",
+            "draw,quantity,by,group,population,term,statistic,tau,v,y,value\n"
+            + "1,coefficient,,,,x,,0.5,,,1.25\n2,coefficient,,,,x,,0.5,,,\n3,coefficient,,,,x,,0.5,,,-3\n",
             output.ToString());
         Assert.Throws<OperationCanceledException>(() => ResultWriter.WriteDraws(result, output, new(canceled: true)));
     }

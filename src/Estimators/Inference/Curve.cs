@@ -107,7 +107,10 @@ internal sealed class Curve
             tests.Add(new HypothesisTest(name, method, keys.Quantity)
             {
                 By = keys.By,
+                Group = keys.Group,
+                Population = keys.Population,
                 Term = keys.Term,
+                V = keys.V,
                 Statistic = statistic,
                 PValue = asLarge / (Draws + 1.0),
             });

@@ -30,7 +30,9 @@ internal sealed class DrawInference(DrawSet draws, double level, double? replica
     private static Estimate? CurveOf(Estimate estimate)
     {
         var keys = estimate with { Value = null, StandardError = null };
-        return estimate.Tau is not null ? keys with { Tau = null } : null;
+        return estimate.Tau is not null ? keys with { Tau = null }
+            : estimate.Y is not null ? keys with { Y = null }
+            : estimate.V is not null ? keys with { V = null } : null;
     }
 
     private List<HypothesisTest> Apply(List<Finding> findings, Estimate keys, List<int> points)

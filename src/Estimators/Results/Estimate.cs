@@ -11,11 +11,26 @@ public sealed record Estimate
     /// <summary>The group's values of the <see cref="EstimationOptions.By"/> columns, joined by commas.</summary>
     public string? By { get; internal init; }
 
+    /// <summary>The group that is compared with the base group, for a quantity that has one for each.</summary>
+    public string? Group { get; internal init; }
+
+    /// <summary>Whom the quantity describes, such as <c>treated</c>, for a quantity that has one for each.</summary>
+    public string? Population { get; internal init; }
+
+    /// <summary>The feature of a distribution, such as <c>mean</c> or <c>quantile</c>, for a quantity that has one for each.</summary>
+    public string? Statistic { get; internal init; }
+
     /// <summary>The term, for a quantity that has one for each.</summary>
     public string? Term { get; internal init; }
 
     /// <summary>The quantile, for a quantity that has one for each.</summary>
     public double? Tau { get; internal init; }
+
+    /// <summary>The rank of the unobservable that drives selection, for a quantity that has one for each.</summary>
+    public double? V { get; internal init; }
+
+    /// <summary>The outcome's value or threshold, for a quantity that has one for each.</summary>
+    public double? Y { get; internal init; }
 
     /// <summary>The point estimate.</summary>
     public double? Value { get; internal init; }
@@ -32,7 +47,7 @@ public sealed record Estimate
     /// <summary>The upper end of the pointwise interval.</summary>
     public double? ConfidenceHigh { get; internal init; }
 
-    /// <summary>The lower end of the band that covers the whole curve over tau. It needs draws.</summary>
+    /// <summary>The lower end of the band that covers the whole curve, over tau, else y, else v. It needs draws.</summary>
     public double? BandLow { get; internal init; }
 
     /// <summary>The upper end of the band that covers the whole curve over tau. It needs draws.</summary>

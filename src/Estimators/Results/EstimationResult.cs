@@ -47,12 +47,17 @@ public sealed class EstimationResult
 
     /// <summary>The one estimate with these keys. A key that is left out may have any value.</summary>
     /// <exception cref="KeyNotFoundException">No estimate matches, or several do.</exception>
-    public Estimate Find(string quantity, string? term = null, double? tau = null, string? by = null)
+    public Estimate Find(string quantity, string? term = null, double? tau = null, string? by = null, double? v = null,
+        double? y = null, string? group = null, string? population = null, string? statistic = null)
     {
-        var matches = Estimates.Where(row => row.Quantity == quantity && (term is null || row.Term == term)
-            && (by is null || row.By == by) && (tau is null || (row.Tau is { } own && Math.Abs(own - tau.Value) < 1e-12))).ToList();
+        static bool Is(string? own, string? wanted) => wanted is null || own == wanted;
+        static bool IsNear(double? own, double? wanted) =>
+            wanted is not { } value || (own is { } held && Math.Abs(held - value) <= 1e-12 * Math.Max(1, Math.Abs(value)));
+        var matches = Estimates.Where(row => row.Quantity == quantity && Is(row.Term, term) && Is(row.By, by) && Is(row.Group, group)
+            && Is(row.Population, population) && Is(row.Statistic, statistic) && IsNear(row.Tau, tau) && IsNear(row.V, v)
+            && IsNear(row.Y, y)).ToList();
         return matches.Count == 1 ? matches[0] : throw new KeyNotFoundException(string.Create(CultureInfo.InvariantCulture,
-            $"{matches.Count} estimates match quantity '{quantity}', term '{term}', tau '{tau}' and group '{by}'."));
+            $"{matches.Count} estimates of '{quantity}' have the keys given, and exactly one should."));
     }
 
     /// <summary>

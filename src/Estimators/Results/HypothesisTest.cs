@@ -20,6 +20,15 @@ public sealed record HypothesisTest
     /// <summary>The curve's <see cref="Estimate.Term"/>.</summary>
     public string? Term { get; internal init; }
 
+    /// <summary>The curve's <see cref="Estimate.Group"/>.</summary>
+    public string? Group { get; internal init; }
+
+    /// <summary>The curve's <see cref="Estimate.Population"/>.</summary>
+    public string? Population { get; internal init; }
+
+    /// <summary>The curve's <see cref="Estimate.V"/>, for a curve that runs over tau or y.</summary>
+    public double? V { get; internal init; }
+
     /// <summary>The statistic, in units of the draws' spread.</summary>
     public double Statistic { get; internal init; }
 

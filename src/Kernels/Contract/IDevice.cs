@@ -5,7 +5,7 @@ namespace Ogive.Kernels;
 /// lie one member after another. Sums run over fixed blocks in a fixed order, so a member's result depends neither on
 /// the threads nor on the rest of its batch. One caller uses a device at a time; <see cref="Fork"/> serves more.
 /// </summary>
-internal interface IDevice : IDisposable
+internal partial interface IDevice : IDisposable
 {
     string Name { get; }
 

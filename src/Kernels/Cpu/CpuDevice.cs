@@ -19,7 +19,7 @@ internal static class CpuDevice
 }
 
 /// <summary>The contract on the processor: each call checks its operands and sweeps one pass over the tiles.</summary>
-internal sealed unsafe class CpuDevice<TV> : IDevice
+internal sealed unsafe partial class CpuDevice<TV> : IDevice
     where TV : unmanaged, IVector<TV>
 {
     private readonly CpuMemory memory;

@@ -5,7 +5,8 @@ namespace Ogive.Reporting;
 /// <summary>The tidy tables. Every key has a column even when unused, so that files from several runs stack.</summary>
 internal static class ResultCsv
 {
-    private static readonly string[] Keys = ["quantity", "by", "term", "tau"];
+    private static readonly string[] Keys =
+        [.. EstimateFields.TextKeys.Select(key => key.Name), .. EstimateFields.NumberKeys.Select(key => key.Name)];
 
     public static void WriteEstimates(EstimationResult result, WriteOptions options, TextWriter output)
     {
@@ -41,9 +42,9 @@ internal static class ResultCsv
 
     private static void WriteKeys(CsvWriter csv, Estimate row)
     {
-        csv.Text(row.Quantity);
-        csv.Text(row.By);
-        csv.Text(row.Term);
-        csv.Number(row.Tau);
+        foreach (var key in EstimateFields.TextKeys)
+            csv.Text(key.Of(row));
+        foreach (var key in EstimateFields.NumberKeys)
+            csv.Number(key.Of(row));
     }
 }

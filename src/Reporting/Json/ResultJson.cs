@@ -32,11 +32,14 @@ internal static class ResultJson
         var fields = EstimateFields.For(options);
         json.WriteObjects("estimates", estimates, row =>
         {
-            json.WriteString("quantity", row.Quantity);
-            json.WriteKey("by", row.By);
-            json.WriteKey("term", row.Term);
-            if (row.Tau is { } tau)
-                json.WriteNumber("tau", tau);
+            foreach (var key in EstimateFields.TextKeys)
+                json.WriteKey(key.Name, key.Of(row));
+            foreach (var key in EstimateFields.NumberKeys)
+            {
+                if (key.Of(row) is { } value)
+                    json.WriteNumber(key.Name, value);
+            }
+
             foreach (var field in fields)
                 json.WriteNumberOrNull(field.Name, field.Of(row));
         });
@@ -48,7 +51,11 @@ internal static class ResultJson
         json.WriteString("method", test.Method);
         json.WriteString("quantity", test.Quantity);
         json.WriteKey("by", test.By);
+        json.WriteKey("group", test.Group);
+        json.WriteKey("population", test.Population);
         json.WriteKey("term", test.Term);
+        if (test.V is { } v)
+            json.WriteNumber("v", v);
         json.WriteNumberOrNull("statistic", test.Statistic);
         json.WriteNumberOrNull("p_value", test.PValue);
     }
