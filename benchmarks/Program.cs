@@ -1,0 +1,38 @@
+using System.CommandLine;
+using BenchmarkDotNet.Running;
+using Ogive.Benchmarks;
+
+// BenchmarkDotNet has flags of its own.
+if (args is ["suites", .. var rest])
+{
+    BenchmarkSwitcher.FromAssembly(typeof(Bench).Assembly).Run(rest);
+    return 0;
+}
+
+var executable = new Option<string>("--ogive") { Description = "A published ogive to time. By default one is published.", Recursive = true };
+var folder = new Option<string>("--data") { Description = "Keep the generated files here, and reuse them.", Recursive = true };
+var device = new Option<string>("--device") { Description = "The device that Ogive runs on.", DefaultValueFactory = _ => "cpu", Recursive = true };
+var withoutPeers = new Option<bool>("--without-peers") { Description = "Time Ogive alone.", Recursive = true };
+var root = new RootCommand("Ogive's benchmarks. 'suites' runs the BenchmarkDotNet suites.") { executable, folder, device, withoutPeers };
+
+var workloads = Discover<Workload>();
+var names = new Argument<string[]>("workloads") { Description = "Default: all." };
+names.AcceptOnlyFromAmong([.. workloads.Select(workload => workload.Name)]);
+Add(new Command("peers", "Time Ogive beside its peers.") { names }, (bench, parsed) => ComparisonTable.Print(bench,
+    workloads.Where(workload => parsed.GetValue(names) is not { Length: > 0 } chosen || chosen.Contains(workload.Name))));
+foreach (var study in Discover<Study>())
+    Add(new Command(study.Name, study.Description), (bench, _) => study.Run(bench));
+return root.Parse(args).Invoke();
+
+void Add(Command command, Action<Bench, ParseResult> run)
+{
+    command.SetAction(parsed =>
+    {
+        using var bench = new Bench(parsed.GetValue(executable), parsed.GetValue(folder), parsed.GetRequiredValue(device), !parsed.GetValue(withoutPeers));
+        run(bench, parsed);
+    });
+    root.Add(command);
+}
+
+static List<T> Discover<T>() => [.. typeof(T).Assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(T)) && !type.IsAbstract)
+    .OrderBy(type => type.Name, StringComparer.Ordinal).Select(Activator.CreateInstance).OfType<T>()];

@@ -1,0 +1,87 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Ogive.Kernels.Cpu;
+
+namespace Ogive.Benchmarks;
+
+/// <summary>Sets each kernel against one core's measured bandwidth or multiply-add peak, whichever allows it less speed.</summary>
+internal sealed class KernelLimitStudy : Study
+{
+    private const int Chains = 12;
+    private const int Steps = 5_000_000;
+
+    public override string Name => "limits";
+
+    public override string Description => "Each kernel's share of this machine's bandwidth or multiply-add peak, on one thread.";
+
+    public override void Run(Bench bench)
+    {
+        const double P = KernelSuite.Terms;
+        var (bandwidth, peak) = (Bandwidth(), MultiplyAddPeak());
+        Console.WriteLine($"One core: {bandwidth / 1e9:F1} GB/s, {peak / 1e9:F1} billion multiply-adds a second at {CpuDevice.NativeBits} bits.\n");
+        Console.WriteLine("| Kernel, 1,000,000 × 20 | Time | Bound by | Share of the limit |\n| --- | --- | --- | --- |");
+        var suite = new KernelSuite { VectorBits = CpuDevice.NativeBits };
+        Report("Gram matrix", suite.Gram, P, P * (P + 1) / 2);
+        Report("Score of one quantile", suite.ScoreOfOneQuantile, P + 2, 2 * P);
+        Report("Scores of 19 quantiles", suite.ScoresOfAProcess, P + 2, 2 * P * KernelSuite.Quantiles);
+        Report("Scores of 16 draws, weights included", suite.ScoresOfABlockOfDraws, P + 2, P * (KernelSuite.Draws + 1));
+        Report("Logit gradient", suite.LogitGradient, P + 1, 2 * P);
+        Report("Probit gradient", suite.ProbitGradient, P + 1, 2 * P);
+        suite.Free();
+
+        void Report(string name, Action kernel, double columns, double multiplyAdds)
+        {
+            var (seconds, reading, computing) = (Fastest(kernel), KernelSuite.Rows * columns * 8 / bandwidth, KernelSuite.Rows * multiplyAdds / peak);
+            Console.WriteLine($"| {name} | {ComparisonTable.Time(seconds)} | {(reading > computing ? "bandwidth" : "multiply-adds")} "
+                + $"| {Math.Max(reading, computing) / seconds:P0} |");
+        }
+    }
+
+    private static double Fastest(Action job) => Enumerable.Range(0, 12).Min(_ =>
+    {
+        var start = Stopwatch.GetTimestamp();
+        job();
+        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+    });
+
+    private static double Bandwidth()
+    {
+        var values = new double[KernelSuite.Rows * KernelSuite.Terms];
+        Array.Fill(values, 1);
+        return values.Length * 8.0 / Fastest(() => Stream(MemoryMarshal.Cast<double, Vector256<double>>(values)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static Vector256<double> Stream(ReadOnlySpan<Vector256<double>> values)
+    {
+        // Four streams at once draw more bandwidth than one.
+        var (quarter, seen) = (values.Length / 4, Vector256<double>.Zero);
+        for (var i = 0; i < quarter; i++)
+            seen |= values[i] | values[i + quarter] | values[i + (2 * quarter)] | values[i + (3 * quarter)];
+        return seen;
+    }
+
+    private static double MultiplyAddPeak() => (double)Chains * Steps * (CpuDevice.NativeBits / 64) / Fastest(CpuDevice.NativeBits switch
+    {
+        512 => () => MultiplyAdds<Doubles512>(0.5),
+        256 => () => MultiplyAdds<Doubles256>(0.5),
+        _ => () => MultiplyAdds<Doubles128>(0.5),
+    });
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static double MultiplyAdds<TV>(double seed)
+        where TV : unmanaged, IVector<TV>
+    {
+        TV x = TV.Of(seed), a = x, b = a + x, c = b + x, d = c + x, e = d + x, f = e + x, g = f + x, h = g + x, i = h + x, j = i + x, k = j + x, l = k + x;
+        for (var step = 0; step < Steps; step++)
+        {
+            (a, b, c, d) = (TV.MultiplyAdd(x, x, a), TV.MultiplyAdd(x, x, b), TV.MultiplyAdd(x, x, c), TV.MultiplyAdd(x, x, d));
+            (e, f, g, h) = (TV.MultiplyAdd(x, x, e), TV.MultiplyAdd(x, x, f), TV.MultiplyAdd(x, x, g), TV.MultiplyAdd(x, x, h));
+            (i, j, k, l) = (TV.MultiplyAdd(x, x, i), TV.MultiplyAdd(x, x, j), TV.MultiplyAdd(x, x, k), TV.MultiplyAdd(x, x, l));
+        }
+
+        return TV.Sum(a + b + c + d + e + f + g + h + i + j + k + l);
+    }
+}

@@ -1,0 +1,47 @@
+using BenchmarkDotNet.Attributes;
+using Ogive.Kernels;
+using Ogive.Kernels.Cpu;
+using Ogive.Solvers;
+
+namespace Ogive.Benchmarks;
+
+/// <summary>Whole solves on resident data, on one thread. A block of draws should allocate nothing.</summary>
+[MemoryDiagnoser]
+public class SolverSuite
+{
+    private const int Block = 16;
+
+    private readonly double[] coefficients = new double[Block * KernelSuite.Terms];
+    private ResidentProblem? problem;
+    private QuantileRefitter? refitter;
+
+    [Params(8, KernelSuite.Terms)]
+    public int Terms { get; set; }
+
+    private ResidentProblem Problem => problem ??= new ResidentProblem(CpuDevice.Create(1), SyntheticData.CensusRows, Terms);
+
+    [GlobalSetup]
+    public void Upload() =>
+        refitter = new(Problem.Device, new QuantileRefits(Problem.Device, Problem.Quantiles, Solve(0.5), RowWeights.Unit, Problem.Rows), Block);
+
+    [GlobalCleanup]
+    public void Free() => problem?.Dispose();
+
+    [Benchmark]
+    public void Median() => Solve(0.5);
+
+    [Benchmark]
+    public void Process() => Solve([.. Enumerable.Range(1, 19).Select(t => t / 20.0)]);
+
+    [Benchmark(OperationsPerInvoke = Block)]
+    public void MedianDraw() => refitter?.Solve(Problem.Draws with { Count = Block }, coefficients, Terms);
+
+    [Benchmark]
+    public void LeastSquares() =>
+        new LeastSquares(Problem.Device, Terms, 1).Fit(Problem.Design.X, Problem.Quantiles.Sample.Data.Y, RowWeights.Unit, coefficients);
+
+    [Benchmark]
+    public void Logit() => new BinaryRegression(Problem.Device, Problem.Design.X, Problem.Offer, Link.Logit, Problem.Rows, 1).Fit(RowWeights.Unit);
+
+    private QuantileFit[] Solve(params double[] taus) => Problem.Quantiles.Solve(Problem.Device, taus, RowWeights.Unit, Problem.Rows);
+}
