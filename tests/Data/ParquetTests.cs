@@ -34,6 +34,20 @@ public sealed class ParquetTests
     }
 
     [Fact]
+    public void ReadsHalvesButRefusesRunLengthEncodedBooleans()
+    {
+        // Nine rows of true and 1.5, as Arrow's C++ writer saves them in version 2 pages.
+        var table = Read(Convert.FromBase64String("""
+            UEFSMRUGFQwVDFwVEhUAFRIVBhUAFQASHAAAAAIAAAASARUGFSQVJFwVEhUAFRIVABUAFQASHAAAAAA+AD4APgA+AD4APgA+AD4APhUEGTw1ABgG
+            c2NoZW1hFQQAFQAlABgBYgAVDhUEFQAYAWhs/AAAABYSGRwZLCYAHBUAGRUGGRgBYhUAFhIWPBY8JghJHBUAFQYVAgAAACYAHBUOGSUGABkYAWgV
+            ABYSFlQWVCZESRwVABUAFQIAAAAWkAEWEiYIFpABACggcGFycXVldC1jcHAtYXJyb3cgdmVyc2lvbiAyNS4wLjEZLBwAABwAAACmAAAAUEFSMQ==
+            """));
+
+        Assert.Equal(Enumerable.Repeat(1.5, 9), table.NumbersOf("h"));
+        Refuses(() => table.NumbersOf("b"), "run-length");
+    }
+
+    [Fact]
     public async Task RefusesACutFile()
     {
         var bytes = await Sample();

@@ -11,6 +11,9 @@ internal sealed class StataFile(int release, bool bigEndian = false)
 
     public Encoding Encoding { get; init; } = Encoding.UTF8;
 
+    /// <summary>The bytes of a strL cell that hold the variable, where they are not as the format says.</summary>
+    public int? VariableBytes { get; init; }
+
     private int NameWidth => release >= 118 ? 129 : 33;
 
     /// <summary>The type is byte, int, long, float, double, strL, or str and a width.</summary>
@@ -33,7 +36,7 @@ internal sealed class StataFile(int release, bool bigEndian = false)
         Section("variable_types", () => _variables.ForEach(v => Integer(TypeCode(v.Type), release >= 117 ? 2 : 1)));
         Section("varnames", () => _variables.ForEach(v => Text(v.Name, NameWidth)));
         Section("sortlist", () => Text("", (_variables.Count + 1) * (release == 119 ? 4 : 2)));
-        Section("formats", () => _variables.ForEach(v => Text(v.Format, release >= 118 ? 57 : 49)));
+        Section("formats", () => _variables.ForEach(v => Text(v.Format, release >= 118 ? 57 : release == 113 ? 12 : 49)));
         Section("value_label_names", () =>
             _variables.ForEach(v => Text(_labelSets.Exists(set => set.Name == v.Name) ? v.Name : "", NameWidth)));
         Section("variable_labels", () => _variables.ForEach(_ => Text("A variable", release >= 118 ? 321 : 81)));
@@ -77,7 +80,7 @@ internal sealed class StataFile(int release, bool bigEndian = false)
 
     private void WriteRows()
     {
-        var variableBytes = release switch { 117 => 4, 118 => 2, _ => 3 };
+        var variableBytes = VariableBytes ?? release switch { 117 => 4, 118 => 2, _ => 3 };
         for (var row = 0; row < _variables[0].Values.Length; row++)
         {
             foreach (var (index, (_, type, _, values)) in _variables.Index())

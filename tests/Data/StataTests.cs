@@ -11,7 +11,8 @@ public sealed class StataTests
 
     public static TheoryData<int, bool> Formats => new()
     {
-        { 114, false }, { 115, true }, { 117, false }, { 117, true }, { 118, false }, { 118, true }, { 119, false }, { 119, true },
+        { 113, false }, { 114, false }, { 115, true }, { 117, false }, { 117, true },
+        { 118, false }, { 118, true }, { 119, false }, { 119, true },
     };
 
     [Theory]
@@ -29,6 +30,14 @@ public sealed class StataTests
         Assert.Equal(["Tromsø", null, "long", "Tromsø"], table.TextOf("t"));
         Assert.Equal(["1959-12-31", "1960-01-01", "2020-01-01", null], table.TextOf("day"));
         Assert.Equal(["low", "high", null, null], table.TextOf("b"));
+    }
+
+    [Fact]
+    public void ReadsLongStringsAsHavenWritesFormat119()
+    {
+        string[] texts = [.. Enumerable.Range(0, 600).Select(i => $"text {i}")];
+
+        Assert.Equal(texts, Read(new StataFile(119) { VariableBytes = 2 }.Add("t", "strL", texts).ToBytes()).TextOf("t"));
     }
 
     [Fact]
@@ -93,7 +102,7 @@ public sealed class StataTests
     }
 
     [Fact]
-    public void NamesAFormatThatIsTooOld() => Refuses(() => Read(new StataFile(113).Add("x", "byte", [1]).ToBytes()), "format 113");
+    public void NamesAFormatThatIsTooOld() => Refuses(() => Read(new StataFile(110).Add("x", "byte", [1]).ToBytes()), "format 110");
 
     [Theory]
     [MemberData(nameof(Formats))]
@@ -136,6 +145,14 @@ public sealed class StataTests
                 }
             }
         }
+    }
+
+    [SkippableFact]
+    public void TheJtpaMenMatchTheirCsv()
+    {
+        var men = Table.Read(Repository.Shared("data/jtpa.csv")).Sample("earnings ~ 1", "male == 1").Outcome.Values;
+
+        Assert.Equal(men.Order(), Table.Read(Repository.Shared("data/stata/jtpa_men.dta")).NumbersOf("earnings").Order());
     }
 
     private static Table Read(byte[] bytes, ReadOptions? options = null) => Table.ReadStream(new MemoryStream(bytes), "data.dta", options);

@@ -16,11 +16,12 @@ public sealed class WorkbookTests
             [12.5, true, "a \"b\", c"],
             [" 1,234.5 ", false, "x"],
             ["#N/A", null, 1.5],
-            [3, true, "y", "a note"]));
+            [3, true, "y", "a note", null, ""]));
 
         Assert.Equal([12.5, 1234.5, double.NaN, 3], table.NumbersOf("hourly wage"));
         Assert.Equal([1, 0, double.NaN, 1], table.NumbersOf("union"));
         Assert.Equal(["a \"b\", c", "x", "1.5", "y"], table.TextOf("place"));
+        Assert.Equal(["hourly wage", "union", "place", "V4"], table.Columns.Select(column => column.Name));
         Assert.Contains("line 3", Assert.Single(table.Warnings), StringComparison.Ordinal);
     }
 
@@ -60,6 +61,15 @@ public sealed class WorkbookTests
         Assert.Equal([2], Read(bytes, new ReadOptions { Sheet = "women" }).NumbersOf("x"));
         Assert.Equal([1], Read(bytes, new ReadOptions { Sheet = "2" }).NumbersOf("x"));
         Assert.Equal("Women", Read(WorkbookFile.Of(CompressionLevel.Optimal, empty, women)).ResolvedOptions?.Sheet);
+    }
+
+    [Fact]
+    public void ASheetOfNotesIsPassedOverWithAWarning()
+    {
+        var table = Read(WorkbookFile.Of(CompressionLevel.Optimal, ("Read me", [["Source: a survey"]]), ("Pay", [["x", "y"], [1, 2]])));
+
+        Assert.Equal([2], table.NumbersOf("y"));
+        Assert.Contains("sheet 'Pay'", Assert.Single(table.Warnings), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -19,7 +19,8 @@ internal static class WorkbookReader
             // The package asks for Windows-1252 by number, which .NET knows only once this is registered.
             Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
             using var workbook = ExcelReaderFactory.CreateOpenXmlReader(stream, new ExcelReaderConfiguration { LeaveOpen = true });
-            var sheet = MoveToSheet(workbook, name, options.Sheet);
+            List<string> warnings = [];
+            var sheet = MoveToSheet(workbook, name, options.Sheet, warnings);
             var source = $"{name} (sheet {Wording.Quote(sheet)})";
 
             // Empty cells take no room in the file, so one stray cell can span billions of them.
@@ -34,7 +35,7 @@ internal static class WorkbookReader
             using var bytes = new ByteSource(new SheetText(rows), source);
             var asText = options with { Delimiter = SheetText.Delimiter, Encoding = "utf-8" };
             var table = DelimitedReader.Read(bytes, asText, isSheet: true, DelimitedReader.ChunkBytes, cancellationToken);
-            return table.ReadWith(options with { Delimiter = null, Encoding = null, Sheet = sheet });
+            return table.ReadWith(options with { Delimiter = null, Encoding = null, Sheet = sheet }, warnings);
         }
         catch (Exception error) when (TableReader.IsDamage(error))
         {
@@ -42,18 +43,28 @@ internal static class WorkbookReader
         }
     }
 
-    private static string MoveToSheet(IExcelDataReader workbook, string name, string? requested)
+    private static string MoveToSheet(IExcelDataReader workbook, string name, string? requested, List<string> warnings)
     {
         List<string> sheets = [];
-        List<string> filled = [];
+        List<string> tables = [];
+        List<string> notes = [];
         do
         {
             sheets.Add(workbook.Name);
             if (workbook.FieldCount > 0 && workbook.VisibleState == "visible")
-                filled.Add(workbook.Name);
+                (workbook.FieldCount > 1 ? tables : notes).Add(workbook.Name);
         }
         while (workbook.NextResult());
 
+        if (requested is null && tables.Count == 1 && notes.Count > 0)
+        {
+            warnings.Add(
+                $"Read sheet {Wording.Quote(tables[0])} of {name}, the only one with several columns; "
+                + "choose another with --sheet.");
+            notes.Clear();
+        }
+
+        var filled = sheets.FindAll(sheet => tables.Contains(sheet) || notes.Contains(sheet));
         var chosen = requested is not null ? Find(requested, sheets, name) : filled switch
         {
             [var only] => only,

@@ -1,12 +1,15 @@
+using System.Buffers.Binary;
 using System.Globalization;
 using System.Numerics;
 using Parquet;
+using Parquet.Meta;
 using Parquet.Schema;
 
 namespace Ogive.Data;
 
 /// <summary>Reads one flat column of a Parquet file, a row group at a time, as numbers or text.</summary>
-internal sealed class ParquetColumn(ParquetReader reader, DataField field, string source, CancellationToken cancellationToken)
+internal sealed class ParquetColumn(
+    ParquetReader reader, DataField field, bool isHalf, string source, CancellationToken cancellationToken)
 {
     private const double LargestExactInteger = 1L << 53;
 
@@ -18,6 +21,11 @@ internal sealed class ParquetColumn(ParquetReader reader, DataField field, strin
     public async Task<Column> ReadAsync(TypedColumns typed, int position, int rows)
     {
         _rows = rows;
+
+        // Parquet.Net 6.1 decodes these wrongly, often without an error.
+        if (Holds<bool>() && reader.RowGroups.Any(group => group.RowCount > 0 && IsRunLengthEncoded(group.GetMetadata(field))))
+            return typed.Unreadable(position, rows, "holds run-length encoded booleans, which are not read; save it as 0 and 1");
+
         try
         {
             if (await NumbersAsync() is { } numbers)
@@ -37,10 +45,17 @@ internal sealed class ParquetColumn(ParquetReader reader, DataField field, strin
     private static string Invariant<T>(T value)
         where T : IFormattable => value.ToString(null, CultureInfo.InvariantCulture);
 
+    // The list of encodings has RLE for the nulls too, so it tells only by lacking the one other choice.
+    private static bool IsRunLengthEncoded(ColumnChunk? chunk) => chunk?.MetaData is { } data
+        && (!data.Encodings.Contains(Encoding.PLAIN) || data.EncodingStats?.Any(page => page.Encoding == Encoding.RLE) == true);
+
+    private static double FromHalf(ReadOnlyMemory<byte> bytes) => (double)BinaryPrimitives.ReadHalfLittleEndian(bytes.Span);
+
     private bool Holds<T>() => field.ClrType == typeof(T);
 
     private async Task<double[]?> NumbersAsync() =>
-        await WidenAsync<double>() ?? await WidenAsync<float>()
+        (isHalf ? await ConvertAsync<ReadOnlyMemory<byte>, double>(FromHalf, double.NaN) : null)
+        ?? await WidenAsync<double>() ?? await WidenAsync<float>()
         ?? await WidenAsync<long>() ?? await WidenAsync<int>() ?? await WidenAsync<short>() ?? await WidenAsync<sbyte>()
         ?? await WidenAsync<ulong>() ?? await WidenAsync<uint>() ?? await WidenAsync<ushort>() ?? await WidenAsync<byte>()
 

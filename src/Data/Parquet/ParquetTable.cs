@@ -13,6 +13,11 @@ internal static class ParquetTable
             // The package is asynchronous only. On the pool, waiting for it cannot block a caller's own context.
             return Task.Run(() => ReadAsync(stream, name, options, cancellationToken), cancellationToken).GetAwaiter().GetResult();
         }
+        catch (NotSupportedException error)
+        {
+            throw new InputException(
+                $"{name} is damaged, or uses a part of Parquet that cannot be read; save it again with plain types.", error);
+        }
         catch (Exception error) when (TableReader.IsDamage(error))
         {
             throw TableReader.Damaged(name, "Parquet", error);
@@ -22,6 +27,10 @@ internal static class ParquetTable
     private static async Task<Table> ReadAsync(Stream stream, string name, ReadOptions options, CancellationToken cancellationToken)
     {
         await using var reader = await ParquetReader.CreateAsync(stream, null, leaveStreamOpen: true, cancellationToken);
+
+        // The package rejects a whole schema for one half-precision column, but will hand over its bytes.
+        var halves = reader.Metadata?.Schema.FindAll(element => element.LogicalType?.FLOAT16 is not null) ?? [];
+        halves.ForEach(element => element.LogicalType = null);
         var fields = reader.Schema.Fields;
         var typed = new TypedColumns(name, fields.Select(field => field.Name), options);
         var rows = reader.Metadata?.NumRows ?? -1;
@@ -34,7 +43,8 @@ internal static class ParquetTable
         foreach (var position in typed.Wanted)
         {
             columns.Add(fields[position] is DataField { IsArray: false } field
-                ? await new ParquetColumn(reader, field, name, cancellationToken).ReadAsync(typed, position, (int)rows)
+                ? await new ParquetColumn(reader, field, halves.Exists(half => half == field.SchemaElement), name, cancellationToken)
+                    .ReadAsync(typed, position, (int)rows)
                 : typed.Unreadable(position, (int)rows, "is nested (a list, map or struct); flatten it into plain columns"));
         }
 

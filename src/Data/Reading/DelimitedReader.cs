@@ -77,7 +77,12 @@ internal static class DelimitedReader
             DecimalMark = CommonMark(used, layout.Marks),
             Encoding = text.EncodingName ?? (isLegacy ? "windows-1252" : "utf-8"),
         };
-        return new Table(text.Name, rows, columns, [.. layout.Names.OfType<string>()], layout.Warnings, resolved);
+
+        // A sheet reaches as far as its formatting does, which leaves columns with neither a name nor a value.
+        var blank = columns.Where((column, i) => layout.IsSheet && layout.Header.Cells[stores[i].Field].Length == 0
+            && column.Kind == ColumnKind.Number && Array.TrueForAll(column.Values, double.IsNaN)).ToHashSet();
+        var kept = Array.FindAll(columns, column => !blank.Contains(column));
+        return new Table(text.Name, rows, kept, [.. layout.Names.OfType<string>()], layout.Warnings, resolved);
     }
 
     // Null when columns differ, since no one setting would then repeat the read.

@@ -20,10 +20,10 @@ internal sealed class StataHeader
             : throw file.Damaged();
         if (!IsTagged && Release == '<')
             throw file.Damaged();
-        if (IsTagged ? Release is < 117 or > 119 : Release < 114)
+        if (IsTagged ? Release is < 117 or > 119 : Release < 113)
         {
             throw new InputException(
-                $"{file.Source} is in Stata's format {Release}, and only 114 to 119 are read; "
+                $"{file.Source} is in Stata's format {Release}, and only 113 to 119 are read; "
                 + "save it again with saveold, version(14).");
         }
 
@@ -88,7 +88,7 @@ internal sealed class StataHeader
         var types = Section("variable_types", count, () => TypeOf(_file.Integer(IsTagged ? 2 : 1)));
         var names = TextSection("varnames", NameBytes);
         SkipSection("sortlist", (count + 1L) * IndexBytes);
-        var formats = TextSection("formats", Release >= 118 ? 57 : 49);
+        var formats = TextSection("formats", Release switch { 113 => 12, < 118 => 49, _ => 57 });
         var labelSets = TextSection("value_label_names", NameBytes);
         SkipSection("variable_labels", count * (Release >= 118 ? 321L : 81L));
         for (var i = 0; i < count; i++)

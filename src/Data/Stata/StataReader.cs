@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Ogive.Data;
 
-/// <summary>Reads Stata .dta files of formats 114 to 119, a block of rows at a time.</summary>
+/// <summary>Reads Stata .dta files of formats 113 to 119, a block of rows at a time.</summary>
 internal sealed class StataReader
 {
     private const int BlockBytes = 1 << 18;

@@ -17,14 +17,19 @@ internal sealed class StataTrailer(StataCursor file, StataHeader header, StataTe
     public Dictionary<long, string?> ReadLongStrings(HashSet<long> wanted)
     {
         Dictionary<long, string?> strings = new() { [0] = "" };
+
+        // ReadStat, and so R's haven, writes the cells of format 119 as those of 118. Only one reading finds every key.
+        Dictionary<long, string?> asIn118 = new() { [0] = "" };
         header.Marker("</data><strls>");
         while (header.IsTagged && file.Accept("GSO"))
         {
-            var key = Key(file.Integer(4), file.Integer(header.Release == 117 ? 4 : 8));
+            var (variable, row) = (file.Integer(4), file.Integer(header.Release == 117 ? 4 : 8));
+            var key = Key(variable, row);
+            var oldKey = header.Release == 119 && !file.IsBigEndian ? (row << 16) | variable : key;
             var (kind, length) = (file.Integer(1), file.Integer(4));
             if (kind is not (TextKind or BinaryKind))
                 throw file.Damaged();
-            if (!wanted.Contains(key))
+            if (!wanted.Contains(key) && !wanted.Contains(oldKey))
             {
                 file.Skip(length);
                 continue;
@@ -32,11 +37,11 @@ internal sealed class StataTrailer(StataCursor file, StataHeader header, StataTe
 
             // Some writers mark all text as binary, so only a zero byte inside it proves that it is.
             var bytes = file.Take(length);
-            strings[key] = bytes.TrimEnd((byte)0).Contains((byte)0) ? null : text.Decode(bytes);
+            strings[key] = asIn118[oldKey] = bytes.TrimEnd((byte)0).Contains((byte)0) ? null : text.Decode(bytes);
         }
 
         header.Marker("</strls>");
-        return wanted.All(strings.ContainsKey) ? strings : throw file.Damaged();
+        return wanted.All(strings.ContainsKey) ? strings : wanted.All(asIn118.ContainsKey) ? asIn118 : throw file.Damaged();
     }
 
     /// <summary>The label sets with the given names. Reads to the end of the file.</summary>

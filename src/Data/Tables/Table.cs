@@ -106,7 +106,8 @@ public sealed class Table
     /// <summary>The type, missing values, range and levels of each loaded column.</summary>
     public IReadOnlyList<ColumnSummary> Describe() => [.. Columns.Select(column => new ColumnSummary(column))];
 
-    internal Table ReadWith(ReadOptions resolved) => new(Source, RowCount, Columns, _headers, Warnings, resolved);
+    internal Table ReadWith(ReadOptions resolved, IEnumerable<string> warnings) =>
+        new(Source, RowCount, Columns, _headers, [.. warnings, .. Warnings], resolved);
 
     /// <summary>Whether the source has such a column, loaded or not.</summary>
     internal bool HasHeader(string name) => _headers.Contains(name, ColumnNames.Loose);
