@@ -21,7 +21,8 @@ public sealed class DesignTests
         var design = People.Sample("y ~ poly(x, 3) * g + bs(x, 5):t + C(k) + I(g == 'a'):log(X)", "x > 1").Covariates;
         for (var row = 1; row < X.Length; row++)
         {
-            var at = VariableSetting.ParseList($"X={X[row]}, g='{People["g"].TextAt(row)}',t={People["t"].TextAt(row)},k={row % 3}");
+            var at = VariableSetting.ParseList(
+                $"X={X[row]}, g='{People["g"].TextAt(row)}',t={People["t"].TextAt(row)},k={row % 3}");
 
             Assert.Equal(design.Columns.Select(column => column.Values[row - 1]), design.At(at).Means(null));
         }
@@ -71,6 +72,15 @@ public sealed class DesignTests
 
         Assert.Equal([4, 8], fewer.ValuesOf("x").Values);
         Assert.Equal([1, 6], fewer.At(new VariableSetting("k", "2")).Means(null));
+    }
+
+    [Fact]
+    public void RowsCanBeSetToALevelThatTheyLack()
+    {
+        var observedAtA = People.Sample("y ~ g + t").Covariates.Take([2, 6]);
+
+        Assert.Equal([1, 0, 1, 1], observedAtA.At(VariableSetting.ParseList("g=z,t=1")).Means(null));
+        Refuses(() => People.Sample("y ~ g", "x > 1").Covariates.At(new VariableSetting("g", "z")), "no level 'z' in the sample");
     }
 
     [Theory]

@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.Reflection;
 using System.Runtime.Loader;
 using System.Text;
+using System.Text.RegularExpressions;
 using Ogive.Data;
 using static Ogive.Tests.Data.Fixtures;
 
@@ -13,19 +14,22 @@ public sealed class FormatTests
     public async Task EveryFormatGivesOneDesignPlainGzippedOrPiped()
     {
         var random = new Random(3);
-        var rows = Enumerable.Range(0, 40).Select(i => new Person(random.NextDouble(), random.Next(20, 60), $"r{i % 3}")).ToArray();
+        var rows = Enumerable.Range(0, 40)
+            .Select(i => new Person(random.NextDouble(), random.Next(20, 60), $"r{i % 3}")).ToArray();
         var csv = "Wage,Age,Region\n" + string.Concat(rows.Select(row => $"{row.Wage:R},{row.Age},{row.Region}\n"));
         byte[][] files =
         [
             Encoding.UTF8.GetBytes(csv),
-            Encoding.UTF8.GetBytes(string.Concat(csv.Split('\n').Select(line => $"\"{line.Replace(",", "\",\"", StringComparison.Ordinal)}\"\r\n"))),
-            new StataFile(118).Add("Wage", "double", [.. rows.Select(row => row.Wage)]).Add("Age", "byte", [.. rows.Select(row => row.Age)])
+            Encoding.UTF8.GetBytes(Regex.Replace(csv, "[^,\n]+", "\"$0\"")),
+            new StataFile(118).Add("Wage", "double", [.. rows.Select(row => row.Wage)])
+                .Add("Age", "byte", [.. rows.Select(row => row.Age)])
                 .Add("Region", "str2", [.. rows.Select(row => row.Region)]).ToBytes(),
             await ParquetTests.Write(rows),
             WorkbookFile.Of([["Wage", "Age", "Region"], .. rows.Select(row => new object?[] { row.Wage, row.Age, row.Region })]),
         ];
 
-        foreach (var stream in files.SelectMany(bytes => new Stream[] { new MemoryStream(bytes), Gzipped(bytes), new LookaheadStream(new MemoryStream(bytes)) }))
+        Stream[] Routes(byte[] bytes) => [new MemoryStream(bytes), Gzipped(bytes), new LookaheadStream(new MemoryStream(bytes))];
+        foreach (var stream in files.SelectMany(Routes))
         {
             var sample = Table.ReadStream(stream, "input").Sample("wage ~ age + region");
 
@@ -41,7 +45,8 @@ public sealed class FormatTests
         var context = new RecordingContext();
         var table = context.LoadFromAssemblyPath(typeof(Table).Assembly.Location).GetType(typeof(Table).ToString());
 
-        Assert.NotNull(table?.GetMethod(nameof(Table.ReadStream))?.Invoke(null, [new MemoryStream([.. "a,b\n1,x\n"u8]), "input", null, CancellationToken.None]));
+        using var csv = new MemoryStream([.. "a,b\n1,x\n"u8]);
+        Assert.NotNull(table?.GetMethod(nameof(Table.ReadStream))?.Invoke(null, [csv, "input", null, CancellationToken.None]));
 
         Assert.Contains("System.Linq", context.Requested);
         Assert.Empty(context.Requested.Intersect(["Parquet", "ExcelDataReader"]));
@@ -53,7 +58,8 @@ public sealed class FormatTests
         var bytes = Encoding.Latin1.GetBytes("x;s\n1,5;é\n1.000;b\n");
         var resolved = Csv(bytes).ResolvedOptions;
 
-        Assert.Equal((';', ',', "windows-1252", null), (resolved?.Delimiter, resolved?.DecimalMark, resolved?.Encoding, resolved?.Sheet));
+        Assert.Equal(
+            (';', ',', "windows-1252", null), (resolved?.Delimiter, resolved?.DecimalMark, resolved?.Encoding, resolved?.Sheet));
         Assert.Equal([1.5, 1000], Csv(bytes, resolved).NumbersOf("x"));
         Assert.Null(Table.FromColumns(Column.FromNumbers("x", [1])).ResolvedOptions);
     }
@@ -61,7 +67,9 @@ public sealed class FormatTests
     [Fact]
     public void UnloadedQuotedCellsMayHoldAnything() => Assert.Equal(
         [1, 2, 3, 4],
-        Csv("\"s\",\"x\"\n\"a,b\",\"1\"\n\"a\"\",\"\"b\",\"2\"\n\"\",\"\"\n\"a\nb\",\"3\"\n\"a\" b,\" 4\"\n", new ReadOptions { Columns = ["x"] }).NumbersOf("x"));
+        Csv(
+            "\"s\",\"x\"\n\"a,b\",\"1\"\n\"a\"\",\"\"b\",\"2\"\n\"\",\"\"\n\"a\nb\",\"3\"\n\"a\" b,\" 4\"\n",
+            new ReadOptions { Columns = ["x"] }).NumbersOf("x"));
 
     [Fact]
     public void MemoryAlreadyHeldCountsTowardsTheLimit()
@@ -77,7 +85,8 @@ public sealed class FormatTests
     [Fact]
     public void MutatedFormulasAreBuiltOrRefused()
     {
-        var table = Csv("y,x,g,d,z\n" + string.Concat(Enumerable.Range(1, 12).Select(i => $"{i},{i * i},{"abc"[i % 3]},{i % 2},{i % 5}\n")));
+        var table = Csv("y,x,g,d,z\n"
+            + string.Concat(Enumerable.Range(1, 12).Select(i => $"{i},{i * i},{"abc"[i % 3]},{i % 2},{i % 5}\n")));
         var tokens = "log ( y ) ~ poly ( x , 2 ) * C ( g ) + I ( x > 3 ) + bs ( z , 4 ) - 1 | d ~ ( z + x ) ^ 2".Split(' ');
         string[] spare = [.. tokens, .. "` ' \" `` 'a' .v cv %in% c( = df= 1e999 0 : ! & / is.na( . é \\".Split(' ')];
         var (random, built) = (new Random(5), 0);

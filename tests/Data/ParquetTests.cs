@@ -62,11 +62,13 @@ public sealed class ParquetTests
         return stream.ToArray();
     }
 
-    private static Table Read(byte[] bytes, ReadOptions? options = null) => Table.ReadStream(new MemoryStream(bytes), "data.parquet", options);
+    private static Table Read(byte[] bytes, ReadOptions? options = null) =>
+        Table.ReadStream(new MemoryStream(bytes), "data.parquet", options);
 
     private static Task<byte[]> Sample() => Write<Row>(
     [
-        new(0.1, 1234.56m, true, "é", new DateTime(2020, 2, 29, 0, 0, 0, DateTimeKind.Utc), 1L << 53, [1, 2], 0.1f, -300, 200, 4_000_000_000),
+        new(0.1, 1234.56m, true, "é", new DateTime(2020, 2, 29, 0, 0, 0, DateTimeKind.Utc), 1L << 53, [1, 2],
+            0.1f, -300, 200, 4_000_000_000),
         new(null, null, null, null, null, (1L << 53) + 1, []),
         new(-2, -0.07m, false, "NA", new DateTime(2021, 1, 1, 10, 30, 0, DateTimeKind.Utc), 1, [3]),
     ]);

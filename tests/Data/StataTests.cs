@@ -60,21 +60,24 @@ public sealed class StataTests
             .Label("educ", (1, "school"), (2, "college"), (3, "doctorate"), (4, "unused")).ToBytes());
 
         Assert.Equal([1, 2, 3, 9, 2], table.Sample("y ~ educ").Covariates.Columns[1].Values);
-        Assert.Equal(["C(educ)[college]", "C(educ)[doctorate]", "C(educ)[9]"], table.Sample("y ~ C(educ)").Covariates.Names().Skip(1));
+        Assert.Equal(
+            ["C(educ)[college]", "C(educ)[doctorate]", "C(educ)[9]"], table.Sample("y ~ C(educ)").Covariates.Names().Skip(1));
         Assert.Equal([2, 5], table.Sample("y ~ 1", "educ == 'college'").Outcome.Values);
         Assert.Equal([2, 5], table.Sample("y ~ 1", "educ == 2").Outcome.Values);
         Assert.Equal([3, 4], table.Sample("y ~ 1", "educ > 'college'").Outcome.Values);
         Assert.Equal(["school", "college", "doctorate"], table.Describe()[1].Levels);
         var groups = ModelFrame.Build(table, new SampleRequest("y ~ 1") { By = ["educ"] }).Samples;
         Assert.Equal(["school", "college", "doctorate", "9"], groups.Select(sample => sample.By));
-        Assert.Equal([1, 0, 1, 0], table.Sample("y ~ C(educ)").Covariates.At(new VariableSetting("educ", "doctorate")).Means(null));
+        Assert.Equal(
+            [1, 0, 1, 0], table.Sample("y ~ C(educ)").Covariates.At(new VariableSetting("educ", "doctorate")).Means(null));
         Refuses(() => table.Sample("y ~ 1", "educ == 'colege'"), "no value labelled", "'college'");
     }
 
     [Fact]
     public void LevelsNeverShareAName()
     {
-        var table = Read(new StataFile(117).Add("x", "byte", [1, 2, 3, 4]).Label("x", (1, "other"), (2, "other"), (3, "4")).ToBytes());
+        var table = Read(
+            new StataFile(117).Add("x", "byte", [1, 2, 3, 4]).Label("x", (1, "other"), (2, "other"), (3, "4")).ToBytes());
 
         Assert.Equal(["other (1)", "other (2)", "4 (3)", "4"], table.TextOf("x"));
         Assert.Equal([1, 2], table.Sample("x ~ 1", "x == 'other'").Outcome.Values);
@@ -102,7 +105,8 @@ public sealed class StataTests
     }
 
     [Fact]
-    public void NamesAFormatThatIsTooOld() => Refuses(() => Read(new StataFile(110).Add("x", "byte", [1]).ToBytes()), "format 110");
+    public void NamesAFormatThatIsTooOld() =>
+        Refuses(() => Read(new StataFile(110).Add("x", "byte", [1]).ToBytes()), "format 110");
 
     [Theory]
     [MemberData(nameof(Formats))]
@@ -131,7 +135,8 @@ public sealed class StataTests
         Assert.NotEmpty(references);
         foreach (var reference in references)
         {
-            var (actual, expected) = (Table.Read(reference.Replace("haven.csv", "dta", StringComparison.Ordinal)), File.ReadAllLines(reference));
+            var actual = Table.Read(reference.Replace("haven.csv", "dta", StringComparison.Ordinal));
+            var expected = File.ReadAllLines(reference);
             Assert.Equal(expected[0].Split(','), actual.Columns.Select(column => column.Name));
             Assert.Equal(expected.Length - 1, actual.RowCount);
             foreach (var (row, line) in expected.Skip(1).Index())
@@ -141,7 +146,7 @@ public sealed class StataTests
                     if (cell == "" || column.Kind != ColumnKind.Number)
                         Assert.Equal(cell, column.TextAt(row) ?? "");
                     else
-                        Assert.Equal(double.Parse(cell, CultureInfo.InvariantCulture), column.Values[row], 1e-14 * Math.Abs(column.Values[row]));
+                        Assert.Equal(Parse(cell), column.Values[row], 1e-14 * Math.Abs(Parse(cell)));
                 }
             }
         }
@@ -155,7 +160,10 @@ public sealed class StataTests
         Assert.Equal(men.Order(), Table.Read(Repository.Shared("data/stata/jtpa_men.dta")).NumbersOf("earnings").Order());
     }
 
-    private static Table Read(byte[] bytes, ReadOptions? options = null) => Table.ReadStream(new MemoryStream(bytes), "data.dta", options);
+    private static double Parse(string cell) => double.Parse(cell, CultureInfo.InvariantCulture);
+
+    private static Table Read(byte[] bytes, ReadOptions? options = null) =>
+        Table.ReadStream(new MemoryStream(bytes), "data.dta", options);
 
     // The last two rows hold . and .z.
     private static byte[] EveryType(int release, bool bigEndian) => new StataFile(release, bigEndian)

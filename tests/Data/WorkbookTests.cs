@@ -29,7 +29,8 @@ public sealed class WorkbookTests
     public void StoredNumbersKeepEveryBitWhateverTheDecimalMark()
     {
         var random = new Random(1);
-        double[] values = [1.234, -0.05, .. Enumerable.Range(0, 500).Select(_ => Math.ScaleB(random.NextDouble() - 0.5, random.Next(-90, 90)))];
+        var anySize = Enumerable.Range(0, 500).Select(_ => Math.ScaleB(random.NextDouble() - 0.5, random.Next(-90, 90)));
+        double[] values = [1.234, -0.05, .. anySize];
         var bytes = WorkbookFile.Of([["x"], .. values.Select(value => new object?[] { value })]);
 
         Assert.Equal(values, Read(bytes).NumbersOf("x"));
@@ -66,7 +67,8 @@ public sealed class WorkbookTests
     [Fact]
     public void ASheetOfNotesIsPassedOverWithAWarning()
     {
-        var table = Read(WorkbookFile.Of(CompressionLevel.Optimal, ("Read me", [["Source: a survey"]]), ("Pay", [["x", "y"], [1, 2]])));
+        var table = Read(
+            WorkbookFile.Of(CompressionLevel.Optimal, ("Read me", [["Source: a survey"]]), ("Pay", [["x", "y"], [1, 2]])));
 
         Assert.Equal([2], table.NumbersOf("y"));
         Assert.Contains("sheet 'Pay'", Assert.Single(table.Warnings), StringComparison.Ordinal);
@@ -76,7 +78,8 @@ public sealed class WorkbookTests
     public void RefusesFilesThatExpandWithoutBound()
     {
         Refuses(() => Read(WorkbookFile.Of(["x"], [new string('a', 20_000_000)])), "limit of 200 times");
-        Refuses(() => Read(WorkbookFile.Of([["x"], .. Enumerable.Repeat<object?[]>([], 5000), [.. new object?[16_000], 1]])), "stray cells");
+        Refuses(
+            () => Read(WorkbookFile.Of([["x"], .. Enumerable.Repeat<object?[]>([], 5000), [.. new object?[16_000], 1]])), "stray cells");
     }
 
     [Fact]
@@ -89,5 +92,6 @@ public sealed class WorkbookTests
         Refuses(() => Read(bytes), "damaged Excel file");
     }
 
-    private static Table Read(byte[] bytes, ReadOptions? options = null) => Table.ReadStream(new MemoryStream(bytes), "data.xlsx", options);
+    private static Table Read(byte[] bytes, ReadOptions? options = null) =>
+        Table.ReadStream(new MemoryStream(bytes), "data.xlsx", options);
 }

@@ -18,7 +18,8 @@ internal static class WorkbookReader
 
             // The package asks for Windows-1252 by number, which .NET knows only once this is registered.
             Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-            using var workbook = ExcelReaderFactory.CreateOpenXmlReader(stream, new ExcelReaderConfiguration { LeaveOpen = true });
+            var configuration = new ExcelReaderConfiguration { LeaveOpen = true };
+            using var workbook = ExcelReaderFactory.CreateOpenXmlReader(stream, configuration);
             List<string> warnings = [];
             var sheet = MoveToSheet(workbook, name, options.Sheet, warnings);
             var source = $"{name} (sheet {Wording.Quote(sheet)})";
@@ -68,7 +69,8 @@ internal static class WorkbookReader
         var chosen = requested is not null ? Find(requested, sheets, name) : filled switch
         {
             [var only] => only,
-            [] => throw new InputException($"{name} has no visible sheet with data; fill one, or name a hidden one with --sheet."),
+            [] => throw new InputException(
+                $"{name} has no visible sheet with data; fill one, or name a hidden one with --sheet."),
             _ => throw new InputException(
                 $"{name} has data on the sheets {Wording.List(filled.ConvertAll(Wording.Quote))}; say which with --sheet."),
         };

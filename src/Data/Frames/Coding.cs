@@ -15,7 +15,8 @@ internal abstract record Coding(string Name, Expression Source)
 internal sealed record NumericCoding(string Name, Expression Source, int Width, Func<double[], IBasis> Fit, IBasis? Basis)
     : Coding(Name, Source)
 {
-    public override IEnumerable<string> ColumnNames => Width == 1 ? [Name] : Enumerable.Range(1, Width).Select(i => $"{Name}[{i}]");
+    public override IEnumerable<string> ColumnNames =>
+        Width == 1 ? [Name] : Enumerable.Range(1, Width).Select(i => $"{Name}[{i}]");
 
     private IBasis Fitted => Basis ?? throw new InvalidOperationException($"{Name} has no values before WithPlaceholder.");
 
@@ -35,7 +36,8 @@ internal sealed record NumericCoding(string Name, Expression Source, int Width, 
 }
 
 /// <summary>A dummy for each level from <paramref name="First"/>, which is 1 when the base level is left out.</summary>
-internal sealed record FactorCoding(string Name, Expression Source, IReadOnlyList<string> Levels, int First) : Coding(Name, Source)
+internal sealed record FactorCoding(string Name, Expression Source, IReadOnlyList<string> Levels, int First)
+    : Coding(Name, Source)
 {
     public override IEnumerable<string> ColumnNames => Levels.Skip(First).Select(level => $"{Name}[{level}]");
 

@@ -40,7 +40,10 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
             var column = Used(setting.Name);
             if (!names.Add(column.Name))
                 throw new InputException($"{Wording.Quote(setting.Name)} is set twice; give it one value.");
-            recipe = recipe.Replace(setting.Fill(column));
+
+            // The level need not occur in these rows: effects on the treated set them to the level that they lack.
+            var whole = column.Labels is null ? column : recipe.Table[column.Name];
+            recipe = recipe.Replace(setting.Fill(whole, recipe.RowCount));
         }
 
         return Rebuilt(recipe, names);
@@ -53,7 +56,8 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
     public Design WithPlaceholder(double[] values)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, KnownRecipe.RowCount);
-        return Rebuilt(KnownRecipe.Replace(Column.FromNumbers(Variable.Placeholder, values)).FitPending(), [Variable.Placeholder]);
+        var recipe = KnownRecipe.Replace(Column.FromNumbers(Variable.Placeholder, values));
+        return Rebuilt(recipe.FitPending(), [Variable.Placeholder]);
     }
 
     /// <summary>The exact derivative of every column in a numeric variable, at each row.</summary>
@@ -96,6 +100,7 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
     private Design Rebuilt(DesignRecipe recipe, IEnumerable<string> variables)
     {
         var rebuilt = ByName(recipe.Rebuild(variables));
-        return this with { Columns = [.. Columns.Select(column => rebuilt.GetValueOrDefault(column.Name, column))], Recipe = recipe };
+        DesignColumn[] columns = [.. Columns.Select(column => rebuilt.GetValueOrDefault(column.Name, column))];
+        return this with { Columns = columns, Recipe = recipe };
     }
 }

@@ -125,7 +125,8 @@ internal sealed class PendingPredictor(NumericCoding unfitted, int rowCount) : P
 
     public override Coding Code(bool contrasts) => unfitted;
 
-    public override double[][] Columns(Coding coding) => [.. Enumerable.Repeat(Rows.Filled(rowCount, double.NaN), unfitted.Width)];
+    public override double[][] Columns(Coding coding) =>
+        [.. Enumerable.Repeat(Rows.Filled(rowCount, double.NaN), unfitted.Width)];
 }
 
 internal sealed class FactorPredictor(string name, Expression source, Factor factor) : Predictor(name)

@@ -23,8 +23,8 @@ internal sealed partial record VariableSetting(string Name, string Value)
         return settings;
     }
 
-    /// <summary>A column like the given one, with this value in every row.</summary>
-    public Column Fill(Column column)
+    /// <summary>This value in every row of a new column like the given one, which supplies the levels.</summary>
+    public Column Fill(Column column, int rows)
     {
         var isQuoted = Value is ['"', .., '"'] or ['\'', .., '\''];
         var text = isQuoted ? Value[1..^1] : Value;
@@ -34,21 +34,18 @@ internal sealed partial record VariableSetting(string Name, string Value)
                 ? Array.IndexOf(column.Values, Column.TruthOf(text) ?? Number(text) ?? -1)
                 : labels.Levels.ToList().IndexOf(text) is >= 0 and var code ? Array.IndexOf(labels.Codes, code) : -1;
             return row >= 0
-                ? column.Take([.. Enumerable.Repeat(row, column.Length)])
+                ? column.Take([.. Enumerable.Repeat(row, rows)])
                 : throw new InputException(
-                    $"{Wording.Quote(Name)} is never {Wording.Quote(text)} in the sample; "
-                    + $"choose from {Wording.List([.. labels.Take(PresentRows(labels)).Levels.Select(Wording.Quote)])}.");
+                    $"{Wording.Quote(Name)} is never {Wording.Quote(text)}; "
+                    + $"choose from {Wording.List([.. labels.Levels.Select(Wording.Quote)])}.");
         }
 
         var value = column.ValueLabels is { } names
             ? Labelled(names, text, isQuoted ? null : Number(text))
             : Number(text) ?? throw new InputException(
                 $"{Wording.Quote(Name)} holds numbers, so it cannot be set to {Wording.Quote(text)}; give a number.");
-        return Column.FromLabelledNumbers(column.Name, Rows.Filled(column.Length, value), column.ValueLabels);
+        return Column.FromLabelledNumbers(column.Name, Rows.Filled(rows, value), column.ValueLabels);
     }
-
-    private static int[] PresentRows(Factor labels) =>
-        [.. Enumerable.Range(0, labels.Codes.Length).Where(row => labels.Codes[row] != Factor.Missing)];
 
     private static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)

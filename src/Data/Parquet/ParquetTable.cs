@@ -11,7 +11,8 @@ internal static class ParquetTable
         try
         {
             // The package is asynchronous only. On the pool, waiting for it cannot block a caller's own context.
-            return Task.Run(() => ReadAsync(stream, name, options, cancellationToken), cancellationToken).GetAwaiter().GetResult();
+            return Task.Run(() => ReadAsync(stream, name, options, cancellationToken), cancellationToken)
+                .GetAwaiter().GetResult();
         }
         catch (NotSupportedException error)
         {
@@ -24,7 +25,8 @@ internal static class ParquetTable
         }
     }
 
-    private static async Task<Table> ReadAsync(Stream stream, string name, ReadOptions options, CancellationToken cancellationToken)
+    private static async Task<Table> ReadAsync(
+        Stream stream, string name, ReadOptions options, CancellationToken cancellationToken)
     {
         await using var reader = await ParquetReader.CreateAsync(stream, null, leaveStreamOpen: true, cancellationToken);
 
@@ -42,9 +44,9 @@ internal static class ParquetTable
         var columns = new List<Column>();
         foreach (var position in typed.Wanted)
         {
+            var isHalf = halves.Exists(half => half == fields[position].SchemaElement);
             columns.Add(fields[position] is DataField { IsArray: false } field
-                ? await new ParquetColumn(reader, field, halves.Exists(half => half == field.SchemaElement), name, cancellationToken)
-                    .ReadAsync(typed, position, (int)rows)
+                ? await new ParquetColumn(reader, field, isHalf, name, cancellationToken).ReadAsync(typed, position, (int)rows)
                 : typed.Unreadable(position, (int)rows, "is nested (a list, map or struct); flatten it into plain columns"));
         }
 

@@ -46,8 +46,9 @@ internal sealed class ByteSource : IDisposable
 
     private FileStream Copy(CancellationToken cancellationToken)
     {
+        var path = Path.GetTempFileName();
         _copy = new FileStream(
-            Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
+            path, FileMode.Open, FileAccess.ReadWrite, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
         var buffer = new byte[CopyBytes];
         while (Bytes.Read(buffer) is > 0 and var read)
         {

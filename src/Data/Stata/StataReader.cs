@@ -86,7 +86,8 @@ internal sealed class StataReader
 
     private Column Dates(int field, double[] values, double unit)
     {
-        var (earliest, latest) = ((DateTime.MinValue - Epoch).TotalMilliseconds, (DateTime.MaxValue - Epoch).TotalMilliseconds - 1);
+        var earliest = (DateTime.MinValue - Epoch).TotalMilliseconds;
+        var latest = (DateTime.MaxValue - Epoch).TotalMilliseconds - 1;
         if (Array.FindIndex(values, value => value * unit < earliest || value * unit > latest) is >= 0 and var row)
         {
             return _columns.Unreadable(

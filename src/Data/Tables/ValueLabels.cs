@@ -28,7 +28,8 @@ internal sealed class ValueLabels
     public string NameOf(double value) => _names.GetValueOrDefault(value) ?? Wording.Number(value);
 
     /// <summary>The values that have this label or level name.</summary>
-    public List<double> ValuesOf(string label) => [.. _names.Keys.Where(value => _names[value] == label || _labels[value] == label)];
+    public List<double> ValuesOf(string label) =>
+        [.. _names.Keys.Where(value => _names[value] == label || _labels[value] == label)];
 
     /// <summary>Negative, zero or positive as each value is below, at or above the one with this label.</summary>
     public double[] Order(Column column, string label, bool isEquality)
