@@ -79,7 +79,8 @@ public sealed class WorkbookTests
     {
         Refuses(() => Read(WorkbookFile.Of(["x"], [new string('a', 20_000_000)])), "limit of 200 times");
         Refuses(
-            () => Read(WorkbookFile.Of([["x"], .. Enumerable.Repeat<object?[]>([], 5000), [.. new object?[16_000], 1]])), "stray cells");
+            () => Read(WorkbookFile.Of([["x"], .. Enumerable.Repeat<object?[]>([], 5000), [.. new object?[16_000], 1]])),
+            "stray cells");
     }
 
     [Fact]
