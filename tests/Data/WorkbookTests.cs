@@ -16,11 +16,12 @@ public sealed class WorkbookTests
             [12.5, true, "a \"b\", c"],
             [" 1,234.5 ", false, "x"],
             ["#N/A", null, 1.5],
-            [3, true, "y", "a note"]));
+            [3, true, "y", "a note", null, ""]));
 
         Assert.Equal([12.5, 1234.5, double.NaN, 3], table.NumbersOf("hourly wage"));
         Assert.Equal([1, 0, double.NaN, 1], table.NumbersOf("union"));
         Assert.Equal(["a \"b\", c", "x", "1.5", "y"], table.TextOf("place"));
+        Assert.Equal(["hourly wage", "union", "place", "V4"], table.Columns.Select(column => column.Name));
         Assert.Contains("line 3", Assert.Single(table.Warnings), StringComparison.Ordinal);
     }
 
@@ -28,7 +29,8 @@ public sealed class WorkbookTests
     public void StoredNumbersKeepEveryBitWhateverTheDecimalMark()
     {
         var random = new Random(1);
-        double[] values = [1.234, -0.05, .. Enumerable.Range(0, 500).Select(_ => Math.ScaleB(random.NextDouble() - 0.5, random.Next(-90, 90)))];
+        var anySize = Enumerable.Range(0, 500).Select(_ => Math.ScaleB(random.NextDouble() - 0.5, random.Next(-90, 90)));
+        double[] values = [1.234, -0.05, .. anySize];
         var bytes = WorkbookFile.Of([["x"], .. values.Select(value => new object?[] { value })]);
 
         Assert.Equal(values, Read(bytes).NumbersOf("x"));
@@ -63,10 +65,22 @@ public sealed class WorkbookTests
     }
 
     [Fact]
+    public void ASheetOfNotesIsPassedOverWithAWarning()
+    {
+        var table = Read(
+            WorkbookFile.Of(CompressionLevel.Optimal, ("Read me", [["Source: a survey"]]), ("Pay", [["x", "y"], [1, 2]])));
+
+        Assert.Equal([2], table.NumbersOf("y"));
+        Assert.Contains("sheet 'Pay'", Assert.Single(table.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void RefusesFilesThatExpandWithoutBound()
     {
         Refuses(() => Read(WorkbookFile.Of(["x"], [new string('a', 20_000_000)])), "limit of 200 times");
-        Refuses(() => Read(WorkbookFile.Of([["x"], .. Enumerable.Repeat<object?[]>([], 5000), [.. new object?[16_000], 1]])), "stray cells");
+        Refuses(
+            () => Read(WorkbookFile.Of([["x"], .. Enumerable.Repeat<object?[]>([], 5000), [.. new object?[16_000], 1]])),
+            "stray cells");
     }
 
     [Fact]
@@ -79,5 +93,6 @@ public sealed class WorkbookTests
         Refuses(() => Read(bytes), "damaged Excel file");
     }
 
-    private static Table Read(byte[] bytes, ReadOptions? options = null) => Table.ReadStream(new MemoryStream(bytes), "data.xlsx", options);
+    private static Table Read(byte[] bytes, ReadOptions? options = null) =>
+        Table.ReadStream(new MemoryStream(bytes), "data.xlsx", options);
 }

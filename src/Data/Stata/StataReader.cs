@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Ogive.Data;
 
-/// <summary>Reads Stata .dta files of formats 114 to 119, a block of rows at a time.</summary>
+/// <summary>Reads Stata .dta files of formats 113 to 119, a block of rows at a time.</summary>
 internal sealed class StataReader
 {
     private const int BlockBytes = 1 << 18;
@@ -86,7 +86,8 @@ internal sealed class StataReader
 
     private Column Dates(int field, double[] values, double unit)
     {
-        var (earliest, latest) = ((DateTime.MinValue - Epoch).TotalMilliseconds, (DateTime.MaxValue - Epoch).TotalMilliseconds - 1);
+        var earliest = (DateTime.MinValue - Epoch).TotalMilliseconds;
+        var latest = (DateTime.MaxValue - Epoch).TotalMilliseconds - 1;
         if (Array.FindIndex(values, value => value * unit < earliest || value * unit > latest) is >= 0 and var row)
         {
             return _columns.Unreadable(
