@@ -1,0 +1,74 @@
+using Ogive.Kernels;
+using static Ogive.Tests.Kernels.Rig;
+
+namespace Ogive.Tests.Kernels;
+
+public class CheckLossTests
+{
+    private static readonly double[] Taus = [0.1, 0.5, 0.75];
+
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
+    public void PreparationWritesNormsAndAFixedJitter(string device, int n, int p)
+    {
+        using var rig = new Rig(device, n);
+        var (x, y, derived) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(2).Device);
+        rig.Device.PrepareCheckLoss(new(x.Device, y.Device, derived.Column(0), derived.Column(1)), 0.5);
+        double Uniform(int row) => (ScalarRandom.Philox([(uint)row, 0, 0, 2], 0)[0] / Math.Pow(2, 31)) - 1;
+        Close(Table(2, n, (j, i) => j == 0 ? 0.5 * Uniform(i) * (1 + Math.Abs(y[i, 0])) : 1 / Math.Sqrt(x.Host.Sum(c => c[i] * c[i]))),
+            rig.Download(derived));
+
+        rig.Device.PrepareCheckLoss(new(rig.Matrix(1, 0, 0).Device, y.Device, derived.Column(0), derived.Column(1)), 0.5);
+        Assert.InRange(rig.Download(derived.Column(1))[0], 1e50, double.MaxValue);
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
+    public void ScoresKeysAndResidualsMatchScalarLoops(string device, int n, int p)
+    {
+        using var rig = new Rig(device, n);
+        var (x, y, jitter, inverseNorm) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, -0.1, 0.1), rig.Matrix(1, 0.5, 2));
+        var (data, fits, w) = (new CheckLossData(x.Device, y.Device, jitter.Device, inverseNorm.Device), rig.Numbers(3 * p), rig.Weights(5));
+        var plain = Table(3, n, (t, i) => y[i, 0] - x.Dot(i, fits, t));
+        double Residual(int t, int i) => plain[(t * n) + i] + jitter[i, 0];
+        double Key(int t, int i) => Math.Abs(Residual(t, i)) * inverseNorm[i, 0];
+        static double Slope(int t, double r) => Taus[t] - (r < 0 ? 1 : 0);
+
+        double[] scores = new double[15 * p], alone = new double[15 * p], losses = new double[15], keys = new double[(n + 1) / 2];
+        rig.Device.CheckScores(data, fits, Taus, w.Device, scores, losses);
+        rig.Device.CheckScores(data, fits, Taus, w.Device, alone, []);
+        Close(Table(3, 5, p, (t, k, j) => rig.Sum(i => w.At(i, k) * Slope(t, Residual(t, i)) * x[i, j])), scores);
+        Close(Table(3, 5, (t, k) => rig.Sum(i => w.At(i, k) * Slope(t, Residual(t, i)) * Residual(t, i))), losses);
+        Assert.Equal(scores, alone);
+
+        rig.Device.Keys(data, fits, keys);
+        Close(Table(1, keys.Length, Key), keys);
+        double[] radii = [0.2, 0, double.PositiveInfinity];
+        var near = rig.Device.FindNearRows(data, fits, radii);
+        for (var t = 0; t < 3; t++)
+        {
+            Assert.Equal(Enumerable.Range(0, n).Where(i => Key(t, i) < radii[t]), near[t].Select(row => row.Row));
+            Close(near[t].SelectMany(row => new[] { Residual(t, row.Row), Key(t, row.Row) }),
+                near[t].SelectMany(row => new[] { row.Residual, row.Key }));
+        }
+
+        var written = rig.Matrix(3).Device;
+        rig.Device.Residuals(data, fits, Taus, w.Device, 0.05, written, losses);
+        Close(plain.Select((e, at) => Math.Abs(e) < 0.05 * (1 + Math.Abs(y[at % n, 0])) ? 0 : e), rig.Download(written));
+        Close(Table(1, 3, (_, t) => rig.Sum(i => w.At(i, 0) * Slope(t, plain[(t * n) + i]) * plain[(t * n) + i])), losses[..3]);
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.All), MemberType = typeof(TestDevices))]
+    public void NearRowsAndScoresAgreeOnSignsThatRoundingDecides(string device)
+    {
+        const int Rows = 200;
+        using var rig = new Rig(device, Rows);
+        var (x, fit, zero, score) = (rig.Matrix(7), rig.Numbers(7), rig.Matrix(1, 0, 0).Device, new double[7]);
+        var y = rig.Upload([Table(1, Rows, (_, i) => x.Dot(i, fit) * (1 + ((i % 3) * 2e-16)))]);
+        var data = new CheckLossData(x.Device, y.Device, zero, zero);
+        rig.Device.CheckScores(data, fit, [0.5], RowWeights.Unit, score, []);
+        var near = rig.Device.FindNearRows(data, fit, [1])[0];
+        Close(Table(1, 7, (_, j) => near.Sum(row => (row.Residual < 0 ? -0.5 : 0.5) * x[row.Row, j])), score);
+    }
+}

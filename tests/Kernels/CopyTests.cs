@@ -1,0 +1,60 @@
+using Ogive.Kernels;
+using static Ogive.Tests.Kernels.Rig;
+
+namespace Ogive.Tests.Kernels;
+
+public class CopyTests
+{
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
+    public void UploadsReorderAndScaleAndGathersPickRows(string device, int n, int p)
+    {
+        using var rig = new Rig(device, n);
+        var (x, order, listed) = (rig.Matrix(p), rig.Codes(n, n), rig.Codes(150, n));
+        var copy = rig.Matrix(p + 1);
+        rig.Device.Upload(Array.ConvertAll(x.Host, column => new HostColumn(column, 0.25, 3)), order, copy.Device.Slice(1, p));
+        Assert.Equal([.. copy.Host[0], .. Table(p, n, (j, i) => (x[order[i], j] - 0.25) * 3)], rig.Download(copy.Device));
+
+        var gathered = rig.Device.Allocate(listed.Length, p + 1).Slice(1, p);
+        rig.Device.Gather(x.Device, listed, gathered);
+        Assert.Equal(Table(p, listed.Length, (j, i) => x[listed[i], j]), rig.Download(gathered));
+
+        var host = new HostMatrix(listed.Length, p + 1);
+        host.Row(255)[0] = 1;
+        rig.Device.Gather(x.Device, listed, host);
+        Assert.Equal(Table(p, 256, (j, i) => i < listed.Length ? x[listed[i], j] : 0),
+            Table(p, 256, (j, i) => host.Row(i)[j * HostMatrix.TileRows]));
+
+        var (weights, found) = (rig.Weights(2), rig.Numbers(512));
+        rig.Device.Gather(weights.Device, listed, found, 256);
+        Close(Table(2, 256, (k, i) => i < listed.Length ? weights.At(listed[i], k) : 0), found);
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
+    public void TransformUsesOnlyTheLowerTriangle(string device, int n, int p)
+    {
+        using var rig = new Rig(device, n);
+        var (x, matrix) = (rig.Matrix(p), rig.Numbers(p * p));
+        rig.Device.Transform(x.Device, matrix);
+        Close(Table(p, n, (j, i) => Enumerable.Range(0, j + 1).Sum(k => matrix[(j * p) + k] * x[i, k])), rig.Download(x.Device));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
+    public void ScansMatchSorting(string device, int n, int p)
+    {
+        using var rig = new Rig(device, n);
+        var x = rig.Upload([rig.Numbers(n), Array.ConvertAll(rig.Codes(n, p + 1), code => (double)code)]);
+        var spreads = new ColumnSpread[2];
+        rig.Device.Spreads(x.Device, spreads);
+        for (var j = 0; j < 2; j++)
+        {
+            var (sorted, mean) = (x.Host[j].Order().ToArray(), x.Host[j].Average());
+            double At(double rank) => double.Lerp(sorted[(int)rank], sorted[(int)Math.Ceiling(rank)], rank % 1);
+            Close([Math.Sqrt(sorted.Sum(v => (v - mean) * (v - mean)) / Math.Max(1, n - 1)), At((n - 1) * 0.25), At((n - 1) * 0.75)],
+                [spreads[j].StandardDeviation, spreads[j].LowerQuartile, spreads[j].UpperQuartile]);
+            Assert.Equal(Enumerable.Range(0, n).Where(i => x[i, j] < j), rig.Device.RowsBelow(x.Device.Column(j), j));
+        }
+    }
+}
