@@ -47,6 +47,13 @@ internal sealed class ModelFrame
         var samples = plan.By is { } by
             ? BuildGroups(plan, by.Take(kept), kept, string.Join(',', request.By), warnings)
             : [plan.Build(kept, null, warnings.Add)];
+        if (request.SharesDraws && plan.By?.Take(kept).Codes is { } codes)
+        {
+            var units = plan.Units(kept, codes.Length);
+            for (var g = 0; g < samples.Count; g++)
+                samples[g] = samples[g] with { DrawUnits = units with { Codes = [.. units.Codes.Where((_, row) => codes[row] == g)] } };
+        }
+
         return new ModelFrame
         {
             HasSecondPart = formula.Endogenous is not null,

@@ -41,6 +41,9 @@ internal sealed record ModelSample
 
     public Grouping? Clusters { get; init; }
 
+    /// <summary>Each row's cluster, or the row itself, numbered over all samples. Some numbers so have no row in this one.</summary>
+    public Grouping? DrawUnits { get; init; }
+
     public Grouping? Cells { get; init; }
 
     /// <summary>Each row's level of the <c>--group</c> column. A subset keeps the codes, so its groups may be empty.</summary>
@@ -57,6 +60,7 @@ internal sealed record ModelSample
         Instruments = Instruments?.Take(rows),
         Weights = Weights is null ? null : Rows.Take(Weights, rows),
         Clusters = Clusters?.Take(rows),
+        DrawUnits = DrawUnits is null ? null : DrawUnits with { Codes = Rows.Take(DrawUnits.Codes, rows) },
         Cells = Cells?.Take(rows),
         Groups = Groups?.Subset(rows),
         Replicates = [.. Replicates.Select(column => column.Take(rows))],

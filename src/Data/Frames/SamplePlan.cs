@@ -64,6 +64,9 @@ internal sealed class SamplePlan
         };
     }
 
+    /// <summary>The cluster of each of these rows, or without clusters its place among them.</summary>
+    public Grouping Units(int[]? rows, int count) => TakeGroups(_clusters, rows) ?? new([.. Enumerable.Range(0, count)], count);
+
     private static void RequireSeparateOutcome(Expression outcome, TermList covariates)
     {
         if (!outcome.Variables().Any())

@@ -18,6 +18,9 @@ internal sealed record SampleRequest(string Formula)
     /// <summary>A column that sorts each sample's rows into groups, which share its design.</summary>
     public string? Group { get; init; }
 
+    /// <summary>Gives the <c>--by</c> samples <see cref="ModelSample.DrawUnits"/>, so that their draws can be compared.</summary>
+    public bool SharesDraws { get; init; }
+
     /// <summary>The number of interior knots of every <c>bs(x, cv)</c>. Null refuses such terms.</summary>
     public int? Knots { get; init; }
 

@@ -25,6 +25,21 @@ internal sealed class ArrayModel
         Formula += " | treatment ~ instrument";
     }
 
+    public void AddSelector(double[] selector, IReadOnlyList<double[]> excluded)
+    {
+        ArgumentNullException.ThrowIfNull(excluded);
+        var added = excluded.Select((values, j) => Column.FromNumbers($"z{j + 1}", values)).ToList();
+        columns.AddRange([Column.FromNumbers("selector", selector), .. added]);
+        Formula += " | selector ~ " + (added.Count == 0 ? "1" : string.Join(" + ", added.Select(column => column.Name)));
+    }
+
+    /// <summary>Returns the new column's name.</summary>
+    public string AddGroup(double[] group)
+    {
+        columns.Add(Column.FromNumbers("group", group));
+        return columns[^1].Name;
+    }
+
     public TOptions AddWeights<TOptions>(double[]? weights, TOptions options)
         where TOptions : EstimationOptions
     {

@@ -5,7 +5,7 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>What every estimator shares: the samples, a device for each, the draws, the inference and the result.</summary>
-internal sealed class Estimation
+internal sealed partial class Estimation
 {
     private const int FewClusters = 30;
 

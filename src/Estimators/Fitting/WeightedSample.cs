@@ -82,7 +82,7 @@ internal sealed class WeightedSample
         }
 
         var kind = options.BootstrapWeights == BootstrapWeights.Multinomial ? RandomWeightKind.Multinomial : RandomWeightKind.Exponential;
-        var units = Clusters ?? (Host.Order is { } order ? Device.Upload(order, Rows) : null);
+        var units = Model.DrawUnits is { } shared ? Upload(shared) : Clusters ?? (Host.Order is { } order ? Device.Upload(order, Rows) : null);
         return options.Bootstrap > 0 ? new BootstrapSource(Rows, options.Bootstrap, Weights, kind, options.Seed, units) : null;
     }
 }

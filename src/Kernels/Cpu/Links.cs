@@ -4,7 +4,7 @@ using static Ogive.Kernels.Cpu.Tiles;
 namespace Ogive.Kernels.Cpu;
 
 /// <summary>Logit and probit arithmetic on a column of indices. Both tails keep their relative precision.</summary>
-internal static unsafe class Links<TV>
+internal static unsafe partial class Links<TV>
     where TV : unmanaged, IVector<TV>
 {
     private const double NormalPeak = 0.3989422804014327;

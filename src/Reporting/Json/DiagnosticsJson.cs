@@ -48,6 +48,9 @@ internal static class DiagnosticsJson
             json.WriteNumber("negative_weight_rows", compliers.NegativeWeightRows);
         }
 
+        if (sample.Distribution is { } distribution)
+            DistributionJson.WriteDiagnostics(json, distribution);
+
         if (sample.Draws is { } draws)
         {
             json.WriteStartObject("draws");

@@ -15,6 +15,8 @@ internal static class SpecificationJson
             json.WriteNumbers("tau", regression.Tau);
         else if (result.Options is QuantileTreatmentEffectOptions effects)
             WriteEffects(json, effects);
+        else if (result.Options is ThresholdOptions thresholds)
+            DistributionJson.WriteOptions(json, thresholds);
         WriteShared(json, result.Options);
         json.WriteEndObject();
     }

@@ -12,7 +12,10 @@ internal static class ResultLayout
         + "in the stated share of experiments.",
     ];
 
-    public static IEnumerable<Block> Of(EstimationResult result, WriteOptions options)
+    public static IEnumerable<Block> Of(EstimationResult result, WriteOptions options) =>
+        result.Options is ThresholdOptions thresholds ? DistributionLayout.Of(result, thresholds) : OfQuantiles(result, options);
+
+    private static IEnumerable<Block> OfQuantiles(EstimationResult result, WriteOptions options)
     {
         var subject = result.Options is QuantileTreatmentEffectOptions
             ? $"Quantile treatment effects of {result.Treatment} on {result.Outcome}, for compliers"

@@ -78,6 +78,9 @@ internal static class ResultNotes
                 + (options.ReplicateScale is { } scale ? $", scale {Numbers.Brief(scale)}" : "");
         }
 
+        if (options is ControlFunctionOptions { Bootstrap: 0 })
+            return "none, since they need draws; add --bootstrap 200";
+
         var source = options.Bootstrap == 0
             ? "analytic and robust"
             : $"from {Numbers.Count(options.Bootstrap, "bootstrap draw")} with {Choices.Name(options.BootstrapWeights)} weights "

@@ -7,7 +7,7 @@ namespace Ogive.Solvers;
 /// the weights. The transform is triangular, so leading columns span what the leading originals did, and every method
 /// here also takes vectors for just those.
 /// </summary>
-internal sealed class WhitenedDesign
+internal sealed partial class WhitenedDesign
 {
     // A column is collinear when the earlier ones leave this share of its spread, as in R, or only its rounding error.
     private const double CollinearShare = 1e-7;
@@ -104,7 +104,7 @@ internal sealed class WhitenedDesign
     }
 
     /// <summary>Marks the original coefficients that change along a whitened direction.</summary>
-    public void MarkInvolved(ReadOnlySpan<double> direction, Span<bool> involved)
+    public void MarkInvolved(ReadOnlySpan<double> direction, Span<bool> involved, double negligible = NegligibleShare)
     {
         Span<double> change = stackalloc double[direction.Length];
         ToOriginal(direction, change);
@@ -112,7 +112,7 @@ internal sealed class WhitenedDesign
         for (var j = 0; j < change.Length; j++)
             largest = Math.Max(largest, change[j] = Math.Abs(change[j]) / Originals[j].Scale);
         for (var j = 0; j < change.Length; j++)
-            involved[j] |= change[j] > NegligibleShare * largest;
+            involved[j] |= change[j] > negligible * largest;
     }
 
     /// <summary>Shifted Cholesky QR, repeated until it is accurate. Returns the factorisation that dropped a column, if any did.</summary>

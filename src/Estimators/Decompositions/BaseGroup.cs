@@ -1,0 +1,62 @@
+using System.Globalization;
+using Ogive.Data;
+
+namespace Ogive.Estimators;
+
+/// <summary>
+/// The group that the others are compared with. V is unknown for the unselected, so a rule can only be made stricter,
+/// and the base should be the group with the lowest share selected.
+/// </summary>
+internal static class BaseGroup
+{
+    /// <summary>The one given, or else the strictest over these samples among the groups that all of them have.</summary>
+    public static string Choose(IReadOnlyList<ModelSample> samples, DecompositionOptions options)
+    {
+        var common = samples.Select(sample => sample.Groups?.Levels.AsEnumerable() ?? []).Aggregate((a, b) => a.Intersect(b)).ToList();
+        var column = Wording.Quote(options.Group ?? "");
+        OptionChecks.Require(common.Count > 1, samples.Count > 1
+            ? $"--difference needs two values of {column} that both --by groups have."
+            : $"{column} has a single value in the sample, and a decomposition needs at least two groups.");
+        if (options.Base is { } given)
+        {
+            return common.Find(level => level == given) ?? common.Find(level => Number(level) == Number(given))
+                ?? throw new InputException($"--base {Wording.Quote(given)} is not a value of {column} in "
+                    + $"{(samples.Count > 1 ? "both --by groups" : "the sample")}; choose from {Wording.List([.. common.Select(Wording.Quote)])}.");
+        }
+
+        var shares = samples.Select(sample => SelectedShares(sample, options)).ToList();
+        return common.MinBy(level => shares.Sum(share => share[level])) ?? common[0];
+    }
+
+    public static void Review(OutcomeSample[] groups, OutcomeSample chosen, List<string> warnings)
+    {
+        if (chosen.Control is { } own && groups.MinBy(group => group.Control?.SelectedShare) is { Control: { } least } strictest
+            && least.SelectedShare < own.SelectedShare - 1e-12)
+        {
+            warnings.Add($"The base group {Wording.Quote(chosen.Name ?? "")} selects {DistributionReview.Percent(own.SelectedShare)}, "
+                + $"and {Wording.Quote(strictest.Name ?? "")} only {DistributionReview.Percent(least.SelectedShare)}. People whom a "
+                + "stricter group leaves out cannot be added back, so its selection part is understated; the base should be the strictest.");
+        }
+    }
+
+    /// <summary>NaN, which equals nothing, for text.</summary>
+    private static double Number(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
+
+    private static Dictionary<string, double> SelectedShares(ModelSample sample, DecompositionOptions options)
+    {
+        var (groups, selector) = (sample.Groups ?? new Factor([], []), Selector.Of(sample)?.Values);
+        var (selected, all) = (new double[groups.Levels.Count], new double[groups.Levels.Count]);
+        for (var row = 0; selector is not null && row < selector.Length; row++)
+        {
+            // The rows that the fit drops for want of an outcome do not count here either.
+            if (Selector.RevealsOutcome(selector[row], options) && !double.IsFinite(sample.Outcome.Values[row]))
+                continue;
+            var weight = sample.Weights?[row] ?? 1;
+            all[groups.Codes[row]] += weight;
+            selected[groups.Codes[row]] += selector[row] > options.Censor ? weight : 0;
+        }
+
+        return groups.Levels.Index().ToDictionary(level => level.Item, level => all[level.Index] > 0 ? selected[level.Index] / all[level.Index] : 1);
+    }
+}

@@ -1,0 +1,95 @@
+using Ogive.Data;
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>
+/// Every group's model, and the path from the base group 0 to each other group 1. ⟨t|k,r⟩ is the outcome's distribution
+/// with group t's structure, group k's people and group r's selection rule.
+/// </summary>
+internal sealed class Counterfactuals
+{
+    private readonly OutcomeSample[] groups;
+    private readonly int baseGroup;
+    private readonly Design?[] covariates;
+    private readonly DistributionStatistics statistics;
+
+    public Counterfactuals(FitContext context, Design design, OutcomeSample[] groups, int baseGroup, double[] thresholds,
+        DecompositionOptions options)
+    {
+        (this.groups, this.baseGroup, statistics) = (groups, baseGroup, new DistributionStatistics(thresholds, [.. options.Tau]));
+        (Models, covariates) = (new ThresholdModel[groups.Length], new Design?[groups.Length]);
+        var designs = CommonBasis(design, groups);
+        Lanes.ForEach(context.Device, groups.Length, (lane, g) =>
+        {
+            var (group, hasSelector) = (groups[g], groups[g].Control is not null);
+            var own = designs(g);
+            covariates[g] = hasSelector ? own : null;
+            Models[g] = new ThresholdModel(context, lane, hasSelector ? ControlBasis.Of(own, group.Estimate.Ranks) : own,
+                group.Outcome, thresholds, ThresholdGrid.LinkOf(options), group.Weights, columnsVary: hasSelector);
+        });
+    }
+
+    public ThresholdModel[] Models { get; }
+
+    /// <summary>The share of a group's modelled rows that the base group's rule selects too. Null without a selector.</summary>
+    public double? RetainedShare(int g) =>
+        Retained(g, groups[g].Estimate, groups[baseGroup].Estimate)?.Sum() / groups[g].Weights.Sum();
+
+    /// <summary>The parts in the sample or, given weights for the whole sample, in that draw.</summary>
+    public List<Finding> Decompose(IDevice device, double[]? drawn = null)
+    {
+        var origin = Fit(device, baseGroup, drawn);
+        var start = statistics.Of(origin.Structure.Over(device, origin.Columns, origin.Weights)[0]);
+        var found = new List<Finding>[groups.Length];
+        Lanes.ForEach(device, groups.Length, (lane, g) =>
+        {
+            var (name, own) = (groups[g].Name, g == baseGroup ? origin : Fit(lane, g, drawn));
+            found[g] = [.. statistics.Findings("observed", name, statistics.Observed(groups[g], own.First.Weights), isEffect: false)];
+            if (g == baseGroup)
+                return;
+
+            var retained = Retained(g, own.First, origin.First);
+            var ownPeople = own.Structure.Over(lane, own.Columns, retained is null ? [own.Weights] : [own.Weights, retained]);
+            var actual = statistics.Of(ownPeople[0]);                                                     // ⟨1|1,1⟩
+            var underBaseRule = statistics.Of(ownPeople[^1]);                                             // ⟨1|1,0⟩
+            var withBasePeople = statistics.Of(own.Structure.Over(lane, origin.Columns, origin.Weights)[0]); // ⟨1|0,0⟩
+            Part("total", actual, start);
+            if (retained is not null)
+                Part("selection", actual, underBaseRule);
+            Part("composition", underBaseRule, withBasePeople);
+            Part("structure", withBasePeople, start);
+
+            void Part(string quantity, double[] after, double[] before) =>
+                found[g].AddRange(statistics.Findings(quantity, name, [.. after.Zip(before, (a, b) => a - b)], isEffect: true));
+        });
+        return [.. found.SelectMany(findings => findings)];
+    }
+
+    /// <summary>One group's coefficients are applied to another's rows, so terms in <c>.v</c> get their knots from all groups.</summary>
+    private static Func<int, Design> CommonBasis(Design design, OutcomeSample[] groups)
+    {
+        if (!design.UsesPlaceholder)
+            return g => design.Take(groups[g].Modelled);
+        var pooled = design.Take([.. groups.SelectMany(group => group.Modelled)])
+            .WithPlaceholder(ThresholdGrid.Join(groups.Select(group => group.Estimate.Ranks)));
+        return g => pooled.Take([.. Enumerable.Range(groups[..g].Sum(group => group.Modelled.Length), groups[g].Modelled.Length)]);
+    }
+
+    private double[]? Retained(int g, FirstStepFit own, FirstStepFit origin) => own.Selector is { } fit && origin.Selector is { } rule
+        ? groups[g].Control?.RetainedUnder(rule, fit, own.Ranks, own.Weights)
+        : null;
+
+    private GroupFit Fit(IDevice device, int g, double[]? drawn)
+    {
+        var (first, model) = (drawn is null ? groups[g].Estimate : groups[g].Refit(device, drawn), Models[g]);
+        var basis = covariates[g] is { } own ? ControlBasis.Of(own, first.Ranks) : null;
+        return new GroupFit(first, drawn is null ? model.Estimate : model.Refit(device, first.Weights, basis),
+            basis is null ? model.Problem.Columns : ThresholdModel.ValuesOf(basis),
+            model.Problem.Merged?.CellTotals(first.Weights) ?? first.Weights);
+    }
+
+    /// <summary>A group's selection rule, its structure, and its people as rows of W, with identical ones merged.</summary>
+    private sealed record GroupFit(FirstStepFit First, ConditionalDistribution Structure, IReadOnlyList<double[]> Columns, double[] Weights);
+}

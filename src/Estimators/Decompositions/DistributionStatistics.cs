@@ -1,0 +1,36 @@
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>What is decomposed: the quantiles, the mean and three inequality gaps, always in that order.</summary>
+internal sealed class DistributionStatistics(double[] thresholds, double[] taus)
+{
+    private static readonly string[] AfterQuantiles = ["mean", "p90-p10", "p90-p50", "p50-p10"];
+
+    private readonly double[] levels = Levels(taus);
+
+    /// <summary>The quantiles asked for and those that the gaps need.</summary>
+    public static double[] Levels(IEnumerable<double> taus) => ThresholdGrid.Increasing([.. taus, 0.1, 0.5, 0.9]);
+
+    public double[] Of(MarginalDistribution distribution) =>
+        From(ThresholdGrid.Invert(thresholds, distribution.Function, levels), distribution.Mean);
+
+    /// <summary>From the outcomes themselves, without any model.</summary>
+    public double[] Observed(OutcomeSample group, double[] weights) =>
+        From(group.Sorted.Quantiles(weights, levels), Dense.Dot(group.Outcome, weights) / weights.Sum());
+
+    public IEnumerable<Finding> Findings(string quantity, string? group, double[] values, bool isEffect) =>
+        values.Select((value, k) => new Finding(new(quantity)
+        {
+            Group = group,
+            Statistic = k < taus.Length ? "quantile" : AfterQuantiles[k - taus.Length],
+            Tau = k < taus.Length ? taus[k] : null,
+            Value = value,
+        }, IsEffect: isEffect));
+
+    private double[] From(double[] quantiles, double mean)
+    {
+        double At(double tau) => quantiles[Array.BinarySearch(levels, tau)];
+        return [.. Array.ConvertAll(taus, At), mean, At(0.9) - At(0.1), At(0.9) - At(0.5), At(0.5) - At(0.1)];
+    }
+}

@@ -1,0 +1,113 @@
+using System.Globalization;
+using Ogive.Data;
+
+namespace Ogive.Estimators;
+
+/// <summary>What a reader should know about a sample's distribution regressions, said once for all groups and thresholds.</summary>
+internal sealed class DistributionReview(List<string> warnings, string outcome)
+{
+    private const double LargeHeap = 0.2;
+    private const double TopCodedShare = 0.01;
+    private const int FewestTopCodedRows = 5;
+
+    private string[] collinear = [];
+    private string[] separated = [];
+
+    public static string Percent(double share) =>
+        (100 * share).ToString(share < 0.001 ? "0.####" : "0.#", CultureInfo.InvariantCulture) + "%";
+
+    /// <summary>The outcome's fits and the selector's, each under its group's name if there are groups.</summary>
+    public void OfFits(List<(string? Group, ThresholdModel Model)> outcomes, List<(string? Group, ThresholdModel Model)> selectors)
+    {
+        collinear = [.. Collinear(outcomes, "").Union(Collinear(selectors, " from the selector's model"))];
+        separated = [.. outcomes.Concat(selectors).SelectMany(fit => fit.Model.SeparatedTerms()).Distinct()];
+        if (separated.Length == 0)
+            return;
+        var fits = outcomes.Concat(selectors).Select(fit => fit.Model.Pilot).ToList();
+        var affected = fits.Sum(fit => Enumerable.Range(0, fit.Shares.Length).Count(fit.IsSeparated));
+        warnings.Add($"Separation at {affected} of {Wording.Count(fits.Sum(fit => fit.Shares.Length), "threshold")}: some rows "
+            + $"are predicted perfectly by {Wording.List(separated, most: 20)}. Their fitted values are at the limits 0 or 1.");
+    }
+
+    public void OfConstantThresholds(ThresholdModel model, bool given)
+    {
+        var constant = model.Problem.Thresholds.Where((_, t) => model.Pilot.IsConstant(t)).Select(Wording.Number).ToList();
+        if (constant.Count > 0)
+        {
+            warnings.Add($"Every value of {outcome} lies on one side of the threshold {Wording.List(constant)}, which so has no "
+                + (given ? "coefficients." : "coefficients. The largest value repeats, as it does under top-coding."));
+        }
+    }
+
+    public void OfSamples(IReadOnlyList<OutcomeSample> groups, ControlFunctionOptions options)
+    {
+        var topCoded = groups.Select(group => (group.Name, Top: group.Sorted.Heaps(group.Weights).Last()))
+            .Where(group => group.Top is { Rows: >= FewestTopCodedRows, Share: >= TopCodedShare }).ToList();
+        if (topCoded.Count > 0)
+        {
+            var share = topCoded.Max(group => group.Top.Share);
+            warnings.Add($"{outcome} looks top-coded{In(topCoded.Select(group => group.Name), groups.Count)}: its largest value "
+                + $"holds {(topCoded.Count > 1 ? "up to " : "")}{Percent(share)} of the sample. Means, and quantiles within that "
+                + "share of the top, describe the coded values.");
+        }
+
+        var controls = groups.Select(group => group.Control).OfType<ControlFunction>().ToList();
+        if (controls.MaxBy(control => control.LargestHeap.Share) is { LargestHeap.Share: > LargeHeap } heaped)
+        {
+            warnings.Add($"{heaped.Selector} is heaped: {(groups.Count > 1 ? "up to " : "")}{Percent(heaped.LargestHeap.Share)} of "
+                + $"the selected have the value {Wording.Number(heaped.LargestHeap.Value)}, so their control function is known only "
+                + $"within a range. Compare the results under --ties {(options.Ties == TieRule.Upper ? "mid" : "upper")}.");
+        }
+
+        if (controls.Find(control => control.IsInterpolated) is { } interpolated)
+        {
+            warnings.Add($"{interpolated.Selector} has over 2,000 distinct values, so the control function is interpolated "
+                + $"between about {options.ControlGrid} thresholds; --control-grid sets their number.");
+        }
+    }
+
+    /// <summary>Quantiles that inversion could not find. <paramref name="inverted"/> holds no other missing values.</summary>
+    public void OfInversions(IEnumerable<Finding> inverted)
+    {
+        var missed = inverted.Where(finding => finding.Estimate is { Tau: not null, Value: double.NaN })
+            .Select(finding => Wording.Number(finding.Estimate.Tau ?? 0)).Distinct().ToList();
+        if (missed.Count > 0)
+        {
+            warnings.Add($"A distribution does not cross tau = {Wording.List(missed)} between the thresholds, so what depends on "
+                + "that quantile is missing. Widen --thresholds, or leave them to the default.");
+        }
+    }
+
+    public Diagnostics Diagnostics(double[] thresholds, GroupDiagnostics[] groups, string? baseGroup = null, double? bandwidth = null) =>
+        new()
+        {
+            CollinearTerms = collinear,
+            Distribution = new()
+            {
+                Thresholds = thresholds,
+                SeparatedTerms = separated,
+                Groups = groups,
+                Base = baseGroup,
+                ContrastBandwidth = bandwidth,
+            },
+        };
+
+    private static string In(IEnumerable<string?> names, int groups) =>
+        names.OfType<string>().Select(Wording.Quote).ToList() is { Count: > 0 } some && some.Count < groups
+            ? $" in {(some.Count == 1 ? "group" : "groups")} {Wording.List(some)}"
+            : "";
+
+    private List<string> Collinear(List<(string? Group, ThresholdModel Model)> fits, string from)
+    {
+        var dropped = fits.SelectMany(fit => fit.Model.CollinearTerms.Select(term => (Term: term, fit.Group)))
+            .GroupBy(entry => entry.Term, entry => entry.Group).ToList();
+        foreach (var alike in dropped.GroupBy(groups => In(groups, fits.Count), groups => groups.Key))
+        {
+            warnings.Add($"Dropped{from} as collinear with earlier terms{alike.Key}: {Wording.List([.. alike], most: 50)}."
+                + (alike.Key.Length == 0 ? "" : " This happens when a factor level is absent from a group. Counterfactuals that "
+                    + "apply that group's model to other people count the term as zero; merge the level with another to avoid it."));
+        }
+
+        return dropped.ConvertAll(groups => groups.Key);
+    }
+}

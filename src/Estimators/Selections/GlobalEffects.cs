@@ -1,0 +1,110 @@
+using Ogive.Data;
+using Ogive.Kernels;
+
+namespace Ogive.Estimators;
+
+/// <summary>The effects of moving one variable from a to b for the selected, each keeping its own V and other covariates.</summary>
+internal sealed class GlobalEffects
+{
+    private const int MostDiscreteValues = 50;
+
+    private readonly Design covariates;
+    private readonly string variable;
+    private readonly Setting from;
+    private readonly Setting to;
+    private readonly double[] thresholds;
+    private readonly double[] taus;
+
+    public GlobalEffects(Design covariates, string variable, string from, string to, double[] thresholds, double[] taus)
+    {
+        OptionChecks.Require(variable != Variable.Placeholder, "--contrast cannot be .v; compare the local objects over --v.");
+        (this.covariates, this.variable, this.thresholds, this.taus) = (covariates, variable, thresholds, taus);
+        var (start, end) = (covariates.At(new VariableSetting(variable, from)), covariates.At(new VariableSetting(variable, to)));
+        var observed = covariates.ValuesOf(variable);
+        if (observed.Labels is null && observed.Values.Distinct().Skip(MostDiscreteValues).Any())
+            Bandwidth = RuleOfThumb(observed.Values);
+        (this.from, this.to) = (new($"{variable}={from}", start, Nearness(start)), new($"{variable}={to}", end, Nearness(end)));
+    }
+
+    /// <summary>Null when the rows observed at a value are exactly those that equal it.</summary>
+    public double? Bandwidth { get; }
+
+    public void Report(List<Finding> findings, IDevice device, FirstStepFit first, ConditionalDistribution outcome)
+    {
+        double[] treated = [.. first.Weights.Zip(from.Nearness, (weight, nearness) => weight * nearness)];
+        MarginalDistribution[] before = Everyone(from), after = Everyone(to);
+        Effects("ate", "qte", before[0], after[0]);
+        Effects("att", "qtt", before[1], after[1]);
+
+        MarginalDistribution[] Everyone(Setting setting)
+        {
+            var columns = ThresholdModel.ValuesOf(ControlBasis.Of(setting.Covariates, first.Ranks));
+            var distributions = outcome.Over(device, columns, first.Weights, treated);
+            var (function, mean) = distributions[0];
+            findings.Add(new(new("asf") { Term = setting.Label, Value = mean }));
+            findings.AddRange(function.Select((value, t) => new Finding(new("dsf") { Term = setting.Label, Y = thresholds[t], Value = value })));
+            findings.AddRange(Quantiles(distributions[0])
+                .Select((value, k) => new Finding(new("qsf") { Term = setting.Label, Tau = taus[k], Value = value })));
+            return distributions;
+        }
+
+        void Effects(string ofMean, string ofQuantile, MarginalDistribution start, MarginalDistribution end)
+        {
+            findings.Add(new(new(ofMean) { Term = variable, Value = end.Mean - start.Mean }));
+            var (low, high) = (Quantiles(start), Quantiles(end));
+            for (var k = 0; k < taus.Length; k++)
+                findings.Add(new(new(ofQuantile) { Term = variable, Tau = taus[k], Value = high[k] - low[k] }, IsEffect: true));
+        }
+    }
+
+    /// <summary>The effects are identified only for values of V that occur at b. Returns whether anyone is observed at a.</summary>
+    public bool ReviewSupport(FirstStepFit first, List<string> warnings)
+    {
+        var (treated, reached) = (Observed(from), Observed(to));
+        if (treated.Length == 0)
+            warnings.Add($"No selected row is observed at {from.Label}, so the effects on the treated are missing.");
+        if (reached.Length == 0)
+        {
+            warnings.Add($"No selected row is observed at {to.Label}, so V has no support there and the effects are extrapolated.");
+            return treated.Length > 0;
+        }
+
+        var (lowest, highest) = (reached.Min(row => first.Ranks[row]), reached.Max(row => first.Ranks[row]));
+        var outside = treated.Where(row => first.Ranks[row] < lowest || first.Ranks[row] > highest).Sum(row => first.Weights[row]);
+        if (outside > 0)
+        {
+            warnings.Add($"The support of V at {to.Label} does not cover its support at {from.Label}: the effect is extrapolated "
+                + $"for {DistributionReview.Percent(outside / treated.Sum(row => first.Weights[row]))} of those observed there.");
+        }
+
+        return treated.Length > 0;
+
+        int[] Observed(Setting setting) =>
+            [.. Enumerable.Range(0, first.Ranks.Length).Where(row => setting.Nearness[row] * first.Weights[row] > 0)];
+    }
+
+    /// <summary>1.06 min(sd, IQR/1.349) n^(-1/5), with sd alone when the IQR is zero.</summary>
+    private static double RuleOfThumb(double[] values)
+    {
+        var (mean, copy) = (values.Average(), (double[])values.Clone());
+        var deviation = Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1));
+        var range = (Selection.Quantile(copy, 0.75) - Selection.Quantile(copy, 0.25)) / 1.349;
+        return 1.06 * (range > 0 ? Math.Min(deviation, range) : deviation) * Math.Pow(values.Length, -0.2);
+    }
+
+    private double[] Quantiles(MarginalDistribution distribution) => ThresholdGrid.Invert(thresholds, distribution.Function, taus);
+
+    /// <summary>1 for the rows observed at the design's value and 0 for others, or a biweight kernel around it.</summary>
+    private double[] Nearness(Design set)
+    {
+        var (observed, value) = (covariates.ValuesOf(variable), set.ValuesOf(variable));
+        if (observed.Labels is { } labels)
+            return Array.ConvertAll(labels.Codes, code => labels.Levels[code] == value.TextAt(0) ? 1.0 : 0);
+        var centre = value.Values[0];
+        return Array.ConvertAll(observed.Values, own => Bandwidth is { } h
+            ? Math.Pow(Math.Max(0, 1 - Math.Pow((own - centre) / h, 2)), 2)
+            : own == centre ? 1 : 0);
+    }
+
+    private sealed record Setting(string Label, Design Covariates, double[] Nearness);
+}

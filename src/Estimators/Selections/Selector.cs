@@ -1,0 +1,63 @@
+using Ogive.Data;
+
+namespace Ogive.Estimators;
+
+/// <summary>The checks that a selector, its options and the outcome it reveals must pass.</summary>
+internal static class Selector
+{
+    /// <summary>Returns the quantiles in increasing order.</summary>
+    public static double[] Check(ControlFunctionOptions options)
+    {
+        ThresholdGrid.Check(options);
+        OptionChecks.Require(Enum.IsDefined(options.Ties), "--ties has an unknown value.");
+        OptionChecks.Require(options.Censor is >= 0 and < double.PositiveInfinity, "--censor must be zero or a positive number.");
+        OptionChecks.Require(options.Trim is null || (options.Trim > options.Censor && options.Trim < double.PositiveInfinity),
+            "--trim must be a number above zero and above --censor, or no row would be left.");
+        OptionChecks.Require(options.ControlGrid is >= 3 and <= 100_000, "--control-grid must be from 3 up to the limit of 100,000.");
+        OptionChecks.Require(options.BootstrapMethod != BootstrapMethod.Multiplier,
+            "--bootstrap-method multiplier needs analytic scores, which this estimator lacks; leave the flag out.");
+        return OptionChecks.Probabilities(options.Tau, "--tau");
+    }
+
+    /// <summary>Null for a formula without a second part.</summary>
+    public static DesignColumn? Of(ModelSample rows) => rows.Endogenous?.Columns switch
+    {
+        null => null,
+        [var only] => only,
+        _ => throw new InputException("The selector after '|' must be one numeric variable, as in '| hours ~ children'."),
+    };
+
+    public static bool RevealsOutcome(double selector, ControlFunctionOptions options) =>
+        selector > options.Censor && !(selector > options.Trim);
+
+    /// <summary>The sample without the rows that should have an outcome but lack a finite one, and the count of those.</summary>
+    public static (ModelSample Rows, Dictionary<string, int> Dropped) Usable(ModelSample rows, ControlFunctionOptions options,
+        List<string> warnings)
+    {
+        if (Of(rows) is not { } selector)
+            return (rows, []);
+        var (values, outcome) = (selector.Values, rows.Outcome);
+        if (values.Min() is < 0 and var lowest)
+        {
+            throw new InputException($"The selector {Wording.Quote(selector.Name)} is negative in "
+                + $"{Wording.Count(values.Count(value => value < 0), "row")}, down to {Wording.Number(lowest)}; it must be zero for "
+                + "the unselected and positive for the rest. Recode those rows, or leave them out with --where.");
+        }
+
+        if (Array.TrueForAll(values, value => value is 0 or 1))
+        {
+            warnings.Add($"The selector {selector.Name} is binary, so the control function is 1 for everyone selected and "
+                + "corrects nothing. The method needs an amount, such as hours of work.");
+        }
+
+        var kept = Enumerable.Range(0, values.Length)
+            .Where(row => double.IsFinite(outcome.Values[row]) || !RevealsOutcome(values[row], options)).ToArray();
+        if (kept.Length == values.Length)
+            return (rows, []);
+        if (!Array.Exists(kept, row => RevealsOutcome(values[row], options)))
+            throw new InputException($"{Wording.Quote(outcome.Name)} is missing or non-finite in every selected row; check the outcome.");
+        warnings.Add($"Dropped {Wording.Count(values.Length - kept.Length, "selected row")} where {outcome.Name} is missing or "
+            + "non-finite, as the log of a zero wage is. Unselected rows need no outcome, and stay.");
+        return (rows.Subset(kept), new() { [outcome.Name] = values.Length - kept.Length });
+    }
+}

@@ -1,0 +1,170 @@
+using System.Runtime.CompilerServices;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// One logit's or probit's way to its maximum, a pass over the data at a time, so that many can share each pass. It
+/// steps with an old Hessian while that is cheaper than a new one. The likelihood never falls from one Hessian to the
+/// next, which makes this converge wherever Newton's method with a line search does.
+/// </summary>
+/// <param name="p">The number of whitened columns. A step's norm is then the typical change in the index.</param>
+/// <param name="totalWeight">The sum of the weights.</param>
+/// <param name="endsOnCurvature">Whether the Hessian at the maximum is wanted.</param>
+internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCurvature)
+{
+    // A decrement this small, as a share of the weight, puts the index within about 1e-9 of its limit.
+    private const double ConvergedDecrement = 1e-19;
+
+    // Newton's method squares an error this small, and the decrement is about that of such a step.
+    private const double LastNewtonStep = 1e-6;
+    private const double LastNewtonDecrement = 1e-14;
+
+    // Under separation the gradient is about the distance of the probabilities from their limits. Fits that others start
+    // from go further, so that those find them there already.
+    private const double FlatGradient = 1e-11;
+    private const double FlatGradientOfGuide = 1e-13;
+    private const double SeparatedCurvature = 1e-9;
+    private const double GuideRidge = 1e-5;
+
+    private const double FastestTrustedContraction = 1e-4;
+    private const double Backtrack = 0.3;
+    private const int MostPasses = 2000;
+
+    private readonly double[] cold = new double[p];
+    private readonly double[] anchor = new double[p];
+    private readonly double[] anchorStep = new double[p];
+    private readonly double[] previous = new double[p];
+    private readonly double[] step = new double[p];
+    private readonly Cholesky own = new(p);
+    private Cholesky? guide;
+    private double coldLikelihood;
+    private double anchorLikelihood;
+    private double lastDecrement;
+    private int passes;
+
+    /// <summary>Where the next pass is wanted, or the maximum.</summary>
+    public double[] Point { get; } = new double[p];
+
+    public bool NeedsCurvature { get; private set; }
+
+    public bool IsDone { get; private set; }
+
+    /// <summary>The passes for gradients that cost as much as one for a Hessian, and the few that follow it.</summary>
+    private double PassesWorthCurvature => (endsOnCurvature ? 3 : 4) + (p / 6.0);
+
+    /// <summary>The longest step. It grows with the coefficients, which complete separation sends far.</summary>
+    private double Reach => 20 + (2 * Dense.Norm(Point));
+
+    /// <summary>
+    /// Starts from <see cref="Point"/>, stepping with <paramref name="borrowed"/> if there is one. A start that proves worse
+    /// than the fallback, whose first coefficient and likelihood are given, is replaced by it.
+    /// </summary>
+    public void Start(Cholesky? borrowed, double fallbackIntercept, double fallbackLikelihood)
+    {
+        (guide, cold[0], coldLikelihood) = (borrowed, fallbackIntercept, fallbackLikelihood);
+        (anchorLikelihood, lastDecrement, passes) = (double.NegativeInfinity, double.PositiveInfinity, 0);
+        (NeedsCurvature, IsDone) = (borrowed is null, false);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void TakeGradient(ReadOnlySpan<double> gradient)
+    {
+        CountPass();
+        var decrement = Solve(gradient);
+        var contraction = decrement / lastDecrement;
+        var isFlat = decrement <= ConvergedDecrement || Dense.Norm(gradient) <= FlatGradient * totalWeight;
+        if (!isFlat && !(contraction < 1 && Dense.Norm(step) <= Reach))
+        {
+            if (passes > 1)
+                previous.CopyTo(Point, 0);
+            NeedsCurvature = true;
+            return;
+        }
+
+        Point.CopyTo(previous, 0);
+        Dense.AddScaled(Point, 1, step);
+        var goal = endsOnCurvature ? LastNewtonDecrement : ConvergedDecrement;
+        var expected = passes == 1 ? decrement : decrement * Math.Max(contraction, FastestTrustedContraction);
+        if (isFlat || expected <= goal)
+            (IsDone, NeedsCurvature) = (!endsOnCurvature, endsOnCurvature);
+        else
+            NeedsCurvature = passes > 1 && Math.Log(goal / decrement) < PassesWorthCurvature * Math.Log(contraction);
+        lastDecrement = decrement;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void TakeCurvature(ReadOnlySpan<double> gradient, double likelihood, Span<double> hessian)
+    {
+        CountPass();
+
+        // Near the maximum a step's gain is smaller than the likelihood's rounding.
+        var rounding = 1e-12 * totalWeight;
+        if (double.IsNegativeInfinity(anchorLikelihood) && !(likelihood >= coldLikelihood - rounding))
+        {
+            cold.CopyTo(Point, 0);
+            coldLikelihood = double.NegativeInfinity;
+            return;
+        }
+
+        if (!(likelihood >= anchorLikelihood - rounding))
+        {
+            Dense.Scale(anchorStep, Backtrack);
+            anchor.CopyTo(Point, 0);
+            Dense.AddScaled(Point, 1, anchorStep);
+            return;
+        }
+
+        // A ridge in proportion to the gradient bounds the step where the likelihood is nearly flat, and vanishes at the end.
+        var slope = Dense.Norm(gradient);
+        FactorWithRidge(guide = own, hessian, slope / Reach);
+        (lastDecrement, anchorLikelihood, NeedsCurvature) = (Solve(gradient), likelihood, false);
+        if (slope <= (endsOnCurvature ? FlatGradientOfGuide : FlatGradient) * totalWeight)
+        {
+            IsDone = true;
+            return;
+        }
+
+        Point.CopyTo(anchor, 0);
+        step.CopyTo(anchorStep, 0);
+        Dense.AddScaled(Point, 1, step);
+        Point.CopyTo(previous, 0);
+        IsDone = Dense.Norm(step) <= LastNewtonStep;
+    }
+
+    /// <summary>The factorisations of <see cref="ThresholdFits"/>, from the Hessian at the maximum.</summary>
+    public (Cholesky Curvature, Cholesky Guide) Factorise(Span<double> hessian)
+    {
+        var curvature = new Cholesky(p);
+        curvature.Factor(hessian, p, SeparatedCurvature * totalWeight);
+        if (curvature.Rank == p)
+            return (curvature, curvature);
+
+        // With a ridge, steps leave the separated rows where they are.
+        var ridged = new Cholesky(p);
+        FactorWithRidge(ridged, hessian, GuideRidge * totalWeight);
+        return (curvature, ridged);
+    }
+
+    private void FactorWithRidge(Cholesky factor, Span<double> hessian, double ridge)
+    {
+        for (var j = 0; j < p; j++)
+            (step[j], hessian[(j * p) + j]) = (hessian[(j * p) + j], hessian[(j * p) + j] + ridge);
+        factor.Factor(hessian, p);
+        for (var j = 0; j < p; j++)
+            hessian[(j * p) + j] = step[j];
+    }
+
+    /// <summary>Leaves the step in <see cref="step"/>, and returns its decrement as a share of the weight.</summary>
+    private double Solve(ReadOnlySpan<double> gradient)
+    {
+        gradient.CopyTo(step);
+        (guide ?? own).Solve(step);
+        return Dense.Dot(step, gradient) / totalWeight;
+    }
+
+    private void CountPass()
+    {
+        if (++passes > MostPasses)
+            throw new SolverException("the fit at a threshold did not converge");
+    }
+}
