@@ -26,21 +26,37 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
     private const double SeparatedCurvature = 1e-9;
     private const double GuideRidge = 1e-5;
 
+    // Separation by a razor-thin margin takes coefficients so large that rounding keeps the gradient from falling further.
+    // Such a fit ends when the gradient is within the index's rounding, or Newton's steps no longer change the likelihood.
+    private const double IndexRounding = 1e-15;
+    private const double RoundedGradient = 1e-8;
+    private const int MostFruitlessSteps = 4;
+
     private const double FastestTrustedContraction = 1e-4;
+    private const double DiagonalRounding = 1e-14;
     private const double Backtrack = 0.3;
+    private const double DampingDecay = 0.3;
     private const int MostPasses = 2000;
+
+    // A fit that needs more Hessians than these is far from quadratic, where old ones mislead; and then, badly started.
+    private const int MostCurvaturesReused = 4;
+    private const int MostCurvaturesFromStart = 15;
 
     private readonly double[] cold = new double[p];
     private readonly double[] anchor = new double[p];
     private readonly double[] anchorStep = new double[p];
     private readonly double[] previous = new double[p];
     private readonly double[] step = new double[p];
+    private readonly double[] noFloors = new double[p];
     private readonly Cholesky own = new(p);
     private Cholesky? guide;
     private double coldLikelihood;
     private double anchorLikelihood;
     private double lastDecrement;
+    private double damping;
     private int passes;
+    private int curvatures;
+    private int fruitless;
 
     /// <summary>Where the next pass is wanted, or the maximum.</summary>
     public double[] Point { get; } = new double[p];
@@ -62,8 +78,10 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
     public void Start(Cholesky? borrowed, double fallbackIntercept, double fallbackLikelihood)
     {
         (guide, cold[0], coldLikelihood) = (borrowed, fallbackIntercept, fallbackLikelihood);
-        (anchorLikelihood, lastDecrement, passes) = (double.NegativeInfinity, double.PositiveInfinity, 0);
-        (NeedsCurvature, IsDone) = (borrowed is null, false);
+        (anchorLikelihood, lastDecrement, damping, passes, curvatures) = (double.NegativeInfinity, double.PositiveInfinity, 1, 0, 0);
+        if (Point.AsSpan().SequenceEqual(cold))
+            coldLikelihood = double.NegativeInfinity;
+        (NeedsCurvature, IsDone, fruitless) = (borrowed is null, false, 0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -99,15 +117,17 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
 
         // Near the maximum a step's gain is smaller than the likelihood's rounding.
         var rounding = 1e-12 * totalWeight;
-        if (double.IsNegativeInfinity(anchorLikelihood) && !(likelihood >= coldLikelihood - rounding))
+        var startedBadly = ++curvatures == 1 ? !(likelihood >= coldLikelihood - rounding) : curvatures > MostCurvaturesFromStart;
+        if (startedBadly && double.IsFinite(coldLikelihood))
         {
             cold.CopyTo(Point, 0);
-            coldLikelihood = double.NegativeInfinity;
+            (coldLikelihood, anchorLikelihood, damping) = (double.NegativeInfinity, double.NegativeInfinity, 1);
             return;
         }
 
         if (!(likelihood >= anchorLikelihood - rounding))
         {
+            damping = Math.Min(1, damping / (DampingDecay * DampingDecay));
             Dense.Scale(anchorStep, Backtrack);
             anchor.CopyTo(Point, 0);
             Dense.AddScaled(Point, 1, anchorStep);
@@ -116,9 +136,13 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
 
         // A ridge in proportion to the gradient bounds the step where the likelihood is nearly flat, and vanishes at the end.
         var slope = Dense.Norm(gradient);
-        FactorWithRidge(guide = own, hessian, slope / Reach);
-        (lastDecrement, anchorLikelihood, NeedsCurvature) = (Solve(gradient), likelihood, false);
-        if (slope <= (endsOnCurvature ? FlatGradientOfGuide : FlatGradient) * totalWeight)
+        var gainedNothing = likelihood <= anchorLikelihood + rounding && slope <= RoundedGradient * totalWeight;
+        fruitless = gainedNothing ? fruitless + 1 : 0;
+        FactorWithRidge(guide = own, hessian, damping * slope / Reach);
+        damping *= DampingDecay;
+        (lastDecrement, anchorLikelihood, NeedsCurvature) = (Solve(gradient), likelihood, curvatures > MostCurvaturesReused);
+        var flat = Math.Max(endsOnCurvature ? FlatGradientOfGuide : FlatGradient, IndexRounding * Dense.Norm(Point));
+        if (slope <= flat * totalWeight || fruitless > MostFruitlessSteps)
         {
             IsDone = true;
             return;
@@ -147,9 +171,10 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
 
     private void FactorWithRidge(Cholesky factor, Span<double> hessian, double ridge)
     {
+        // Raising the diagonal by more than its rounding keeps every column, so no part of the gradient goes unanswered.
         for (var j = 0; j < p; j++)
-            (step[j], hessian[(j * p) + j]) = (hessian[(j * p) + j], hessian[(j * p) + j] + ridge);
-        factor.Factor(hessian, p);
+            (step[j], hessian[(j * p) + j]) = (hessian[(j * p) + j], (hessian[(j * p) + j] * (1 + DiagonalRounding)) + ridge);
+        factor.Factor(hessian, p, floors: noFloors);
         for (var j = 0; j < p; j++)
             hessian[(j * p) + j] = step[j];
     }
