@@ -56,7 +56,12 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
         var readTime = Stopwatch.GetElapsedTime(started);
         var result = fitting.Run(parsed, streams, options, progress => Fit(table, model, options, progress, cancellationToken));
 
-        var details = destination.Layout with { File = reader.Name(parsed), ReadOptions = reading, ReadTime = readTime };
+        var details = destination.Layout with
+        {
+            File = reader.Name(parsed),
+            ReadOptions = table.ResolvedOptions ?? reading,
+            ReadTime = readTime,
+        };
         destination.Write(result, details, cancellationToken);
         drawsFile?.Write(writer => ResultWriter.WriteDraws(result, writer, cancellationToken), cancellationToken);
     }

@@ -9,8 +9,8 @@ internal sealed class ReaderFlags
     private const string StandardInput = "-";
 
     private readonly Argument<string> file =
-        new("FILE") { Description = "The data: CSV or TSV, gzipped or not. Use - for standard input." };
-    private readonly Option<string> delimiter, decimalMark, encoding;
+        new("FILE") { Description = "The data: CSV, TSV, Stata .dta, Parquet or .xlsx, gzipped or not. Use - for standard input." };
+    private readonly Option<string> delimiter, decimalMark, encoding, sheet;
     private readonly Option<string[]> missing;
 
     public ReaderFlags(Command command)
@@ -19,6 +19,7 @@ internal sealed class ReaderFlags
         delimiter = command.Value("--delimiter", "CHAR", "The character between cells, or tab. Default: detected.");
         decimalMark = command.Value("--decimal", "CHAR", "The decimal mark: . or , (or point, comma). Default: detected.");
         encoding = command.Value("--encoding", "NAME", "The text encoding, such as utf-8 or windows-1252. Default: detected.");
+        sheet = command.Value("--sheet", "NAME", "The worksheet of an .xlsx file.");
         missing = command.Values("--na", "LIST", "More codes for a missing value, such as -99,refused.");
     }
 
@@ -47,6 +48,7 @@ internal sealed class ReaderFlags
             var other => throw Flag.Refuse(decimalMark, other, "point or comma"),
         },
         Encoding = parsed.GetValue(encoding),
+        Sheet = parsed.GetValue(sheet),
         MissingValues = parsed.Names(missing),
     };
 

@@ -50,7 +50,7 @@ internal static class Arithmetic
 
     private static double[] Zip(double[] left, double[] right, Func<double, double, double> operation)
     {
-        var result = GC.AllocateUninitializedArray<double>(left.Length == 1 ? right.Length : left.Length);
+        var result = LargeArrays.Allocate<double>(left.Length == 1 ? right.Length : left.Length);
         var (leftStep, rightStep) = (left.Length == 1 ? 0 : 1, right.Length == 1 ? 0 : 1);
         for (var row = 0; row < result.Length; row++)
             result[row] = operation(left[row * leftStep], right[row * rightStep]);

@@ -3,7 +3,7 @@ namespace Ogive.Data;
 /// <summary>The storage of one column while it is read: hands a block to each chunk, and joins them at the end.</summary>
 internal sealed class ColumnStore(string name, int field, bool keepsSpelling, int expectedRows)
 {
-    private double[] _segment = GC.AllocateUninitializedArray<double>(expectedRows);
+    private double[] _segment = LargeArrays.Allocate<double>(expectedRows);
     private int _used;
     private int _reserved;
 
@@ -21,7 +21,7 @@ internal sealed class ColumnStore(string name, int field, bool keepsSpelling, in
     public ColumnBlock Reserve(int rows)
     {
         if (Growth(rows) is > 0 and var slots)
-            (_segment, _used) = (GC.AllocateUninitializedArray<double>(slots), 0);
+            (_segment, _used) = (LargeArrays.Allocate<double>(slots), 0);
 
         Blocks.Add(new ColumnBlock(_segment, _used, keepsSpelling));
         _used += rows;
@@ -36,7 +36,7 @@ internal sealed class ColumnStore(string name, int field, bool keepsSpelling, in
         var joined = _segment;
         if (rows != _reserved || rows != _used || rows != _segment.Length)
         {
-            joined = GC.AllocateUninitializedArray<double>(rows);
+            joined = LargeArrays.Allocate<double>(rows);
             var at = 0;
             foreach (var block in Blocks)
             {

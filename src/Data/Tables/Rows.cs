@@ -13,7 +13,7 @@ internal static class Rows
         if (rows is null)
             return values;
 
-        var taken = GC.AllocateUninitializedArray<T>(rows.Length);
+        var taken = LargeArrays.Allocate<T>(rows.Length);
         for (var i = 0; i < rows.Length; i++)
             taken[i] = values[rows[i]];
         return taken;
@@ -21,7 +21,7 @@ internal static class Rows
 
     public static double[] Filled(int length, double value)
     {
-        var values = GC.AllocateUninitializedArray<double>(length);
+        var values = LargeArrays.Allocate<double>(length);
         for (var row = 0; row < values.Length; row++)
             values[row] = value;
         return values;

@@ -11,6 +11,7 @@ namespace Ogive.Estimators;
 internal sealed class WeightedSample
 {
     private readonly double scale = 1;
+    private double[]? staging;
 
     public WeightedSample(IDevice device, ModelSample model, int[]? order = null)
     {
@@ -53,10 +54,13 @@ internal sealed class WeightedSample
     public DeviceGroups Upload(Grouping groups) =>
         Device.Upload(Host.Order is { } order ? Array.ConvertAll(order, row => groups.Codes[row]) : groups.Codes, groups.Count);
 
-    /// <summary>A new device column from a function of the device's row. The caller disposes of it, or leaves it to the device.</summary>
+    /// <summary>
+    /// A new device column from a function of the device's row, for one thread at a time. The caller disposes of it, or
+    /// leaves it to the device.
+    /// </summary>
     public DeviceMatrix Upload(Func<int, double> valueAt)
     {
-        var values = GC.AllocateUninitializedArray<double>(Rows);
+        var values = staging ??= HugePages.Allocate<double>(Rows);
         for (var row = 0; row < values.Length; row++)
             values[row] = valueAt(row);
         var column = Device.Allocate(Rows, 1);
@@ -66,7 +70,7 @@ internal sealed class WeightedSample
 
     public double[] Download(DeviceMatrix column)
     {
-        var values = GC.AllocateUninitializedArray<double>(Rows);
+        var values = HugePages.Allocate<double>(Rows);
         Device.Download(column, values);
         return values;
     }

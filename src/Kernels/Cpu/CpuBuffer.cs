@@ -3,23 +3,19 @@ using System.Runtime.InteropServices;
 namespace Ogive.Kernels.Cpu;
 
 /// <summary>Aligned native memory, which is returned to the system as soon as it is disposed.</summary>
-internal sealed unsafe partial class CpuBuffer : DeviceBuffer
+internal sealed unsafe class CpuBuffer : DeviceBuffer
 {
     private const int CacheLine = 64;
-    private const int HugePage = 2 << 20;
-    private const int AdviseHugePages = 14;
     private nint address;
 
     public CpuBuffer(long length, int columns = 1)
     {
         (Length, Columns) = (length, columns);
-        var bytes = (nuint)Math.Max(length, 1) * sizeof(double);
-        var huge = bytes >= HugePage && OperatingSystem.IsLinux();
-        address = (nint)NativeMemory.AlignedAlloc(bytes, (nuint)(huge ? HugePage : CacheLine));
-
-        // Faulting in small pages would take longer than a whole fit. A refusal only costs that time.
-        if (huge)
-            _ = Advise(address, bytes, AdviseHugePages);
+        var bytes = Math.Max(length, 1) * sizeof(double);
+        var alignment = bytes >= HugePages.Size / 4 ? HugePages.Size : CacheLine;
+        bytes = (bytes + alignment - 1) & -alignment;
+        address = (nint)NativeMemory.AlignedAlloc((nuint)bytes, (nuint)alignment);
+        HugePages.Request((void*)address, bytes);
     }
 
     public long Length { get; }
@@ -34,9 +30,6 @@ internal sealed unsafe partial class CpuBuffer : DeviceBuffer
     public void Clear() => NativeMemory.Clear(Start, (nuint)Length * sizeof(double));
 
     public override void Dispose() => NativeMemory.AlignedFree((void*)Interlocked.Exchange(ref address, 0));
-
-    [LibraryImport("libc", EntryPoint = "madvise")]
-    private static partial int Advise(nint address, nuint length, int advice);
 }
 
 /// <summary>Every buffer of a device and its lanes, so that none outlives the device even after an exception.</summary>

@@ -109,7 +109,9 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
     public void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads)
     {
         var found = new ColumnSpread[columns.Columns];
-        Workers.Run(Threads, found.Length, (_, j) => found[j] = ColumnScans<TV>.Spread(new Tiles(columns.Column(j)), columns.Rows));
+        var buffers = new double[]?[Threads];
+        Workers.Run(Threads, found.Length,
+            (worker, j) => found[j] = ColumnScans<TV>.Spread(new Tiles(columns.Column(j)), columns.Rows, ref buffers[worker]));
         found.CopyTo(spreads);
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
@@ -11,7 +12,7 @@ namespace Ogive.Kernels.Cpu;
 internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long seed, int unitCount, int[]? unitOfRow) : RandomWeights
     where TV : unmanaged, IVector<TV>
 {
-    /// <summary>The doubles of working memory that <see cref="Fill"/> needs.</summary>
+    /// <summary>The doubles of working memory that filling a tile needs.</summary>
     public const int Scratch = 5 * Height;
 
     private const int DrawsInCounter = 8;
@@ -32,13 +33,36 @@ internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long se
             Resample(firstDraw + k, picks[k]);
     }
 
-    /// <summary>Writes a column of weights for each draw, at a tile's worth of rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Writes a column of weights for each draw, at a tile's worth of listed rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Fill(int* rows, int firstDraw, int count, double* scratch, double* weights)
     {
-        var units = (ulong*)scratch;
         for (var i = 0; i < Height; i++)
-            units[i] = (uint)(unitOfRow is null ? rows[i] : unitOfRow[rows[i]]);
+            ((ulong*)scratch)[i] = (uint)(unitOfRow is null ? rows[i] : unitOfRow[rows[i]]);
+        FillUnits((ulong*)scratch, firstDraw, count, weights);
+    }
+
+    /// <summary>The same at a whole tile of consecutive rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fill(int firstRow, int firstDraw, int count, double* scratch, double* weights)
+    {
+        var next = Vector128.CreateSequence((uint)firstRow, 1u);
+        fixed (int* listed = unitOfRow)
+        {
+            for (var i = 0; i < Height; i += 4, next += Vector128.Create(4u))
+            {
+                var units = listed is null ? next : Vector128.Load((uint*)listed + firstRow + i);
+                Vector128.WidenLower(units).Store((ulong*)scratch + i);
+                Vector128.WidenUpper(units).Store((ulong*)scratch + i + 2);
+            }
+        }
+
+        FillUnits((ulong*)scratch, firstDraw, count, weights);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void FillUnits(ulong* units, int firstDraw, int count, double* weights)
+    {
         var words = units + Height;
         fixed (double* table = ExponentialTable.Values)
         {
@@ -53,15 +77,16 @@ internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long se
                 var half = draw % DrawsInCounter;
                 if (half == 0 || draw == firstDraw)
                     Philox<TV>.Generate(units, 0, (uint)(draw / DrawsInCounter), 0, (ulong)seed, TableIndexInEachHalf, words);
-                LookUp(table, (ushort*)(words + (half / 2 * Height)) + (half % 2), weights);
+                LookUp((long*)table, (ushort*)(words + (half / 2 * Height)) + (half % 2), (long*)weights);
             }
         }
     }
 
     private static byte[][] NewCounters(int count, int units) => [.. Enumerable.Range(0, count).Select(_ => new byte[units])];
 
+    // Copied as integers, for which processors have more load ports.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void LookUp(double* table, ushort* indices, double* weights)
+    private static void LookUp(long* table, ushort* indices, long* weights)
     {
         for (var end = weights + Height; weights < end; weights += 8, indices += 32)
         {

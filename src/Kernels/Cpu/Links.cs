@@ -10,9 +10,6 @@ internal static unsafe class Links<TV>
     private const double NormalPeak = 0.3989422804014327;
     private const double TailShift = 5;
 
-    // exp(-700) is still a normal number, which keeps Exp on its vector path.
-    private const double LeastExponent = -700;
-
     /// <summary>
     /// (x + 5) Φ(-x) exp(x²/2) for x ≥ 0, as a polynomial in (x - 5)/(x + 5) with the highest power first. It is the
     /// Chebyshev interpolant, and its error is below 2e-17.
@@ -48,7 +45,7 @@ internal static unsafe class Links<TV>
         {
             var sign = TV.MultiplyAdd(TV.Of(2), TV.Load(outcome + i), TV.Of(-1));
             var t = sign * TV.Load(index + i);
-            var odds = Decay(TV.Abs(t));
+            var odds = Exponential<TV>.Decay(TV.Abs(t));
             var larger = one / (one + odds);
             var smaller = odds * larger;
             TV.Store(slope + i, sign * TV.IfLess(t, default, larger, smaller));
@@ -65,7 +62,7 @@ internal static unsafe class Links<TV>
         {
             var sign = TV.MultiplyAdd(TV.Of(2), TV.Load(outcome + i), TV.Of(-1));
             var t = sign * TV.Load(index + i);
-            TV scaledTail = ScaledTail(TV.Abs(t)), bell = Decay(TV.Of(0.5) * t * t);
+            TV scaledTail = ScaledTail(TV.Abs(t)), bell = Exponential<TV>.Decay(TV.Of(0.5) * t * t);
             var mills = TV.Of(NormalPeak) * TV.IfLess(t, default, one, bell)
                 / TV.IfLess(t, default, scaledTail, one - (scaledTail * bell));
             TV.Store(slope + i, sign * mills);
@@ -81,7 +78,7 @@ internal static unsafe class Links<TV>
         {
             var t = TV.MultiplyAdd(TV.Of(2), TV.Load(outcome + i), TV.Of(-1)) * TV.Load(index + i);
             var exponent = link == Link.Logit ? TV.Abs(t) : TV.Of(0.5) * t * t;
-            var decay = Decay(exponent);
+            var decay = Exponential<TV>.Decay(exponent);
 
             // F(-|t|) is this times exp(-exponent).
             var scaledTail = link == Link.Logit ? one / (one + decay) : ScaledTail(TV.Abs(t));
@@ -98,7 +95,7 @@ internal static unsafe class Links<TV>
         for (var i = 0; i < Height; i += TV.Count)
         {
             var t = TV.Load(values + i);
-            var odds = Decay(TV.Abs(t));
+            var odds = Exponential<TV>.Decay(TV.Abs(t));
             TV.Store(values + i, TV.IfLess(t, default, odds, TV.Of(1)) / (TV.Of(1) + odds));
         }
     }
@@ -109,13 +106,10 @@ internal static unsafe class Links<TV>
         for (var i = 0; i < Height; i += TV.Count)
         {
             var t = TV.Load(values + i);
-            var tail = ScaledTail(TV.Abs(t)) * Decay(TV.Of(0.5) * t * t);
+            var tail = ScaledTail(TV.Abs(t)) * Exponential<TV>.Decay(TV.Of(0.5) * t * t);
             TV.Store(values + i, TV.IfLess(t, default, tail, TV.Of(1) - tail));
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TV Decay(TV x) => TV.Exp(TV.Max(default(TV) - x, TV.Of(LeastExponent)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TV ScaledTail(TV x)

@@ -26,25 +26,39 @@ internal static unsafe class Philox<TV>
             keys[(2 * round) + 1] = (uint)(key >> 32) + (round * KeyStep1);
         }
 
-        // Two vectors at a time, because one alone waits on its multiplications.
-        TV m0 = TV.OfBits(Multiplier0), m1 = TV.OfBits(Multiplier1), keep = TV.OfBits(mask);
-        for (var i = 0; i < Height; i += 2 * TV.Count)
+        // Four vectors at a time, because each round waits on its multiplications.
+        var (n, keep) = (TV.Count, TV.OfBits(mask));
+        for (var i = 0; i < Height; i += 4 * n)
         {
-            TV a0 = TV.Load((double*)firstWords + i), a1 = TV.OfBits(word1), a2 = TV.OfBits(word2), a3 = TV.OfBits(word3);
-            TV b0 = TV.Load((double*)firstWords + i + TV.Count), b1 = a1, b2 = a2, b3 = a3;
+            var first = (double*)firstWords + i;
+            TV a0 = TV.Load(first), b0 = TV.Load(first + n), c0 = TV.Load(first + (2 * n)), d0 = TV.Load(first + (3 * n));
+            TV a1 = TV.OfBits(word1), a2 = TV.OfBits(word2), a3 = TV.OfBits(word3);
+            TV b1 = a1, b2 = a2, b3 = a3, c1 = a1, c2 = a2, c3 = a3, d1 = a1, d2 = a2, d3 = a3;
             for (var round = keys; round < keys + 20; round += 2)
             {
                 TV k0 = TV.OfBits(round[0]), k1 = TV.OfBits(round[1]);
-                TV p0 = TV.MultiplyLowHalves(a0, m0), p1 = TV.MultiplyLowHalves(a2, m1);
-                TV q0 = TV.MultiplyLowHalves(b0, m0), q1 = TV.MultiplyLowHalves(b2, m1);
-                (a0, a2) = (TV.HighHalves(p1) ^ (a1 ^ k0), TV.HighHalves(p0) ^ (a3 ^ k1));
-                (b0, b2) = (TV.HighHalves(q1) ^ (b1 ^ k0), TV.HighHalves(q0) ^ (b3 ^ k1));
-                (a1, a3, b1, b3) = (p1, p0, q1, q0);
+                Round(ref a0, ref a1, ref a2, ref a3, k0, k1);
+                Round(ref b0, ref b1, ref b2, ref b3, k0, k1);
+                Round(ref c0, ref c1, ref c2, ref c3, k0, k1);
+                Round(ref d0, ref d1, ref d2, ref d3, k0, k1);
             }
 
-            Store((double*)output + i, a0 & keep, a1 & keep, a2 & keep, a3 & keep);
-            Store((double*)output + i + TV.Count, b0 & keep, b1 & keep, b2 & keep, b3 & keep);
+            var to = (double*)output + i;
+            Store(to, a0 & keep, a1 & keep, a2 & keep, a3 & keep);
+            Store(to + n, b0 & keep, b1 & keep, b2 & keep, b3 & keep);
+            Store(to + (2 * n), c0 & keep, c1 & keep, c2 & keep, c3 & keep);
+            Store(to + (3 * n), d0 & keep, d1 & keep, d2 & keep, d3 & keep);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Round(ref TV word0, ref TV word1, ref TV word2, ref TV word3, TV key0, TV key1)
+    {
+        TV product0 = TV.MultiplyLowHalves(word0, TV.OfBits(Multiplier0)), product1 = TV.MultiplyLowHalves(word2, TV.OfBits(Multiplier1));
+        word0 = TV.HighHalves(product1) ^ (word1 ^ key0);
+        word2 = TV.HighHalves(product0) ^ (word3 ^ key1);
+        word1 = product1;
+        word3 = product0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

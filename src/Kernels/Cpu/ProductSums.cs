@@ -12,6 +12,8 @@ internal readonly unsafe struct ProductSums<TV>
     where TV : unmanaged, IVector<TV>
 {
     private const int MostColumnsKeptAsVectors = 64;
+    private const int CacheLineDoubles = 8;
+    private readonly Prefetcher* prefetcher;
     private readonly double* sums;
     private readonly int leftCount;
     private readonly int rightCount;
@@ -20,14 +22,20 @@ internal readonly unsafe struct ProductSums<TV>
     /// <summary>Takes <see cref="Length"/> doubles from the scratch memory, and zeroes them.</summary>
     public ProductSums(ref double* scratch, int leftCount, int rightCount)
     {
-        sums = scratch;
+        prefetcher = (Prefetcher*)scratch;
+        sums = scratch + CacheLineDoubles;
         (this.leftCount, this.rightCount, width) = (leftCount, rightCount, Width(rightCount));
         scratch += Length(leftCount, rightCount);
-        NativeMemory.Clear(sums, (nuint)(scratch - sums) * sizeof(double));
+        NativeMemory.Clear(prefetcher, (nuint)(scratch - (double*)prefetcher) * sizeof(double));
     }
 
     /// <summary>A whole number of cache lines, so that what follows stays aligned.</summary>
-    public static long Length(int leftCount, int rightCount) => (((long)leftCount * rightCount * Width(rightCount)) + 7) & -8;
+    public static long Length(int leftCount, int rightCount) =>
+        (((long)leftCount * rightCount * Width(rightCount)) + (2 * CacheLineDoubles) - 1) & -CacheLineDoubles;
+
+    /// <summary>Has the coming products fetch the tile after this one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void FetchAfter(Tiles x, int tile) => prefetcher->Aim(x[tile + 1], x.Columns);
 
     /// <summary>
     /// Adds a tile's products to <paramref name="count"/> rows of sums from <paramref name="firstRow"/> on. With
@@ -78,8 +86,10 @@ internal readonly unsafe struct ProductSums<TV>
         double* b1 = b + Height, b2 = b + (Math.Min(2, count - 1) * Height), b3 = b + ((count - 1) * Height);
         TV s00 = default, s01 = default, s02 = default, s03 = default, s10 = default, s11 = default;
         TV s12 = default, s13 = default, s20 = default, s21 = default, s22 = default, s23 = default;
+        var ahead = prefetcher->Take(1, b);
         for (nint i = 0; i < Height; i += TV.Count)
         {
+            Prefetcher.Line(ahead + i);
             TV a0 = TV.Load(a + i), a1 = TV.Load(a + Height + i), a2 = TV.Load(a + (2 * Height) + i), v = TV.Load(b + i);
             s00 = TV.MultiplyAdd(a0, v, s00);
             s10 = TV.MultiplyAdd(a1, v, s10);
@@ -127,8 +137,13 @@ internal readonly unsafe struct ProductSums<TV>
         double* b1 = b + (Math.Min(1, count - 1) * Height), b2 = b + (Math.Min(2, count - 1) * Height);
         var b3 = b + ((count - 1) * Height);
         TV s0 = default, s1 = default, s2 = default, s3 = default;
+        var ahead = prefetcher->Take(4, b);
         for (nint i = 0; i < Height; i += TV.Count)
         {
+            Prefetcher.Line(ahead + (4 * i));
+            Prefetcher.Line(ahead + (4 * i) + TV.Count);
+            Prefetcher.Line(ahead + (4 * i) + (2 * TV.Count));
+            Prefetcher.Line(ahead + (4 * i) + (3 * TV.Count));
             var v = TV.Load(a + i);
             s0 = TV.MultiplyAdd(v, TV.Load(b + i), s0);
             s1 = TV.MultiplyAdd(v, TV.Load(b1 + i), s1);

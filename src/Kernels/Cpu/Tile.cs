@@ -91,11 +91,19 @@ internal static unsafe class Tile<TV>
             TV.Store(result + i, TV.Load(y + i) - TV.Load(result + i) + TV.Load(jitter + i));
     }
 
+    /// <summary>The two ranges do not overlap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Copy(double* source, int length, double* destination) =>
-        new ReadOnlySpan<double>(source, length).CopyTo(new Span<double>(destination, length));
+    public static void Copy(double* source, int length, double* destination)
+    {
+        nint i = 0;
+        for (; i + TV.Count <= length; i += TV.Count)
+            TV.Store(destination + i, TV.Load(source + i));
+        for (; i < length; i++)
+            destination[i] = source[i];
+    }
 
     /// <summary>Copies one column's part of a range, or the whole column where the range ends with the matrix.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Write(double* column, int tile, RowRange rows, int matrixRows, double* destination)
     {
         var (start, end) = Overlap(tile, rows);

@@ -33,16 +33,30 @@ internal readonly unsafe struct WeightTiles<TV>
     {
         var (start, end) = Overlap(tile, rows);
         var listed = (int*)(buffer + (Count * Height));
-        for (var i = 0; random is not null && i < Height; i++)
-            listed[i] = (tile * Height) + Math.Min(i, end - 1);
-        Begin(listed, buffer);
+        if (random is not null && end == Height)
+        {
+            random.Fill(tile * Height, firstDraw, Count, buffer + ((Count + 1) * Height), buffer);
+        }
+        else
+        {
+            for (var i = 0; random is not null && i < Height; i++)
+                listed[i] = (tile * Height) + Math.Min(i, end - 1);
+            Begin(listed, buffer);
+        }
+
         for (var k = 0; k < Count; k++)
         {
             var column = buffer + (k * Height);
             if (stored.Columns > 0)
                 Tile<TV>.Scale(column, 1, stored.Member(tile, k), column);
+            if (stored.Columns > k)
+                Prefetcher.Column(stored.Member(tile + 1, k));
             if (argument.Columns > 0)
+            {
+                Prefetcher.Column(argument.Member(tile + 1, k));
                 ApplyFunction(k, argument.Member(tile, k), column);
+            }
+
             if (end - start < Height)
                 ClearOutside(column, start, end);
         }

@@ -8,6 +8,7 @@ internal sealed unsafe class HostMatrix
     public const int TileRows = 128;
 
     private const int CacheLineDoubles = 8;
+    private const int HugePageDoubles = HugePages.Size / sizeof(double);
     private readonly double[] storage;
     private readonly int origin;
 
@@ -16,8 +17,13 @@ internal sealed unsafe class HostMatrix
         (Capacity, Columns) = (WholeTiles(rows), columns);
 
         // Pinned, so that the alignment found here lasts.
-        storage = GC.AllocateArray<double>(checked((Capacity * columns) + CacheLineDoubles), pinned: true);
-        origin = (int)((0 - (nuint)Unsafe.AsPointer(ref storage[0])) / sizeof(double) % CacheLineDoubles);
+        var length = checked(Capacity * columns);
+        var alignment = length >= HugePageDoubles / 2 ? HugePageDoubles : CacheLineDoubles;
+        var aligned = checked(length + alignment - 1) & -alignment;
+        storage = GC.AllocateUninitializedArray<double>(checked(aligned + alignment), pinned: true);
+        origin = (int)((0 - (nuint)Unsafe.AsPointer(ref storage[0])) / sizeof(double) % (nuint)alignment);
+        HugePages.Request(Unsafe.AsPointer(ref Origin), (long)aligned * sizeof(double));
+        storage.AsSpan(origin, length).Clear();
     }
 
     public int Capacity { get; }

@@ -26,6 +26,7 @@ internal static class SpecificationJson
         json.WriteString("delimiter", source.ReadOptions?.Delimiter?.ToString());
         json.WriteString("decimal", source.ReadOptions?.DecimalMark?.ToString());
         json.WriteString("encoding", source.ReadOptions?.Encoding);
+        json.WriteString("sheet", source.ReadOptions?.Sheet);
         json.WriteStrings("na", source.ReadOptions?.MissingValues ?? []);
     }
 

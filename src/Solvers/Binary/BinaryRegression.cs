@@ -85,7 +85,7 @@ internal sealed class BinaryRegression(IDevice device, DeviceMatrix x, DeviceMat
             if (NewtonStep(curvature, gradients.AsSpan(0, p)) <= ConvergedDecrement)
             {
                 Dense.AddScaled(coefficients, 1, step);
-                return likelihood > PerfectLogLikelihood * totalWeight;
+                return curvature.Rank < p && SeparatesEveryRow(weights, coefficients);
             }
 
             // Near the maximum a step's gain is smaller than the likelihood's rounding.
@@ -102,6 +102,14 @@ internal sealed class BinaryRegression(IDevice device, DeviceMatrix x, DeviceMat
         }
 
         throw new SolverException($"the {link.ToString().ToLowerInvariant()} did not converge");
+    }
+
+    /// <summary>Rows close to a separating plane are slow to reach their limits, but any steeper index takes them there.</summary>
+    private bool SeparatesEveryRow(in RowWeights weights, ReadOnlySpan<double> coefficients)
+    {
+        coefficients.CopyTo(point);
+        Dense.Scale(point, 1e4);
+        return Evaluate(weights) > PerfectLogLikelihood * totalWeight;
     }
 
     private double Evaluate(in RowWeights weights)

@@ -6,11 +6,11 @@ namespace Ogive.Solvers;
 
 /// <summary>
 /// Arithmetic on coefficient-sized vectors and row-major matrices. It allocates nothing, so draws can use it, and keeps
-/// to 128 bits, so it is compiled ahead of time and sums in the same order on every processor.
+/// to 128 bits, so it sums in the same order on every processor.
 /// </summary>
 internal static class Dense
 {
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         b = b[..a.Length];
@@ -26,7 +26,7 @@ internal static class Dense
     public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
 
     /// <summary>target += factor * source.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
         source = source[..target.Length];
@@ -57,6 +57,7 @@ internal static class Dense
     /// Solves A X = B by elimination with row pivoting, leaving X in <paramref name="right"/> and spoiling A.
     /// Returns false if a pivot is zero or not finite.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Solve(Span<double> matrix, int size, Span<double> right)
     {
         var width = right.Length / size;

@@ -107,12 +107,41 @@ internal sealed class WhitenedDesign
     public void MarkInvolved(ReadOnlySpan<double> direction, Span<bool> involved)
     {
         Span<double> change = stackalloc double[direction.Length];
+        ComparableChange(direction, change);
+        var largest = Math.Abs(change[Largest(change)]);
+        for (var j = 0; j < change.Length; j++)
+            involved[j] |= Math.Abs(change[j]) > NegligibleShare * largest;
+    }
+
+    /// <summary>An original coefficient for each whitened direction, such that fixing them all rules out any move along those.</summary>
+    public int[] ColumnsToPin(double[][] directions)
+    {
+        var (pinned, changes) = (new int[directions.Length], new double[directions.Length][]);
+        for (var k = 0; k < pinned.Length; k++)
+        {
+            ComparableChange(directions[k], changes[k] = new double[Columns]);
+            for (var earlier = 0; earlier < k; earlier++)
+                Dense.AddScaled(changes[k], -changes[k][pinned[earlier]] / changes[earlier][pinned[earlier]], changes[earlier]);
+            pinned[k] = Largest(changes[k]);
+        }
+
+        return pinned;
+    }
+
+    private static int Largest(ReadOnlySpan<double> values)
+    {
+        var largest = 0;
+        for (var j = 1; j < values.Length; j++)
+            largest = Math.Abs(values[j]) > Math.Abs(values[largest]) ? j : largest;
+        return largest;
+    }
+
+    /// <summary>The original coefficients' change along a direction, each times its column's typical size.</summary>
+    private void ComparableChange(ReadOnlySpan<double> direction, Span<double> change)
+    {
         ToOriginal(direction, change);
-        var largest = 0.0;
         for (var j = 0; j < change.Length; j++)
-            largest = Math.Max(largest, change[j] = Math.Abs(change[j]) / Originals[j].Scale);
-        for (var j = 0; j < change.Length; j++)
-            involved[j] |= change[j] > NegligibleShare * largest;
+            change[j] /= Originals[j].Scale;
     }
 
     /// <summary>Shifted Cholesky QR, repeated until it is accurate. Returns the factorisation that dropped a column, if any did.</summary>

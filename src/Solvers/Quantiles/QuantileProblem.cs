@@ -100,13 +100,20 @@ internal sealed class QuantileProblem
     }
 
     /// <summary>
-    /// The plane through p rows of the original data. Sorting them makes it depend on the basis alone, to the last bit.
+    /// The plane through rows of the original data, with a zero for each <paramref name="pinned"/> coefficient where the
+    /// rows are fewer than p. Sorting them makes it depend on the basis alone, to the last bit.
     /// </summary>
-    public bool PlaneThrough(Span<int> rows, Span<double> scratch, Span<double> coefficients)
+    public bool PlaneThrough(Span<int> rows, Span<double> scratch, Span<double> coefficients, ReadOnlySpan<int> pinned = default)
     {
         var p = Columns;
         rows.Sort();
-        for (var i = 0; i < p; i++)
+        for (var i = rows.Length; i < p; i++)
+        {
+            scratch.Slice(i * p, p).Clear();
+            (scratch[(i * p) + pinned[i - rows.Length]], coefficients[i]) = (1, 0);
+        }
+
+        for (var i = 0; i < rows.Length; i++)
         {
             var row = Design.Sample.HostRow(rows[i]);
             for (var j = 0; j < p; j++)
@@ -124,9 +131,8 @@ internal sealed class QuantileProblem
 
     public void CoefficientsAt(Vertex vertex, Span<double> coefficients)
     {
-        if (vertex.FreeDirections.Length == 0 && PlaneThrough(vertex.Rows, new double[Columns * Columns], coefficients))
-            return;
-        ToOriginal(vertex.Point, coefficients);
+        if (!PlaneThrough(vertex.Rows, new double[Columns * Columns], coefficients, Design.ColumnsToPin(vertex.FreeDirections)))
+            ToOriginal(vertex.Point, coefficients);
         var unidentified = new bool[Columns];
         foreach (var direction in vertex.FreeDirections)
             Design.MarkInvolved(direction, unidentified);

@@ -20,6 +20,14 @@ internal readonly unsafe struct FitTiles<TV>(in CheckLossData data, double* fits
 
     public int Count => count;
 
+    /// <summary>Starts fetching the next tile's outcome and jitter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void FetchAfter(int tile)
+    {
+        Prefetcher.Column(Y[tile + 1]);
+        Prefetcher.Column(jitter[tile + 1]);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Fitted(int tile, int fit, double* result) => Tile<TV>.Combine(X[tile], X.Columns, fits + (fit * X.Columns), result);
 
@@ -48,6 +56,8 @@ internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* ta
         double* residuals = scratch + weights.Length, slopes = residuals + Height, signed = slopes + Height;
         for (var tile = first; tile < end; tile++)
         {
+            fits.FetchAfter(tile);
+            scores.FetchAfter(fits.X, tile);
             weights.Fill(tile, scratch);
             int done = 0, waiting = 0;
             for (var fit = 0; fit < fits.Count; fit++)

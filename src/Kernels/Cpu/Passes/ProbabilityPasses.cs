@@ -95,6 +95,8 @@ internal readonly unsafe struct BinaryLikelihoodPass<TV>(
                 Tile<TV>.Scale(slope, 1, w, w);
             }
 
+            Prefetcher.Column(outcome[tile + 1]);
+            gradients.FetchAfter(x, tile);
             gradients.Add(scratch, 0, weights.Count, x[tile]);
         }
 

@@ -16,6 +16,7 @@ internal readonly unsafe struct SumsPass<TV>(Tiles x, WeightTiles<TV> weights) :
         for (var tile = first; tile < end; tile++)
         {
             weights.Fill(tile, scratch);
+            products.FetchAfter(x, tile);
             products.Add(scratch, 0, weights.Count, x[tile]);
         }
 
@@ -37,6 +38,7 @@ internal readonly unsafe struct CrossProductPass<TV>(Tiles left, Tiles right, We
         for (var tile = first; tile < end; tile++)
         {
             weights.Fill(tile, scratch);
+            products.FetchAfter(left, tile);
             for (var k = 0; k < weights.Count; k++)
             {
                 Tile<TV>.Scale(left[tile], left.Columns, scratch + (k * Height), scaled);
@@ -73,6 +75,7 @@ internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) :
         for (var tile = first; tile < end; tile++)
         {
             weights.Fill(tile, scratch);
+            products.FetchAfter(x, tile);
             for (var k = 0; k < weights.Count; k++)
             {
                 var w = scratch + (k * Height);

@@ -21,6 +21,8 @@ internal readonly unsafe struct ScoreTiles<TV>
             (factor, correction) = (new Tiles(added.Factor), new(added.Regressors, added.Cells, added.Loadings));
     }
 
+    public Tiles X => x;
+
     public int Columns => x.Columns;
 
     /// <summary>The doubles that a buffer needs: the scores, then working memory.</summary>
@@ -56,6 +58,7 @@ internal readonly unsafe struct ScoreGramPass<TV>(ScoreTiles<TV> scores) : IPass
         for (var tile = first; tile < end; tile++)
         {
             scores.Fill(tile, scratch);
+            products.FetchAfter(scores.X, tile);
             products.Add(scratch, 0, scores.Columns, scratch, lowerOnly: true);
         }
 

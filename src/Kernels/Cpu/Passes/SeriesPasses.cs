@@ -13,6 +13,8 @@ internal readonly unsafe struct SeriesTiles<TV>(SeriesBasis basis)
 
     public int Columns { get; } = basis.Columns;
 
+    public Tiles Linear => linear;
+
     public RowRange Rows => basis.Rows;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -57,8 +59,10 @@ internal readonly unsafe struct SeriesGramPass<TV>(SeriesTiles<TV> basis, Tiles 
         {
             weights.Fill(tile, scratch);
             basis.Fill(tile, columns);
+            products.FetchAfter(basis.Linear, tile);
             for (var k = 0; k < weights.Count; k++)
             {
+                Prefetcher.Column(targets.Member(tile + 1, k));
                 Tile<TV>.Copy(targets.Member(tile, k), Height, columns + (basis.Columns * Height));
                 Tile<TV>.Scale(columns, Size, scratch + (k * Height), scaled);
                 products.Add(scaled, k * Size, Size, columns, lowerOnly: true);

@@ -54,9 +54,6 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
     public static Doubles128 Sqrt(Doubles128 a) => new(Vector128.Sqrt(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static Doubles128 Exp(Doubles128 a) => new(Vector128.Exp(a.lanes));
-
-    [MethodImpl(AggressiveInlining)]
     public static Doubles128 Log(Doubles128 a) => new(Vector128.Log(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
@@ -79,4 +76,7 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles128 HighHalves(Doubles128 a) => new((a.lanes.AsUInt64() >> 32).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Doubles128 ToExponent(Doubles128 a) => new((a.lanes.AsUInt64() << 52).AsDouble());
 }

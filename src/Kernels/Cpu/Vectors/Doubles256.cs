@@ -54,9 +54,6 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
     public static Doubles256 Sqrt(Doubles256 a) => new(Vector256.Sqrt(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static Doubles256 Exp(Doubles256 a) => new(Vector256.Exp(a.lanes));
-
-    [MethodImpl(AggressiveInlining)]
     public static Doubles256 Log(Doubles256 a) => new(Vector256.Log(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
@@ -79,4 +76,7 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles256 HighHalves(Doubles256 a) => new((a.lanes.AsUInt64() >> 32).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Doubles256 ToExponent(Doubles256 a) => new((a.lanes.AsUInt64() << 52).AsDouble());
 }

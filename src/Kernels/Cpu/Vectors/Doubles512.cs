@@ -54,9 +54,6 @@ internal readonly unsafe struct Doubles512(Vector512<double> lanes) : IVector<Do
     public static Doubles512 Sqrt(Doubles512 a) => new(Vector512.Sqrt(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static Doubles512 Exp(Doubles512 a) => new(Vector512.Exp(a.lanes));
-
-    [MethodImpl(AggressiveInlining)]
     public static Doubles512 Log(Doubles512 a) => new(Vector512.Log(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
@@ -79,4 +76,7 @@ internal readonly unsafe struct Doubles512(Vector512<double> lanes) : IVector<Do
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles512 HighHalves(Doubles512 a) => new((a.lanes.AsUInt64() >> 32).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Doubles512 ToExponent(Doubles512 a) => new((a.lanes.AsUInt64() << 52).AsDouble());
 }

@@ -34,8 +34,6 @@ internal unsafe interface IVector<TSelf>
 
     static abstract TSelf Sqrt(TSelf a);
 
-    static abstract TSelf Exp(TSelf a);
-
     static abstract TSelf Log(TSelf a);
 
     /// <summary>a &lt; b ? then : otherwise. A NaN is never less.</summary>
@@ -46,11 +44,14 @@ internal unsafe interface IVector<TSelf>
 
     static abstract double Sum(TSelf a);
 
-    /// <summary>Every lane holds these bits. This and the next two treat lanes as unsigned integers.</summary>
+    /// <summary>Every lane holds these bits. From here on, members treat lanes as unsigned integers.</summary>
     static abstract TSelf OfBits(ulong bits);
 
     /// <summary>The 64-bit products of the lanes' low 32 bits.</summary>
     static abstract TSelf MultiplyLowHalves(TSelf a, TSelf b);
 
     static abstract TSelf HighHalves(TSelf a);
+
+    /// <summary>Shifts the lowest bits up to where a double keeps its exponent.</summary>
+    static abstract TSelf ToExponent(TSelf a);
 }

@@ -1,0 +1,63 @@
+using Ogive.Kernels;
+using Ogive.Kernels.Cpu;
+using Ogive.Solvers;
+
+namespace Ogive.Tests.Solvers;
+
+public class DrawDriverTests
+{
+    [Theory]
+    [InlineData(1)]
+    [InlineData(3)]
+    public void AFailureCostsOnlyItsOwnDraw(int threads)
+    {
+        using var device = CpuDevice.Create(threads);
+        var heard = 0;
+        var draws = DrawDriver.Run(device, new NumberingPlan(), Source(100), count => heard += count, CancellationToken.None);
+
+        Assert.Equal(Enumerable.Range(0, 100).Select(draw => draw % 10 is 3 or 7 ? double.NaN : draw), draws.Values[0]);
+        Assert.Equal([new("reported", 10), new("thrown", 10)], draws.FailureCauses);
+        Assert.Equal((100, 20), (heard, draws.Failed.Count(failed => failed)));
+    }
+
+    [Fact]
+    public void CancellingStopsTheDraws()
+    {
+        using var device = CpuDevice.Create(2);
+        using var cancellation = new CancellationTokenSource();
+        var heard = 0;
+        Assert.Throws<OperationCanceledException>(() => DrawDriver.Run(device, new NumberingPlan(), Source(100_000), count =>
+        {
+            heard += count;
+            cancellation.Cancel();
+        }, cancellation.Token));
+        Assert.InRange(heard, 1, 64);
+    }
+
+    private static BootstrapSource Source(int draws) => new(10, draws, RowWeights.Unit, RandomWeightKind.Exponential, 1, null);
+
+    /// <summary>Each draw gives its own number, and some fail in each of the two ways.</summary>
+    private sealed class NumberingPlan : IDrawPlan, IDrawFitter
+    {
+        public int Width => 1;
+
+        public int ColumnsForEachDraw => 0;
+
+        public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => this;
+
+        public void Calibrate(IDevice device)
+        {
+            // There is nothing to tune.
+        }
+
+        public void Fit(in RowWeights weights, DrawBlock block)
+        {
+            for (var k = 0; k < weights.Count; k++)
+            {
+                var draw = weights.FirstDraw + k;
+                block[k][0] = draw % 10 == 3 ? throw new SolverException("thrown") : draw;
+                block.Failures[k] = draw % 10 == 7 ? "reported" : null;
+            }
+        }
+    }
+}
