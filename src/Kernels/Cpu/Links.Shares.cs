@@ -14,7 +14,7 @@ internal static unsafe partial class Links<TV>
         for (var i = 0; i < Height; i += TV.Count)
         {
             TV t = TV.Load(index + i), share = TV.Load(shares + i), w = TV.Load(weights + i);
-            var odds = Decay(TV.Abs(t));
+            var odds = Exponential<TV>.Decay(TV.Abs(t));
             var larger = one / (one + odds);
             var smaller = odds * larger;
             TV.Store(slope + i, w * TV.IfLess(t, default, share - smaller, share - one + smaller));
@@ -30,7 +30,7 @@ internal static unsafe partial class Links<TV>
         for (var i = 0; i < Height; i += TV.Count)
         {
             TV t = TV.Load(index + i), share = TV.Load(shares + i), w = TV.Load(weights + i), size = TV.Abs(t);
-            TV scaledTail = ScaledTail(size), bell = Decay(TV.Of(0.5) * t * t);
+            TV scaledTail = ScaledTail(size), bell = Exponential<TV>.Decay(TV.Of(0.5) * t * t);
 
             // Mills ratios, and their shares, of the likelier outcome and of the rarer one.
             TV likelyRatio = peak * bell / (one - (scaledTail * bell)), rareRatio = peak / scaledTail;
@@ -51,12 +51,12 @@ internal static unsafe partial class Links<TV>
             var rare = TV.IfLess(t, default, share, one - share);
             if (link == Link.Logit)
             {
-                loss = TV.MultiplyAdd(rare, size, TV.Log(one + Decay(size)));
+                loss = TV.MultiplyAdd(rare, size, TV.Log(one + Exponential<TV>.Decay(size)));
             }
             else
             {
                 TV exponent = TV.Of(0.5) * t * t, scaledTail = ScaledTail(size);
-                loss = (rare * (exponent - TV.Log(scaledTail))) - ((one - rare) * TV.Log(one - (scaledTail * Decay(exponent))));
+                loss = (rare * (exponent - TV.Log(scaledTail))) - ((one - rare) * TV.Log(one - (scaledTail * Exponential<TV>.Decay(exponent))));
             }
 
             sum = TV.MultiplyAdd(TV.Load(weights + i), loss, sum);
