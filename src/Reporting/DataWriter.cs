@@ -39,5 +39,6 @@ public static class DataWriter
 
     /// <summary>Writes a simulation's model and its true coefficients at five quantiles, as plain text.</summary>
     internal static void WriteTruth(SimulatedData data, TextWriter output) =>
-        new TextRenderer(output, new WriteOptions().Width).Write(DataLayout.Truth(data));
+        new TextRenderer(output, new WriteOptions().Width)
+            .Write(data.Formula == WageModel.Formula ? WageTruthLayout.Of(data) : DataLayout.Truth(data));
 }

@@ -13,10 +13,16 @@ public enum SimulationModel
     /// with low earnings refuse it. The compliers' quantiles are exactly linear, with an effect that rises with the quantile.
     /// </summary>
     QuantileTreatmentEffects,
+
+    /// <summary>
+    /// Hours and log wages from 2000 to 2004, with no wage where hours are zero. Against 2000, only selection changes in 2001,
+    /// only composition in 2002, only structure in 2003, and all three in 2004.
+    /// </summary>
+    HoursAndWages,
 }
 
 /// <summary>Made-up data, with the truth that an estimator should find in it.</summary>
-public sealed class SimulatedData
+public sealed partial class SimulatedData
 {
     private SimulatedData(Table table, string formula, IReadOnlyList<string> terms) =>
         (Table, Formula, Terms) = (table, formula, terms);
@@ -37,6 +43,8 @@ public sealed class SimulatedData
     public static SimulatedData Generate(
         SimulationModel model, int rows, long seed = 1, CancellationToken cancellationToken = default)
     {
+        if (model == SimulationModel.HoursAndWages)
+            return GenerateWages(rows, seed, cancellationToken);
         var experiment = model switch
         {
             SimulationModel.QuantileRegression => false,
@@ -81,6 +89,7 @@ public sealed class SimulatedData
         var truth = EarningsModel.CoefficientsAt(tau);
         return term switch
         {
+            _ when Terms.Count == 0 => throw new ArgumentException("This model has no quantile coefficients.", nameof(term)),
             "(Intercept)" => truth.Intercept,
             "age" => truth.Age,
             "highschool" => truth.HighSchool,

@@ -56,7 +56,8 @@ internal static unsafe partial class Links<TV>
             else
             {
                 TV exponent = TV.Of(0.5) * t * t, scaledTail = ScaledTail(size);
-                loss = (rare * (exponent - TV.Log(scaledTail))) - ((one - rare) * TV.Log(one - (scaledTail * Exponential<TV>.Decay(exponent))));
+                var tail = scaledTail * Exponential<TV>.Decay(exponent);
+                loss = (rare * (exponent - TV.Log(scaledTail))) - ((one - rare) * TV.Log(one - tail));
             }
 
             sum = TV.MultiplyAdd(TV.Load(weights + i), loss, sum);

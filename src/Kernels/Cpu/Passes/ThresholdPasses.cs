@@ -69,6 +69,7 @@ internal readonly unsafe struct ThresholdLikelihoodPass<TV>(ThresholdTiles<TV> m
         for (var tile = first; tile < end; tile++)
         {
             weights.Fill(tile, scratch);
+            scores.FetchAfter(x, tile);
             for (var cut = 0; cut < count; cut++)
             {
                 models.Differentiate(tile, cut, scratch, work, slopes + (cut * Height));
