@@ -14,10 +14,14 @@ internal sealed class ThresholdWorkload : Workload
 
     public override double DesignMegabytes => SyntheticData.Megabytes(Rows, Terms);
 
+    // Debian's python3-sklearn is seen only by the system's interpreter, which need not be first on the path.
+    private static string Python =>
+        Environment.GetEnvironmentVariable("PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
+
     public override Timing RunOgive(Bench bench, int threads) => bench
         .MedianRun("fit", threads, "dr", SyntheticData.File(bench, Rows, Terms), "-f", SyntheticData.Formula(Terms), "--grid", Thresholds)
         .Timing("fit", "coefficient");
 
     public override IReadOnlyList<Timing> RunPeers(Bench bench) =>
-        Bench.Peers("python3", "thresholds.py", SyntheticData.File(bench, Rows, Terms), Thresholds);
+        Bench.Peers(Python, "thresholds.py", SyntheticData.File(bench, Rows, Terms), Thresholds);
 }

@@ -82,8 +82,8 @@ internal static class DistributionLayout
             yield return "A positive coefficient makes the outcome more likely to lie at or below the threshold.";
         if (options is not ControlFunctionOptions control || diagnostics.Groups is not [{ SelectedShare: { } share } first, ..])
             yield break;
-        yield return $"Control function V: the selector's conditional rank, with ties at their {Choices.Name(control.Ties)} value. "
-            + $"Selected: above {Numbers.Brief(control.Censor)}" + (control.Trim is { } trim ? $", trimmed above {Numbers.Brief(trim)}." : ".");
+        yield return $"Control function V: the selector's conditional rank, with ties at their {Choices.Name(control.Ties)} value.";
+        yield return $"Selected: a selector above {Numbers.Brief(control.Censor)}" + (control.Trim is { } trim ? $", trimmed above {Numbers.Brief(trim)}." : ".");
         if (diagnostics.Groups.Count == 1)
             yield return $"Share selected: {new Rounding(3).Format(share)}, with {Numbers.Count(first.OutcomeRows, "outcome")} modelled.";
         if (diagnostics.ContrastBandwidth is { } bandwidth)

@@ -38,9 +38,14 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
     private const double DampingDecay = 0.3;
     private const int MostPasses = 2000;
 
+    // Under separation each Newton step gains only a factor of e. Once that pattern shows, several are taken at once.
+    private const double CrawlingContraction = 0.2;
+    private const double CrawlingDecrement = 1e-5;
+    private const double Stretch = 5;
+
     // A fit that needs more Hessians than these is far from quadratic, where old ones mislead; and then, badly started.
     private const int MostCurvaturesReused = 4;
-    private const int MostCurvaturesFromStart = 15;
+    private const int MostCurvaturesFromStart = 30;
 
     private readonly double[] cold = new double[p];
     private readonly double[] anchor = new double[p];
@@ -57,6 +62,8 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
     private int passes;
     private int curvatures;
     private int fruitless;
+    private double newtonDecrement;
+    private bool stretched;
 
     /// <summary>Where the next pass is wanted, or the maximum.</summary>
     public double[] Point { get; } = new double[p];
@@ -81,7 +88,7 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
         (anchorLikelihood, lastDecrement, damping, passes, curvatures) = (double.NegativeInfinity, double.PositiveInfinity, 1, 0, 0);
         if (Point.AsSpan().SequenceEqual(cold))
             coldLikelihood = double.NegativeInfinity;
-        (NeedsCurvature, IsDone, fruitless) = (borrowed is null, false, 0);
+        (NeedsCurvature, IsDone, fruitless, stretched, newtonDecrement) = (borrowed is null, false, 0, false, 0);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -148,11 +155,16 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
             return;
         }
 
+        IsDone = Dense.Norm(step) <= LastNewtonStep;
+        var isCrawling = NeedsCurvature && !stretched && lastDecrement > CrawlingContraction * newtonDecrement
+            && lastDecrement < newtonDecrement && lastDecrement < CrawlingDecrement;
+        (stretched, newtonDecrement) = (isCrawling && !IsDone, lastDecrement);
+        if (stretched)
+            Dense.Scale(step, Stretch);
         Point.CopyTo(anchor, 0);
         step.CopyTo(anchorStep, 0);
         Dense.AddScaled(Point, 1, step);
         Point.CopyTo(previous, 0);
-        IsDone = Dense.Norm(step) <= LastNewtonStep;
     }
 
     /// <summary>The factorisations of <see cref="ThresholdFits"/>, from the Hessian at the maximum.</summary>
