@@ -18,11 +18,22 @@ var root = new RootCommand("Ogive's benchmarks. 'suites' runs the BenchmarkDotNe
 var workloads = Discover<Workload>();
 var names = new Argument<string[]>("workloads") { Description = "Default: all." };
 names.AcceptOnlyFromAmong([.. workloads.Select(workload => workload.Name)]);
-Add(new Command("peers", "Time Ogive beside its peers.") { names }, (bench, parsed) => ComparisonTable.Print(bench,
-    workloads.Where(workload => parsed.GetValue(names) is not { Length: > 0 } chosen || chosen.Contains(workload.Name))));
+var save = new Option<bool>("--save-baseline") { Description = "Record Ogive's throughput in benchmarks/baseline.json." };
+Add(new Command("peers", "Time Ogive beside its peers.") { names, save }, (bench, parsed) =>
+{
+    var seconds = ComparisonTable.Print(bench, Chosen(parsed));
+    if (parsed.GetValue(save))
+        Baseline.Save(seconds);
+});
+var regressed = false;
+Add(new Command("regressions", "Set Ogive's throughput against the baseline, and fail if it has fallen.") { names },
+    (bench, parsed) => regressed = Baseline.HasRegressed(bench, Chosen(parsed)));
 foreach (var study in Discover<Study>())
     Add(new Command(study.Name, study.Description), (bench, _) => study.Run(bench));
-return root.Parse(args).Invoke();
+return root.Parse(args).Invoke() is not 0 and var failure ? failure : regressed ? 1 : 0;
+
+IEnumerable<Workload> Chosen(ParseResult parsed) =>
+    workloads.Where(workload => parsed.GetValue(names) is not { Length: > 0 } chosen || chosen.Contains(workload.Name));
 
 void Add(Command command, Action<Bench, ParseResult> run)
 {

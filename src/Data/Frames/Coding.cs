@@ -43,7 +43,7 @@ internal sealed record FactorCoding(string Name, Expression Source, IReadOnlyLis
 
     public double[][] Dummies(int[] codes)
     {
-        var dummies = Levels.Skip(First).Select(_ => new double[codes.Length]).ToArray();
+        var dummies = Levels.Skip(First).Select(_ => LargeArrays.Zeros(codes.Length)).ToArray();
         for (var row = 0; row < codes.Length; row++)
         {
             if (codes[row] >= First)

@@ -23,6 +23,13 @@ internal static class LargeArrays
         return array;
     }
 
+    public static double[] Zeros(int length)
+    {
+        var zeros = Allocate<double>(length);
+        Array.Clear(zeros);
+        return zeros;
+    }
+
     [DllImport("libc", EntryPoint = "madvise")]
     private static extern int Advise(nint address, nuint length, int advice);
 }
