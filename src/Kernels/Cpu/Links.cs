@@ -17,7 +17,7 @@ internal static unsafe class Links<TV>
     /// (x + 5) Φ(-x) exp(x²/2) for x ≥ 0, as a polynomial in (x - 5)/(x + 5) with the highest power first. It is the
     /// Chebyshev interpolant, and its error is below 2e-17.
     /// </summary>
-    private static ReadOnlySpan<double> TailPolynomial =>
+    public static ReadOnlySpan<double> TailPolynomial =>
     [
         -1.4191921893580604e-10, -7.842796363635921e-10, 1.322102962781694e-09, 9.268659037027118e-09,
         -7.068045653980906e-09, -6.740161179772032e-08, 3.87533092243584e-08, 4.334561019475754e-07,

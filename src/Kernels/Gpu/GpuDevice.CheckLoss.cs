@@ -1,0 +1,97 @@
+namespace Ogive.Kernels.Gpu;
+
+internal sealed partial class GpuDevice
+{
+    // Bounds the scratch columns, whatever the number of quantiles.
+    private const int FitsAtOnce = 32;
+
+    public void PrepareCheckLoss(in CheckLossData data, double jitterSize)
+    {
+        using var pass = Begin();
+        foreach (var slab in pass.Slabs(data.Rows))
+        {
+            var blocks = new CheckLossBlocks(slab.Read(data.X), slab.Read(data.Y), slab.Write(data.Jitter), slab.Write(data.InverseNorm));
+            slab.ForEach(1, new CheckLossSetupKernel(blocks, jitterSize, slab.Start));
+        }
+    }
+
+    public void CheckScores(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,
+        Span<double> scores, Span<double> losses)
+    {
+        var (p, members) = (data.Columns, weights.Count);
+        using var pass = Begin();
+        var (points, levels) = (pass.Upload(fits[..(taus.Length * p)]), pass.Upload(taus));
+        var (scoreTotals, lossTotals) = (pass.Zeros(taus.Length * members * p), pass.Zeros(losses.IsEmpty ? 0 : taus.Length * members));
+        foreach (var slab in pass.Slabs(data.Rows))
+        {
+            var (blocks, w) = (Read(slab, data), slab.Weights(weights));
+            foreach (var (first, count) in pass.Batches(taus.Length, FitsAtOnce))
+            {
+                var (slopes, residuals) = (slab.Scratch(count), losses.IsEmpty ? pass.None : slab.Scratch(count));
+                slab.ForEach(count,
+                    new JitteredResidualKernel(blocks, points.From(first * p, 0, 1), levels.From(first, 0, 1), residuals, pass.None, slopes));
+                slab.AddProducts(slopes, w, blocks.X, scoreTotals.From(first * members * p, 0, 1));
+                if (!losses.IsEmpty)
+                    slab.AddProducts(slab.Times(slopes, residuals), w, pass.None, lossTotals.From(first * members, 0, 1));
+            }
+        }
+
+        pass.Download(scoreTotals, scores[..scoreTotals.Stride]);
+        pass.Download(lossTotals, losses[..lossTotals.Stride]);
+    }
+
+    public void Keys(in CheckLossData data, ReadOnlySpan<double> fit, Span<double> keys)
+    {
+        using var pass = Begin();
+        var point = pass.Upload(fit[..data.Columns]);
+        foreach (var slab in pass.Slabs(keys.Length))
+            pass.Download(ResidualsAndKeys(slab, data, point).From(0, 1, 1), keys.Slice(slab.Start, slab.Rows));
+    }
+
+    public NearRow[][] FindNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> radii)
+    {
+        var found = Enumerable.Range(0, radii.Length).Select(_ => new List<NearRow>()).ToArray();
+        using var pass = Begin();
+        var points = pass.Upload(fits[..(radii.Length * data.Columns)]);
+        foreach (var slab in pass.Slabs(data.Rows))
+        {
+            foreach (var (fit, _) in pass.Batches(radii.Length, 1))
+            {
+                var all = ResidualsAndKeys(slab, data, points.From(fit * data.Columns, 0, 1));
+                var rows = slab.RowsBelow(all.From(0, 1, 1), radii[fit]);
+                var near = pass.Scratch(rows.Length, 2);
+                pass.ForEach(rows.Length, 2, new GatherKernel(new(pass.Upload(rows), 0, slab.Rows), all, near));
+                var values = pass.Download(near, 2 * rows.Length);
+                found[fit].AddRange(rows.Select((row, i) => new NearRow(slab.Start + row, values[i], values[rows.Length + i])));
+            }
+        }
+
+        return Array.ConvertAll(found, rows => rows.ToArray());
+    }
+
+    public void Residuals(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,
+        double tolerance, DeviceMatrix destination, Span<double> losses)
+    {
+        using var pass = Begin();
+        var (points, levels, totals) = (pass.Upload(fits[..(taus.Length * data.Columns)]), pass.Upload(taus), pass.Zeros(taus.Length));
+        foreach (var slab in pass.Slabs(data.Rows))
+        {
+            var terms = slab.Scratch(taus.Length);
+            slab.ForEach(taus.Length,
+                new ResidualKernel(slab.Read(data.X), slab.Read(data.Y), points, levels, slab.Write(destination), terms, tolerance));
+            slab.AddProducts(slab.Weights(weights.Member(0)), terms, pass.None, totals);
+        }
+
+        pass.Download(totals, losses[..taus.Length]);
+    }
+
+    private static CheckLossBlocks Read(Slab slab, in CheckLossData data) =>
+        new(slab.Read(data.X), slab.Read(data.Y), slab.Read(data.Jitter), slab.Read(data.InverseNorm));
+
+    private static Block ResidualsAndKeys(Slab slab, in CheckLossData data, Block fit)
+    {
+        var (both, none) = (slab.Scratch(2), slab.Pass.None);
+        slab.ForEach(1, new JitteredResidualKernel(Read(slab, data), fit, none, both.From(0, 0, 1), both.From(0, 1, 1), none));
+        return both;
+    }
+}

@@ -1,0 +1,160 @@
+using Ogive.Kernels.Cpu;
+
+namespace Ogive.Kernels.Gpu;
+
+/// <summary>
+/// The contract through ILGPU. Each call walks the slabs of its operands: row kernels fill scratch columns, and one tiled
+/// product sums them. This part holds the storage and the copies.
+/// </summary>
+internal sealed partial class GpuDevice(GpuSession session, int threads, bool isLane = false) : IDevice
+{
+    public GpuSession Session => session;
+
+    public string Name => session.Name;
+
+    public int Threads => threads;
+
+    public IHostArithmetic Host { get; } = HostOfCpu();
+
+    public IDevice Fork() => new GpuDevice(session, 1, isLane: true);
+
+    public void Dispose()
+    {
+        if (!isLane)
+            session.Runtime.Dispose();
+    }
+
+    public DeviceMatrix Allocate(int rows, int columns) => new(new GpuBuffer(session, rows, columns), rows, 0, columns);
+
+    public void Upload(ReadOnlySpan<HostColumn> columns, int[]? order, DeviceMatrix destination)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Length, destination.Columns);
+        foreach (var column in columns)
+            ArgumentOutOfRangeException.ThrowIfNotEqual(order?.Length ?? column.Values.Length, destination.Rows);
+        var staged = new double[Math.Min(destination.Rows, session.SlabRows)];
+        using var pass = Begin();
+        foreach (var slab in pass.Slabs(destination.Rows))
+        {
+            for (var j = 0; j < columns.Length; j++)
+            {
+                var (values, offset, scale) = columns[j];
+                for (var i = 0; i < slab.Rows; i++)
+                    staged[i] = (values[order?[slab.Start + i] ?? (slab.Start + i)] - offset) * scale;
+                pass.Upload(staged.AsSpan(0, slab.Rows), slab.Write(destination.Column(j)));
+            }
+        }
+    }
+
+    public DeviceMatrix Upload(double[][] columns)
+    {
+        var matrix = Allocate(columns[0].Length, columns.Length);
+        Upload(Array.ConvertAll(columns, column => new HostColumn(column)), null, matrix);
+        return matrix;
+    }
+
+    public DeviceGroups Upload(int[] codes, int count) => new GpuGroups(this, codes, count);
+
+    public void Download(DeviceMatrix column, Span<double> destination)
+    {
+        using var pass = Begin();
+        foreach (var slab in pass.Slabs(column.Rows))
+            pass.Download(slab.Read(column), destination.Slice(slab.Start, slab.Rows));
+    }
+
+    public void Gather(DeviceMatrix source, ReadOnlySpan<int> rows, DeviceMatrix destination)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(rows.Length, destination.Rows);
+        using var pass = Begin();
+        foreach (var slab in pass.Slabs(rows.Length))
+            Gather(pass, source, rows.Slice(slab.Start, slab.Rows), slab.Write(destination.Slice(0, source.Columns)));
+    }
+
+    public void Gather(DeviceMatrix source, ReadOnlySpan<int> rows, HostMatrix destination)
+    {
+        const int Height = HostMatrix.TileRows;
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(rows.Length, destination.Capacity);
+        for (var row = 0; row < rows.Length; row += Height)
+            destination.Row(row)[..(source.Columns * Height)].Clear();
+        using var pass = Begin();
+        foreach (var (first, count) in pass.Batches(rows.Length, session.SlabRows))
+        {
+            var gathered = pass.Scratch(count, source.Columns);
+            Gather(pass, source, rows.Slice(first, count), gathered);
+            var values = pass.Download(gathered, count * source.Columns);
+            for (var at = 0; at < values.Length; at++)
+                destination.Row(first + (at % count))[at / count * Height] = values[at];
+        }
+    }
+
+    public void Gather(in RowWeights weights, ReadOnlySpan<int> rows, Span<double> destination, int stride)
+    {
+        using var pass = Begin();
+        foreach (var (first, count) in pass.Batches(rows.Length, session.SlabRows))
+        {
+            var (listed, gathered) = (pass.Upload(rows.Slice(first, count)), pass.Scratch(count, weights.Count));
+            foreach (var slab in pass.Slabs(Spanning(rows.Slice(first, count))))
+                slab.WriteWeights(weights, listed, count, gathered);
+            for (var k = 0; k < weights.Count; k++)
+                pass.Download(gathered.From(0, k, 1), destination.Slice((k * stride) + first, count));
+        }
+
+        for (var k = 0; k < weights.Count; k++)
+            destination[(k * stride)..][rows.Length..HostMatrix.WholeTiles(rows.Length)].Clear();
+    }
+
+    public RandomWeights CreateRandomWeights(RandomWeightKind kind, long seed, int rows, DeviceGroups? units) =>
+        new GpuRandomWeights(session, kind, seed, units?.Count ?? rows, units);
+
+    public void Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle)
+    {
+        using var pass = Begin();
+        var triangle = pass.Upload(lowerTriangle[..(x.Columns * x.Columns)]);
+        foreach (var slab in pass.Slabs(x.Rows))
+            slab.ForEach(1, new TransformKernel(slab.Write(x), triangle));
+    }
+
+    public int[] RowsBelow(DeviceMatrix column, double limit)
+    {
+        using var pass = Begin();
+        var found = new List<int>();
+        foreach (var slab in pass.Slabs(column.Rows))
+            found.AddRange(slab.RowsBelow(slab.Read(column), limit).Select(row => slab.Start + row));
+        return [.. found];
+    }
+
+    /// <summary>On the host: order statistics are needed once for each fit, and never in a draw.</summary>
+    public void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads)
+    {
+        var values = new double[columns.Rows];
+        for (var j = 0; j < columns.Columns; j++)
+        {
+            Download(columns.Column(j), values);
+            var mean = values.Average();
+            var variance = values.Sum(value => (value - mean) * (value - mean)) / Math.Max(1, values.Length - 1);
+            spreads[j] = new ColumnSpread(Math.Sqrt(variance), Selection.Quantile(values, 0.25), Selection.Quantile(values, 0.75));
+        }
+    }
+
+    private static IHostArithmetic HostOfCpu()
+    {
+        using var cpu = CpuDevice.Create(1);
+        return cpu.Host;
+    }
+
+    private static RowRange Spanning(ReadOnlySpan<int> rows)
+    {
+        var range = new RowRange(int.MaxValue, 0);
+        foreach (var row in rows)
+            range = new RowRange(Math.Min(range.Start, row), Math.Max(range.End, row + 1));
+        return range;
+    }
+
+    private static void Gather(Pass pass, DeviceMatrix source, ReadOnlySpan<int> rows, Block destination)
+    {
+        var listed = pass.Upload(rows);
+        foreach (var slab in pass.Slabs(Spanning(rows)))
+            pass.ForEach(rows.Length, source.Columns, new GatherKernel(new(listed, slab.Start, slab.Rows), slab.Read(source), destination));
+    }
+
+    private Pass Begin() => new(session);
+}

@@ -1,0 +1,47 @@
+using System.Text.RegularExpressions;
+using ILGPU;
+using ILGPU.Backends.OpenCL;
+using ILGPU.Backends.PTX;
+using ILGPU.Runtime.CPU;
+using ILGPU.Runtime.Cuda;
+using ILGPU.Runtime.OpenCL;
+using Ogive.Kernels.Gpu;
+
+namespace Ogive.Tests.Kernels;
+
+/// <summary>Kernels are found by their interfaces, so a new one needs no entry here.</summary>
+public class CompilationTests
+{
+    private static readonly Context Context = Context.Create(builder => builder.DefaultCPU());
+
+    private static readonly Dictionary<string, Type> ByName = typeof(IKernel).Assembly.GetTypes()
+        .Where(type => type is { IsValueType: true, IsGenericType: false })
+        .Where(type => type.IsAssignableTo(typeof(IKernel)) || type.IsAssignableTo(typeof(IRowKernel)))
+        .ToDictionary(type => type.Name, type => type.IsAssignableTo(typeof(IKernel)) ? type : typeof(EachRow<>).MakeGenericType(type));
+
+    public static TheoryData<string> Kernels => [.. ByName.Keys];
+
+    [Theory]
+    [MemberData(nameof(Kernels))]
+    public void EveryKernelCompilesToPtxInDoublePrecision(string name)
+    {
+        // ILGPU takes null for "without LibDevice", though its signature does not say so.
+        using var backend = new PTXBackend(Context, CudaArchitecture.SM_70, CudaInstructionSet.ISA_70, nvvmAPI: null!);
+        var ptx = ((PTXCompiledKernel)KernelCompiler.Compile(backend, ByName[name])).PTXAssembly;
+        Assert.Contains(".entry", ptx, StringComparison.Ordinal);
+        Assert.DoesNotMatch(@"(add|mul|fma|div|sqrt|cvt)[.\w]*\.f32", ptx);
+    }
+
+    [Theory]
+    [MemberData(nameof(Kernels))]
+    public void EveryKernelCompilesToOpenCLWithinTheLeastSharedMemory(string name)
+    {
+        var capabilities =
+            new CLCapabilityContext(float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
+        using var backend = new CLBackend(Context, capabilities, CLDeviceVendor.AMD, CLCVersion.CL20);
+        var source = ((CLCompiledKernel)KernelCompiler.Compile(backend, ByName[name])).Source;
+        Assert.Contains("kernel void", source, StringComparison.Ordinal);
+        Assert.Equal(Regex.Count(source, "barrier"), Regex.Count(source, "barrier.*CLK_LOCAL_MEM_FENCE"));
+        Assert.InRange(Regex.Matches(source, @"local double \w+\[(\d+)\]").Sum(array => int.Parse(array.Groups[1].Value, null)), 0, 4096);
+    }
+}
