@@ -5,6 +5,13 @@ using Ogive.Benchmarks;
 // BenchmarkDotNet has flags of its own.
 if (args is ["suites", .. var rest])
 {
+    // Its child processes inherit the environment, but not the arguments.
+    if (rest is ["--device", var chosen, .. var others])
+    {
+        Environment.SetEnvironmentVariable(ResidentProblem.DeviceVariable, chosen);
+        rest = others;
+    }
+
     BenchmarkSwitcher.FromAssembly(typeof(Bench).Assembly).Run(rest);
     return 0;
 }

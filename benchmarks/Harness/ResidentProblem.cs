@@ -6,6 +6,8 @@ namespace Ogive.Benchmarks;
 /// <summary>The benchmarks' regression, whitened and on a device, for timing kernels and solvers without the layers above.</summary>
 internal sealed class ResidentProblem : IDisposable
 {
+    public const string DeviceVariable = "OGIVE_BENCHMARK_DEVICE";
+
     public ResidentProblem(IDevice device, int rows, int terms)
     {
         var columns = new SyntheticData(rows, terms, experiment: true).Columns;
@@ -30,6 +32,15 @@ internal sealed class ResidentProblem : IDisposable
     public RowWeights Draws { get; }
 
     public int Rows => Design.X.Rows;
+
+    /// <summary>One thread of the device of this name, or of the one given to the suites.</summary>
+    public static IDevice OpenDevice(string? name = null) => (name ?? Environment.GetEnvironmentVariable(DeviceVariable)) switch
+    {
+        null or "cpu" => DeviceSelector.OpenCpu(1),
+        "emulator" => DeviceSelector.OpenEmulator(1),
+        ("cuda" or "opencl") and var kind => DeviceSelector.OpenGpu(kind, 1),
+        var other => throw new ArgumentException($"--device cannot be '{other}'; give cpu, cuda, opencl or emulator."),
+    };
 
     public void Dispose() => Device.Dispose();
 }

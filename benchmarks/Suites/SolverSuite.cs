@@ -1,6 +1,5 @@
 using BenchmarkDotNet.Attributes;
 using Ogive.Kernels;
-using Ogive.Kernels.Cpu;
 using Ogive.Solvers;
 
 namespace Ogive.Benchmarks;
@@ -18,7 +17,7 @@ public class SolverSuite
     [Params(8, KernelSuite.Terms)]
     public int Terms { get; set; }
 
-    private ResidentProblem Problem => problem ??= new ResidentProblem(CpuDevice.Create(1), SyntheticData.CensusRows, Terms);
+    private ResidentProblem Problem => problem ??= new ResidentProblem(ResidentProblem.OpenDevice(), SyntheticData.CensusRows, Terms);
 
     [GlobalSetup]
     public void Upload() =>

@@ -40,7 +40,7 @@ public class UsageTests
     [InlineData("qr data.csv -f y~x --replicate-scale 0.05", "add --replicate-weights")]
     [InlineData("qr data.csv -f y~x --draws draws.csv", "nothing to save")]
     [InlineData("qr data.csv -f y~x --threads 0", "--threads")]
-    [InlineData("qr data.csv -f y~x --device cuda", "auto, cpu")]
+    [InlineData("qr data.csv -f y~x --device tpu", "auto, cpu, cuda, opencl, emulator")]
     [InlineData("qr data.csv -f y~x --format 1", "table, json, csv, markdown, latex")]
     [InlineData("qr data.csv -f y~x --by a,,b", "--by")]
     [InlineData("qr data.csv -f y~x --delimiter ab", "--delimiter")]

@@ -34,6 +34,20 @@ public class DrawDriverTests
         Assert.InRange(heard, 1, 64);
     }
 
+    [Fact]
+    public void FinishedDrawsAreKeptAndSkipped()
+    {
+        using var device = CpuDevice.Create(2);
+        var (draws, heard) = (DrawSet.Unfinished(1, 100), 0);
+        int[] kept = [0, 1, 2, 23, 40, 41, 99];
+        foreach (var draw in kept)
+            (draws.Values[0][draw], draws.Finished[draw]) = (-1, true);
+        DrawDriver.Run(device, new NumberingPlan(), Source(100), count => heard += count, CancellationToken.None, draws);
+
+        Assert.Equal(Enumerable.Range(0, 100).Select(draw => kept.Contains(draw) ? -1 : draw % 10 is 3 or 7 ? double.NaN : draw), draws.Values[0]);
+        Assert.Equal((93, 100), (heard, draws.Finished.Count(finished => finished)));
+    }
+
     private static BootstrapSource Source(int draws) => new(10, draws, RowWeights.Unit, RandomWeightKind.Exponential, 1, null);
 
     /// <summary>Each draw gives its own number, and some fail in each of the two ways.</summary>

@@ -26,13 +26,7 @@ internal sealed class InferenceFlags
             command.Value("--replicate-scale", "X", "Multiplies the replicates' sum of squares. Default: 1 over their number.");
         draws = command.Value("--draws", "FILE", "Save every draw or replicate as CSV.");
         threads = ThreadsFlag(command);
-        device = command.Choice("--device", Device.Auto, "Where to compute");
-    }
-
-    private enum Device
-    {
-        Auto,
-        Cpu,
+        device = command.Choice("--device", defaults.Device, "Where to compute");
     }
 
     public static Option<string> ThreadsFlag(Command command) =>
@@ -46,9 +40,6 @@ internal sealed class InferenceFlags
         parsed.Require(weights, bootstrap);
         parsed.Require(method, bootstrap);
         parsed.Require(scale, replicates);
-
-        // Both devices are the processor, so there is only the spelling to check.
-        parsed.Choice<Device>(device);
         return options with
         {
             Level = parsed.Number(level) ?? options.Level,
@@ -59,6 +50,7 @@ internal sealed class InferenceFlags
             ReplicateWeights = parsed.Name(replicates),
             ReplicateScale = parsed.Number(scale),
             Threads = parsed.Count(threads, least: 1),
+            Device = parsed.Choice<ComputeDevice>(device) ?? options.Device,
         };
     }
 

@@ -19,8 +19,10 @@ internal sealed class Estimation
     private readonly List<string> warnings;
     private readonly Dictionary<string, int> dropped;
     private readonly Dictionary<Estimate, double[]> draws = [];
-    private string deviceName = "";
-    private int threads;
+    private readonly DeviceUse devices;
+
+    /// <summary>The current sample's draws, which outlast a device that fails.</summary>
+    private DrawSet? sampleDraws;
     private int rowsUsed;
     private long drawsDone;
 
@@ -41,6 +43,7 @@ internal sealed class Estimation
             ReplicatePrefix = options.ReplicateWeights,
         });
         (warnings, dropped) = ([.. Frame.Warnings], new(Frame.Dropped));
+        devices = new DeviceUse(options, warnings);
     }
 
     public string Formula { get; }
@@ -58,11 +61,13 @@ internal sealed class Estimation
             var group = model.By is null ? "" : $"Group {Wording.Quote(model.By)}: ";
             try
             {
-                using var device = DeviceSelector.Open(options.Threads);
-                (deviceName, threads) = (device.Name, device.Threads);
-                var context = new FitContext(device, options, cancellation);
-                Record(context, estimator(context, model));
-                warnings.AddRange(context.Warnings.Select(warning => group + warning));
+                sampleDraws = null;
+                devices.Run(model.RowCount, options.Bootstrap, device =>
+                {
+                    var context = new FitContext(device, options, cancellation);
+                    Record(context, estimator(context, model));
+                    warnings.AddRange(context.Warnings.Select(warning => group + warning));
+                });
             }
             catch (SolverException failure)
             {
@@ -91,7 +96,7 @@ internal sealed class Estimation
             Diagnostics = Diagnostics,
             Warnings = warnings,
             DrawsByEstimate = draws,
-            Run = new RunSummary(deviceName, threads, fitClock.Elapsed - drawClock.Elapsed, drawClock.Elapsed),
+            Run = new RunSummary(devices.Names, devices.Threads, fitClock.Elapsed - drawClock.Elapsed, drawClock.Elapsed),
         };
     }
 
@@ -106,8 +111,10 @@ internal sealed class Estimation
         {
             drawClock.Start();
             var total = (long)source.Count * Frame.Samples.Count;
-            var set = DrawDriver.Run(context.Device, fit.PlanDraws(), source,
-                progress is null ? null : count => progress.Report(new(drawsDone += count, total, drawClock.Elapsed)), cancellation);
+            var plan = fit.PlanDraws();
+            var set = sampleDraws ??= DrawSet.Unfinished(plan.Width, source.Count);
+            DrawDriver.Run(context.Device, plan, source,
+                progress is null ? null : count => progress.Report(new(drawsDone += count, total, drawClock.Elapsed)), cancellation, set);
             drawDiagnostics = DrawReview.Review(set, findings, context);
             var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / source.Count));
             inference.Apply(findings, tests, context.Device.Threads);

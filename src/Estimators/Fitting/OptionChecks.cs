@@ -18,6 +18,7 @@ internal static class OptionChecks
             "--bootstrap and --replicate-weights are two sources of errors; give only one.");
         Require(options.ReplicateScale is null or (> 0 and < double.PositiveInfinity), "--replicate-scale must be a positive number.");
         Require(options.ReplicateScale is null || options.ReplicateWeights is not null, "--replicate-scale needs --replicate-weights.");
+        Require(Enum.IsDefined(options.Device), "--device has an unknown value.");
         Require(Enum.IsDefined(options.BootstrapWeights) && Enum.IsDefined(options.BootstrapMethod),
             "--bootstrap-weights or --bootstrap-method has an unknown value.");
     }

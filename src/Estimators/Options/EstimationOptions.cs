@@ -1,6 +1,8 @@
+using Ogive.Kernels;
+
 namespace Ogive.Estimators;
 
-/// <summary>The choices that every estimator shares: the sample, the inference and the threads.</summary>
+/// <summary>The choices that every estimator shares: the sample, the inference and where to compute.</summary>
 public abstract record EstimationOptions
 {
     private protected EstimationOptions()
@@ -42,4 +44,10 @@ public abstract record EstimationOptions
 
     /// <summary>The most threads to use. The default is one for each processor.</summary>
     public int? Threads { get; init; }
+
+    /// <summary>Where to compute. Asking for a device that is absent is bad input.</summary>
+    public ComputeDevice Device { get; init; } = ComputeDevice.Auto;
+
+    /// <summary>Replaces the choice that auto makes, so that tests can supply a device.</summary>
+    internal Func<IDevice>? AutoDevice { get; init; }
 }

@@ -33,13 +33,15 @@ internal readonly record struct RowWeights(int Count)
         ? this with { Count = argument.Columns, Argument = argument, Function = function, Parameters = parameters }
         : throw new InvalidOperationException("The weights already have a function.");
 
-    public RowWeights Member(int member) => this with
+    public RowWeights Member(int member) => Members(member, 1);
+
+    public RowWeights Members(int first, int count) => this with
     {
-        Count = 1,
-        Stored = Stored is { Columns: > 1 } stored ? stored.Column(member) : Stored,
-        FirstDraw = FirstDraw + member,
-        Argument = Argument?.Column(member),
-        Parameters = Parameters.IsEmpty ? default : Parameters.Slice(member, 1),
+        Count = count,
+        Stored = Stored is { Columns: > 1 } stored ? stored.Slice(first, count) : Stored,
+        FirstDraw = FirstDraw + first,
+        Argument = Argument?.Slice(first, count),
+        Parameters = Parameters.IsEmpty ? default : Parameters.Slice(first, count),
     };
 }
 

@@ -57,7 +57,7 @@ internal static class GpuCatalog
         return new GpuDevice(new GpuSession("emulator", new GpuRuntime(accelerator), memoryBytes, slabRows), threads);
     }
 
-    private static List<FoundGpu> Find(string kind)
+    public static List<FoundGpu> Find(string kind)
     {
         try
         {

@@ -14,7 +14,7 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
 
     public int Threads => threads;
 
-    public IHostArithmetic Host { get; } = HostOfCpu();
+    public IHostArithmetic Host { get; init; } = HostOfCpu();
 
     public IDevice Fork() => new GpuDevice(session, 1, isLane: true);
 

@@ -9,9 +9,7 @@ namespace Ogive.Solvers;
 internal sealed class DrawDriver
 {
     private const int CalibrationDraws = 16;
-    private const int LargestBlock = 16;
     private const int DrawsInGeneratorCall = 8;
-    private const double LeastLaneBytes = 48 << 20;
 
     private readonly IDevice device;
     private readonly IDrawPlan plan;
@@ -22,32 +20,32 @@ internal sealed class DrawDriver
     private readonly Lane?[] lanes;
     private readonly int blockSize;
 
-    private DrawDriver(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation)
+    private DrawDriver(IDevice device, IDrawPlan plan, DrawSource source, DrawSet draws, Action<int>? finished,
+        CancellationToken cancellation)
     {
-        (this.device, this.plan, this.source, this.finished, this.cancellation) = (device, plan, source, finished, cancellation);
-        draws = new DrawSet(new double[plan.Width][], new bool[source.Count], new(StringComparer.Ordinal));
-        for (var j = 0; j < plan.Width; j++)
-            draws.Values[j] = new double[source.Count];
-        lanes = new Lane?[device.Threads];
-
-        // All lanes together keep a few columns' worth, or a fixed amount where the rows are few.
-        var column = (double)source.Rows * sizeof(double);
-        var affordable = Math.Max(LeastLaneBytes, 4 * column) / (column * lanes.Length * (plan.ColumnsForEachDraw + source.ColumnsForEachDraw));
-        blockSize = affordable >= LargestBlock ? LargestBlock : 1 << (int)Math.Log2(Math.Max(1, affordable));
+        (this.device, this.plan, this.source, this.draws) = (device, plan, source, draws);
+        (this.finished, this.cancellation, lanes) = (finished, cancellation, new Lane?[device.Threads]);
+        var columns = lanes.Length * (plan.ColumnsForEachDraw + source.ColumnsForEachDraw);
+        var affordable = device.BatchBytes(source.Rows) / ((double)source.Rows * sizeof(double) * columns);
+        blockSize = affordable >= device.LargestBatch ? device.LargestBatch : 1 << (int)Math.Log2(Math.Max(1, affordable));
     }
 
-    /// <summary><paramref name="finished"/> hears how many more draws have ended, from one thread at a time.</summary>
-    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation)
+    /// <summary>
+    /// Runs the draws that are not yet finished in <paramref name="draws"/>, or all of a new set. After an exception the set still
+    /// holds every finished draw. <paramref name="finished"/> hears how many more have ended, from one thread at a time.
+    /// </summary>
+    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation,
+        DrawSet? draws = null)
     {
-        var driver = new DrawDriver(device, plan, source, finished, cancellation);
+        draws ??= DrawSet.Unfinished(plan.Width, source.Count);
+        var driver = new DrawDriver(device, plan, source, draws, finished, cancellation);
         try
         {
-            var calibrated = Math.Min(source.Count, CalibrationDraws);
-            driver.Run(0, calibrated, Math.Min(driver.blockSize, DrawsInGeneratorCall));
-            if (source.Count > calibrated)
+            driver.RunUnfinished(CalibrationDraws, Math.Min(driver.blockSize, DrawsInGeneratorCall));
+            if (draws.Finished.AsSpan().Contains(false))
                 plan.Calibrate(device);
-            driver.Run(calibrated, source.Count, driver.blockSize);
-            return driver.draws;
+            driver.RunUnfinished(source.Count, driver.blockSize);
+            return draws;
         }
         finally
         {
@@ -56,11 +54,23 @@ internal sealed class DrawDriver
         }
     }
 
-    private void Run(int first, int end, int size) => Workers.Run(lanes.Length, (end - first + size - 1) / size, (worker, block) =>
+    /// <summary>Runs up to this many draws, in blocks of consecutive ones.</summary>
+    private void RunUnfinished(int most, int size)
     {
-        var start = first + (block * size);
-        Fit(lanes[worker] ??= OpenLane(), start, Math.Min(size, end - start));
-    });
+        var blocks = new List<RowRange>();
+        for (var start = 0; start < source.Count && most > 0;)
+        {
+            var end = start;
+            while (end < source.Count && end - start < Math.Min(size, most) && !draws.Finished[end])
+                end++;
+            if (end > start)
+                blocks.Add(new RowRange(start, end));
+            (most, start) = (most - (end - start), Math.Max(end, start + 1));
+        }
+
+        Workers.Run(lanes.Length, blocks.Count,
+            (worker, block) => Fit(lanes[worker] ??= OpenLane(), blocks[block].Start, blocks[block].Count));
+    }
 
     private Lane OpenLane()
     {
@@ -106,6 +116,7 @@ internal sealed class DrawDriver
                 draws.FailureCauses[cause] = draws.FailureCauses.GetValueOrDefault(cause) + 1;
             }
 
+            draws.Finished.AsSpan(first, count).Fill(true);
             finished?.Invoke(count);
         }
     }

@@ -41,4 +41,16 @@ internal readonly record struct DrawBlock(double[] Storage, string?[] Failures, 
 }
 
 /// <summary>Every draw of every number. A failed draw is NaN throughout.</summary>
-internal sealed record DrawSet(double[][] Values, bool[] Failed, SortedDictionary<string, int> FailureCauses);
+internal sealed record DrawSet(double[][] Values, bool[] Failed, SortedDictionary<string, int> FailureCauses)
+{
+    /// <summary>The draws whose values or failure are recorded. The driver runs only the others.</summary>
+    public bool[] Finished { get; } = new bool[Failed.Length];
+
+    public static DrawSet Unfinished(int width, int count)
+    {
+        var values = new double[width][];
+        for (var j = 0; j < width; j++)
+            values[j] = new double[count];
+        return new DrawSet(values, new bool[count], new(StringComparer.Ordinal));
+    }
+}

@@ -1,10 +1,58 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ogive.Kernels;
 using Ogive.Kernels.Cpu;
+using Ogive.Kernels.Gpu;
 
 namespace Ogive.Solvers;
 
-/// <summary>The one place where a device is chosen.</summary>
+/// <summary>The one place where a device is chosen. Methods that reach ILGPU are never inlined, so a CPU run does not load it.</summary>
 internal static class DeviceSelector
 {
-    public static IDevice Open(int? threads) => CpuDevice.Create(threads ?? Environment.ProcessorCount);
+    /// <summary>Below this many rows times draws, the processor finishes in about the seconds that compiling kernels takes.</summary>
+    public const double LeastGpuWork = 1e9;
+
+    // ILGPU asks for the unversioned OpenCL library, which many systems have only in a development package.
+    private static readonly string[] CudaDrivers = OperatingSystem.IsWindows() ? ["nvcuda.dll"] : ["libcuda.so", "libcuda.so.1"];
+    private static readonly string OpenCLDriver = OperatingSystem.IsWindows() ? "OpenCL.dll" : "libOpenCL.so";
+
+    public static IDevice OpenCpu(int threads) => CpuDevice.Create(threads);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static IDevice OpenEmulator(int threads) => GpuCatalog.OpenEmulator(threads);
+
+    /// <summary>The usable device of a kind with the most memory. Without one, the exception says what was looked for.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static IDevice OpenGpu(string kind, int threads)
+    {
+        var found = GpuCatalog.Find(kind);
+        return Best(found) is { } gpu ? GpuCatalog.Open(gpu, threads) : throw new DeviceException(
+            found.Count == 0 ? Absence(kind) : string.Join("; ", found.Select(each => $"{each.Name} was found, but {each.Problem}")));
+    }
+
+    /// <summary>A card of its own when the job is large enough to repay it, and otherwise the processor.</summary>
+    public static IDevice OpenFastest(int rows, int draws, int threads) =>
+        ((double)rows * draws >= LeastGpuWork && (HasDriver(GpuCatalog.Cuda) || HasDriver(GpuCatalog.OpenCL)) ? OpenCard(threads) : null)
+        ?? OpenCpu(threads);
+
+    /// <summary>CUDA before OpenCL, which may list the same card again.</summary>
+    public static FoundGpu? Best(IEnumerable<FoundGpu> found) => found.Where(gpu => gpu.Problem is null)
+        .OrderBy(gpu => gpu.SharesHostMemory).ThenBy(gpu => gpu.Kind != GpuCatalog.Cuda).ThenByDescending(gpu => gpu.MemoryBytes)
+        .FirstOrDefault();
+
+    /// <summary>Every device of a kind, or one without a name that says why there is none.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static List<FoundGpu> List(string kind) =>
+        GpuCatalog.Find(kind) is { Count: > 0 } found ? found : [new FoundGpu(kind, 0, "", 0, false, Absence(kind))];
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static IDevice? OpenCard(int threads) =>
+        Best(GpuCatalog.Find()) is { SharesHostMemory: false } gpu ? GpuCatalog.Open(gpu, threads) : null;
+
+    private static bool HasDriver(string kind) =>
+        Array.Exists(kind == GpuCatalog.Cuda ? CudaDrivers : [OpenCLDriver], static name => NativeLibrary.TryLoad(name, out _));
+
+    private static string Absence(string kind) => HasDriver(kind) ? "its driver is installed but reports no device"
+        : kind == GpuCatalog.Cuda ? $"NVIDIA's driver, {CudaDrivers[0]}, was not found"
+        : $"{OpenCLDriver} was not found" + (OperatingSystem.IsLinux() ? " (on Debian and Ubuntu it is in ocl-icd-opencl-dev)" : "");
 }

@@ -30,6 +30,7 @@ internal sealed class QuantileRefits
             var rows = widthFactor * sample.RowsWithinError(tau, Slack * (Math.Sqrt(p) + TailStandardErrors));
             Build(lane, t, pilot, sample.RadiusHolding(lane, pilot, rows));
         });
+        Place(device);
     }
 
     public QuantileProblem Problem { get; }
@@ -42,6 +43,9 @@ internal sealed class QuantileRefits
     public double[] Pilots { get; }
 
     public Band[] Bands { get; }
+
+    /// <summary>The bands on a device that can solve them.</summary>
+    public DeviceBuffer? PlacedBands { get; private set; }
 
     public void NoteStep(int quantile, double length)
     {
@@ -68,6 +72,13 @@ internal sealed class QuantileRefits
             if (radius > band.Radius)
                 Build(lane, t, band.Pilot, radius);
         });
+        Place(device);
+    }
+
+    private void Place(IDevice device)
+    {
+        PlacedBands?.Dispose();
+        PlacedBands = device is IBandDevice solver ? CentreFinisher.Place(solver, this) : null;
     }
 
     private void Build(IDevice device, int t, double[] pilot, double radius) => Bands[t] =

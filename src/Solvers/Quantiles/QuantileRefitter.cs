@@ -15,6 +15,9 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
     private readonly int[] basis = new int[refits.Problem.Columns];
     private double[] bandWeights = [];
 
+    /// <summary>Null unless the device solves bands itself.</summary>
+    public CentreFinisher? Centres { get; } = device is IBandDevice bands ? new(bands, device.Host, refits, mostMembers) : null;
+
     /// <summary>The refits that had to go back to the data.</summary>
     public int Repairs { get; private set; }
 
@@ -26,15 +29,25 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
         var p = problem.Columns;
         var flatSlope = VertexSearch.FlatSlope(refits.TotalWeight, problem.Sample.Rows);
         device.CheckScores(problem.Sample.Data, refits.Pilots, refits.Taus, weights, scores, []);
+        if (refits.PlacedBands is { } placed)
+            Centres?.FindCentres(placed, weights, scores);
         for (var t = 0; t < refits.Bands.Length; t++)
         {
             var band = refits.Bands[t];
             if (bandWeights.Length < band.Length * weights.Count)
                 bandWeights = new double[band.Length * mostMembers];
-            device.Gather(weights, band.Rows, bandWeights, band.Length);
+            if (Centres is null)
+                device.Gather(weights, band.Rows, bandWeights, band.Length);
             for (var k = 0; k < weights.Count; k++)
             {
                 var result = coefficients.Slice((k * stride) + (t * p), p);
+                if (Centres is not null)
+                {
+                    if (Centres.TryFinish(t, k, flatSlope, basis) && problem.PlaneThrough(basis, scratch, result))
+                        continue;
+                    device.Gather(weights.Member(k), band.Rows, bandWeights.AsSpan(k * band.Length), band.Length);
+                }
+
                 var certified = solver.Solve(band, bandWeights.AsSpan(k * band.Length, band.Length),
                     scores.AsSpan(((t * weights.Count) + k) * p, p), flatSlope, leanUp: false, cold: false);
                 if (certified && Vertex.BasisRows(band, solver.Simplex, basis) == p && problem.PlaneThrough(basis, scratch, result))

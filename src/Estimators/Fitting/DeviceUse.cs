@@ -1,0 +1,51 @@
+using Ogive.Data;
+using Ogive.Kernels;
+using Ogive.Kernels.Gpu;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>Opens a device for each sample, and under auto repeats on the processor the work that a GPU could not finish.</summary>
+internal sealed class DeviceUse(EstimationOptions options, List<string> warnings)
+{
+    private readonly List<string> names = [];
+    private bool hasFailed;
+
+    public int Threads { get; } = options.Threads ?? Environment.ProcessorCount;
+
+    /// <summary>Every device that took part, in order.</summary>
+    public string Names => string.Join(", ", names);
+
+    /// <summary>The work may be called twice, and must leave no trace of a failed call but its finished draws.</summary>
+    public void Run(int rows, int draws, Action<IDevice> work)
+    {
+        var name = "the GPU";
+        try
+        {
+            using var device = Open(rows, draws);
+            if (!names.Contains(name = device.Name))
+                names.Add(name);
+            work(device);
+        }
+        catch (DeviceException failure) when (options.Device == ComputeDevice.Auto && !hasFailed)
+        {
+            warnings.Add($"The processor took over from {name}, keeping the finished draws, because {failure.Message}.");
+            hasFailed = true;
+            Run(rows, draws, work);
+        }
+        catch (DeviceException failure)
+        {
+            throw new InputException(
+                $"--device {options.Device.ToString().ToLowerInvariant()} cannot be used: {failure.Message}; try --device cpu.", failure);
+        }
+    }
+
+    private IDevice Open(int rows, int draws) => (hasFailed ? ComputeDevice.Cpu : options.Device) switch
+    {
+        ComputeDevice.Auto => options.AutoDevice?.Invoke() ?? DeviceSelector.OpenFastest(rows, draws, Threads),
+        ComputeDevice.Cuda => DeviceSelector.OpenGpu(GpuCatalog.Cuda, Threads),
+        ComputeDevice.OpenCL => DeviceSelector.OpenGpu(GpuCatalog.OpenCL, Threads),
+        ComputeDevice.Emulator => DeviceSelector.OpenEmulator(Threads),
+        _ => DeviceSelector.OpenCpu(Threads),
+    };
+}

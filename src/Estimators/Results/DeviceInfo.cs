@@ -1,0 +1,36 @@
+using Ogive.Kernels.Cpu;
+using Ogive.Kernels.Gpu;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>A device that was found, or a kind of device that was not.</summary>
+public sealed record DeviceInfo
+{
+    internal DeviceInfo(ComputeDevice device, string? name, long? memoryBytes, string? problem) =>
+        (Device, Name, MemoryBytes, Problem) = (device, name, memoryBytes, problem);
+
+    /// <summary>The choice that asks for it.</summary>
+    public ComputeDevice Device { get; }
+
+    /// <summary>What it is, or null if there is none of its kind.</summary>
+    public string? Name { get; }
+
+    /// <summary>A GPU's memory.</summary>
+    public long? MemoryBytes { get; }
+
+    /// <summary>Why it cannot be used, or null if it can.</summary>
+    public string? Problem { get; }
+
+    /// <summary>Asks the drivers what this machine has.</summary>
+    public static IReadOnlyList<DeviceInfo> Find() =>
+    [
+        new(ComputeDevice.Cpu, $"{Environment.ProcessorCount} threads, {CpuDevice.NativeBits}-bit vectors", null, null),
+        .. Gpus(ComputeDevice.Cuda, GpuCatalog.Cuda),
+        .. Gpus(ComputeDevice.OpenCL, GpuCatalog.OpenCL),
+        new(ComputeDevice.Emulator, "the GPU code on the processor, for testing", null, null),
+    ];
+
+    private static IEnumerable<DeviceInfo> Gpus(ComputeDevice device, string kind) => DeviceSelector.List(kind).Select(gpu =>
+        new DeviceInfo(device, gpu.Name.Length > 0 ? gpu.Name : null, gpu.MemoryBytes > 0 ? gpu.MemoryBytes : null, gpu.Problem));
+}

@@ -1,0 +1,104 @@
+namespace Ogive.Kernels.Gpu;
+
+internal sealed partial class GpuDevice : IBandDevice
+{
+    // Besides the regressors: the residual, the inverse norm and the row's place in the data.
+    private const int ExtraBandColumns = 3;
+
+    /// <summary>Enough draws that their groups fill a card, as far as a slab of scratch columns for each allows.</summary>
+    public int LargestBatch => session.Memory.Budget >= 4096L * session.SlabRows * sizeof(double) ? 64 : 8;
+
+    /// <summary>The most doubles for a shelf of bands, and for their working columns.</summary>
+    private long ShelfLength => Math.Min(session.Memory.Budget / 4 / sizeof(double), 1 << 28);
+
+    public double BatchBytes(int rows) => session.Memory.Budget / 4.0;
+
+    public DeviceBuffer PlaceBands(in CheckLossData data, BandRows[] bands)
+    {
+        var placed = new PlacedBands(session, bands.Length, data.Columns);
+        var mostRows = ShelfLength / Math.Max(data.Columns + ExtraBandColumns, BandProblem.StateColumns + 1);
+        var (together, rows) = (new List<int>(), 0L);
+        foreach (var (index, band) in bands.Index())
+        {
+            if (band.NearKey == 0 || band.Rows.Length == 0 || band.Rows.Length > mostRows)
+                continue;
+            if (rows + band.Rows.Length > mostRows)
+            {
+                placed.Shelves.Add(Shelve(data, bands, together));
+                (together, rows) = ([], 0);
+            }
+
+            together.Add(index);
+            rows += band.Rows.Length;
+        }
+
+        if (rows > 0)
+            placed.Shelves.Add(Shelve(data, bands, together));
+        return placed;
+    }
+
+    public void FindCentres(DeviceBuffer bands, in RowWeights weights, ReadOnlySpan<double> scores, Span<double> centres)
+    {
+        var placed = (PlacedBands)bands;
+        var (p, members, length) = (placed.Columns, weights.Count, BandCentre.Length(placed.Columns));
+        centres[..(placed.Count * members * length)].Clear();
+        foreach (var shelf in placed.Shelves)
+        {
+            using var pass = Begin();
+            var (rows, layout) = (pass.Read(shelf.Page) with { Stride = shelf.Rows }, pass.Upload(shelf.Layout));
+            var forEachDraw = ((BandProblem.StateColumns + 1L) * shelf.Rows) + ((long)shelf.Bands.Count * (length + (p * (p + 3))));
+            foreach (var (first, count) in pass.Batches(members, (int)Math.Max(1, ShelfLength / forEachDraw)))
+            {
+                var (groups, w) = (shelf.Bands.Count * count, pass.Scratch(shelf.Rows, count));
+                foreach (var slab in pass.Slabs(shelf.Span))
+                    slab.WriteWeights(weights.Members(first, count), rows.From(0, p + 2, 1), shelf.Rows, w);
+                var (pilots, results) = (pass.Scratch(p, groups), pass.Scratch(length, groups));
+                foreach (var (place, band) in shelf.Bands.Index())
+                    pass.Upload(scores.Slice(((band * members) + first) * p, count * p), pilots.From(0, place * count, 1));
+                pass.Launch(groups, new CentreKernel(rows, layout, w, pilots, pass.Scratch(shelf.Rows, count * BandProblem.StateColumns),
+                    pass.Scratch(p * (p + 2), groups), results));
+                foreach (var (place, band) in shelf.Bands.Index())
+                    pass.Download(results.From(0, place * count, 1), centres.Slice(((band * members) + first) * length, count * length));
+            }
+        }
+    }
+
+    private Shelf Shelve(in CheckLossData data, BandRows[] bands, List<int> chosen)
+    {
+        int[] rows = [.. chosen.SelectMany(band => bands[band].Rows)];
+        var (p, layout) = (data.Columns, new List<double>());
+        var page = new Page((long)rows.Length * (p + ExtraBandColumns));
+        using var pass = Begin();
+        var block = pass.Write(page) with { Stride = rows.Length };
+        Gather(pass, data.X, rows, block);
+        Gather(pass, data.InverseNorm, rows, block.From(0, p + 1, 1));
+        pass.Upload(Array.ConvertAll(rows, row => (double)row), block.From(0, p + 2, 1));
+        var first = 0;
+        foreach (var (listed, residuals, nearKey) in chosen.Select(band => bands[band]))
+        {
+            pass.Upload(residuals.AsSpan(0, listed.Length), block.From(first, p, 1));
+            layout.AddRange([first, listed.Length, Math.Max(nearKey, 0.25 * Math.Abs(residuals[listed.Length / 2])), nearKey]);
+            first += listed.Length;
+        }
+
+        return new Shelf(page, chosen, [.. layout], rows.Length, Spanning(rows));
+    }
+
+    /// <summary>Bands that one launch solves, with the <see cref="CentreKernel.Bands"/> that describes them.</summary>
+    private sealed record Shelf(Page Page, List<int> Bands, double[] Layout, int Rows, RowRange Span);
+
+    private sealed class PlacedBands(GpuSession session, int count, int columns) : DeviceBuffer
+    {
+        public int Count => count;
+
+        public int Columns => columns;
+
+        public List<Shelf> Shelves { get; } = [];
+
+        public override void Dispose()
+        {
+            lock (session.Turn)
+                Shelves.ForEach(shelf => session.Memory.Free(shelf.Page));
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using ILGPU;
+
+namespace Ogive.Kernels.Gpu;
+
+/// <summary>A group for each band and draw writes a <see cref="BandCentre"/>.</summary>
+/// <param name="Shelf">The bands' rows: the regressors, the residual and the inverse norm.</param>
+/// <param name="Bands">For each band: its first row, its rows, its typical residual and its near key.</param>
+/// <param name="Weights">A column for each draw.</param>
+/// <param name="Scores">A column for each group, as are the systems and the centres.</param>
+/// <param name="State">The working columns of each draw.</param>
+/// <param name="Systems">Room for a Newton system, and then its solution.</param>
+/// <param name="Centres">The results.</param>
+internal readonly record struct CentreKernel(
+    Block Shelf, Block Bands, Block Weights, Block Scores, Block State, Block Systems, Block Centres) : IKernel
+{
+    public const int BandFields = 4;
+
+    private const int MostIterations = 40;
+    private const double ShareOfBoundary = 0.95;
+
+    // The path is about mu from the vertex, which only has to lie well within the near rows.
+    private const double FinalShareOfKey = 0.02;
+
+    private int P => Scores.Stride;
+
+    public void Run()
+    {
+        var shared = SharedMemory.Allocate<double>(ProductTile.SharedLength);
+        int band = Grid.IdxX / Weights.Columns * BandFields, draw = Grid.IdxX % Weights.Columns, first = (int)Bands[band];
+        var problem = new BandProblem(Shelf.From(first, 0, P), Shelf.From(first, P, 2), Weights.From(first, draw, 1),
+            State.From(first, draw * BandProblem.StateColumns, BandProblem.StateColumns), (int)Bands[band + 1]);
+        var centre = Centres.From(BandCentre.Header, Grid.IdxX, 1);
+        var nearKey = Bands[band + 3];
+        var iterations = FollowPath(problem, Bands[band + 2], FinalShareOfKey * nearKey, centre, shared);
+
+        Group.Barrier();
+        var own = problem.Settle(centre, nearKey);
+        var place = (int)GroupSteps.Sum(own, Group.IdxX, shared);
+        problem.List(nearKey, place, BandCentre.MostRows(P), centre.From(2 * P, 0, 1));
+        if (Group.IdxX == Group.DimX - 1)
+        {
+            Centres[0, Grid.IdxX] = place + own;
+            Centres[1, Grid.IdxX] = iterations;
+        }
+
+        for (var j = 0; j < P; j += ProductTile.Side)
+            Accumulate(problem, new ProductTile(j, Math.Min(ProductTile.Side, P - j), P, 1), shared);
+        AddScore();
+        for (var j = Group.IdxX; j < P; j += Group.DimX)
+            centre[P + j] = Systems[(j * (P + 1)) + P, Grid.IdxX];
+    }
+
+    /// <summary>Stops early if a singular system makes mu NaN. The host then finds that it cannot certify the centre.</summary>
+    private int FollowPath(BandProblem problem, double mu, double finalMu, Block centre, ArrayView<double> shared)
+    {
+        var step = Systems.From(P * (P + 1), Grid.IdxX, 1);
+        for (var j = Group.IdxX; j < P; j += Group.DimX)
+            centre[j] = 0;
+        var totalWeight = GroupSteps.Sum(problem.Start(mu), Group.DimX, shared);
+        int iterations = 0, most = MostIterations;
+        for (var aim = 0.5 * mu; iterations < most; iterations++)
+        {
+            problem.Linearise(aim);
+            for (var tile = 0; tile < ProductTile.Across(P) * ProductTile.Across(P + 1); tile++)
+                Accumulate(problem, ProductTile.Numbered(tile, P, P + 1), shared);
+            AddScore();
+            GroupSteps.Solve(Systems.From(0, Grid.IdxX, 1), P, step);
+
+            var length = ShareOfBoundary / Math.Max(ShareOfBoundary, GroupSteps.Max(problem.Direct(step, aim), shared));
+            var reached = GroupSteps.Sum(problem.Advance(length, aim), Group.DimX, shared) / (2 * totalWeight);
+            for (var j = Group.IdxX; j < P; j += Group.DimX)
+                centre[j] += length * step[j];
+
+            // After a short step, the next should mostly return to the path.
+            aim = reached * Math.Max(0.15, 0.8 * (1 - length));
+            most = reached > finalMu ? most : 0;
+        }
+
+        return iterations;
+    }
+
+    private void Accumulate(BandProblem problem, ProductTile tile, ArrayView<double> shared) =>
+        tile.Multiply(problem, 0, problem.Rows, shared, Systems.From(0, Grid.IdxX, 1), P + 1);
+
+    private void AddScore()
+    {
+        Group.Barrier();
+        for (var j = Group.IdxX; j < P; j += Group.DimX)
+            Systems[(j * (P + 1)) + P, Grid.IdxX] += Scores[j, Grid.IdxX];
+    }
+}

@@ -1,0 +1,71 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// One lane's refits on a device that solves whole bands. The device gives a centre, the exact score there and every row within
+/// a key of it. The simplex runs on those few rows alone, and its vertex is the true one if it is nearer than that key.
+/// </summary>
+internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, QuantileRefits refits, int mostMembers)
+{
+    // Rows closer than this are ties that only the jitter orders, which an interior point cannot resolve.
+    private const double LeastKey = 1e-8;
+
+    // The device and the host round their keys and norms differently.
+    private const double Margin = 0.999;
+
+    private readonly int p = refits.Problem.Columns;
+    private readonly Simplex simplex = new(host, refits.Problem.Columns, refits.Problem.Cancellation);
+    private readonly double[] centres = new double[refits.Bands.Length * mostMembers * BandCentre.Length(refits.Problem.Columns)];
+    private readonly int[] nearRows = new int[BandCentre.MostRows(refits.Problem.Columns)];
+    private readonly double[] step = new double[refits.Problem.Columns];
+    private double[] residuals = [];
+    private double[] nearWeights = [];
+    private int members;
+
+    /// <summary>The refits that needed no more of the host than their near rows.</summary>
+    public int Finished { get; private set; }
+
+    /// <summary>The interior-point iterations of all refits, each times the rows of its band.</summary>
+    public long RowIterations { get; private set; }
+
+    public static DeviceBuffer Place(IBandDevice device, QuantileRefits refits) => device.PlaceBands(refits.Problem.Sample.Data,
+        Array.ConvertAll(refits.Bands, band => new BandRows(band.Rows, band.Residuals, NearKey(band))));
+
+    public void FindCentres(DeviceBuffer bands, in RowWeights weights, ReadOnlySpan<double> scores)
+    {
+        members = weights.Count;
+        device.FindCentres(bands, weights, scores, centres);
+    }
+
+    /// <summary>Lists the data's rows that define a certified vertex, or returns false to leave the refit to the host.</summary>
+    public bool TryFinish(int quantile, int member, double flatSlope, Span<int> basis)
+    {
+        var band = refits.Bands[quantile];
+        var centre = new BandCentre(centres.AsSpan(((quantile * members) + member) * BandCentre.Length(p)), p);
+        RowIterations += (long)centre.Iterations * band.Rows.Length;
+        if (!centre.IsListed || !band.Certifies(Dense.Norm(centre.Step)))
+            return false;
+        if (residuals.Length < band.Length)
+            (residuals, nearWeights) = (new double[band.Length], new double[band.Length]);
+        for (var i = 0; i < centre.Count; i++)
+        {
+            var (row, residual, weight) = centre.Near(i);
+            (nearRows[i], residuals[row], nearWeights[row]) = (row, residual, weight);
+        }
+
+        simplex.Start(band.Tau, centre.Score, flatSlope, leanUp: false);
+        simplex.Rows.Add(band, nearRows.AsSpan(0, centre.Count), residuals, nearWeights);
+        if (!simplex.Minimise() || !(Dense.Norm(simplex.Step) < Margin * NearKey(band)))
+            return false;
+        centre.Step.CopyTo(step);
+        Dense.AddScaled(step, 1, simplex.Step);
+        if (!band.Certifies(Dense.Norm(step)) || Vertex.BasisRows(band, simplex, basis) < p)
+            return false;
+        refits.NoteStep(quantile, Dense.Norm(step));
+        Finished++;
+        return true;
+    }
+
+    private static double NearKey(Band band) => band.WorkingKey / 2 > LeastKey ? band.WorkingKey / 2 : 0;
+}
