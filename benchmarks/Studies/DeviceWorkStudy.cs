@@ -11,7 +11,8 @@ internal sealed class DeviceWorkStudy : Study
 
     public override string Name => "device-work";
 
-    public override string Description => "Multiply-adds and bytes for each draw on a GPU. Without --device, the emulator counts them.";
+    public override string Description =>
+        "Multiply-adds and bytes for each draw on a GPU. Without --device, the emulator counts them.";
 
     public override void Run(Bench bench)
     {
@@ -31,7 +32,8 @@ internal sealed class DeviceWorkStudy : Study
         var fits = problem.Quantiles.Solve(device, [0.5], RowWeights.Unit, rows);
         var refits = new QuantileRefits(device, problem.Quantiles, fits, RowWeights.Unit, rows);
         var refitter = new QuantileRefitter(problem.Device, refits, Draws);
-        var (counted, up, down, band) = (host.MultiplyAdds, runtime.BytesUploaded, runtime.BytesDownloaded, refits.Bands[0].Rows.Length);
+        var (counted, up, down, band) =
+            (host.MultiplyAdds, runtime.BytesUploaded, runtime.BytesDownloaded, refits.Bands[0].Rows.Length);
         refitter.Solve(problem.Draws with { Count = Draws }, new double[Draws * p], p);
 
         // The device's share is the score over all rows and each iteration's Newton system. The host also factorises two bases.
@@ -51,7 +53,8 @@ internal sealed class DeviceWorkStudy : Study
         public void Multiply(HostMatrix x, int rows, ReadOnlySpan<double> v, Span<double> result) =>
             inner.Multiply(x, Count(rows, v.Length, 4 * v.Length * v.Length), v, result);
 
-        public void InverseNorms(HostMatrix x, int rows, Span<double> result) => inner.InverseNorms(x, Count(rows, x.Columns), result);
+        public void InverseNorms(HostMatrix x, int rows, Span<double> result) =>
+            inner.InverseNorms(x, Count(rows, x.Columns), result);
 
         public void SubtractMultiple(Span<double> values, int rows, double step, ReadOnlySpan<double> direction) =>
             inner.SubtractMultiple(values, Count(rows, 1), step, direction);
@@ -59,13 +62,16 @@ internal sealed class DeviceWorkStudy : Study
         public void Gram(HostMatrix x, int rows, int columns, ReadOnlySpan<double> weights, Span<double> gram) =>
             inner.Gram(x, Count(rows, columns * columns), columns, weights, gram);
 
-        public double Move(HostMatrix x, int rows, ReadOnlySpan<double> start, ReadOnlySpan<double> step, ReadOnlySpan<double> weights,
-            Span<double> moved, Span<double> score) => inner.Move(x, Count(rows, 2 * step.Length), start, step, weights, moved, score);
+        public double Move(HostMatrix x, int rows, ReadOnlySpan<double> start, ReadOnlySpan<double> step,
+            ReadOnlySpan<double> weights,
+            Span<double> moved, Span<double> score) =>
+                inner.Move(x, Count(rows, 2 * step.Length), start, step, weights, moved, score);
 
         public void Sides(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> weights, Span<double> sides) =>
             inner.Sides(Count(rows, 1), residuals, weights, sides);
 
-        public int RowsWithin(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> inverseNorms, ReadOnlySpan<double> weights,
+        public int RowsWithin(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> inverseNorms,
+            ReadOnlySpan<double> weights,
             double limit, Span<int> found) => inner.RowsWithin(Count(rows, 1), residuals, inverseNorms, weights, limit, found);
 
         public int Crossings(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> sides, ReadOnlySpan<double> rates,

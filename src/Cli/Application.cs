@@ -42,7 +42,10 @@ internal static class Application
     private static void Dispatch(IReadOnlyList<string> args, StandardStreams streams, CancellationToken cancellationToken)
     {
         OgiveCommand[] commands =
-            [new QrCommand(), new QteCommand(), new DemoCommand(), new SimulateCommand(), new DescribeCommand(), new DevicesCommand()];
+        [
+            new QrCommand(), new QteCommand(), new DemoCommand(), new SimulateCommand(), new DescribeCommand(),
+            new DevicesCommand(),
+        ];
         var version = new Option<bool>("--version") { Description = "Show the version." };
         var help = new HelpAction { MaxWidth = 100 };
         var root = new Command("ogive", "Distributional treatment effects, with bootstrap bands and tests.")

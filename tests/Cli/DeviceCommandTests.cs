@@ -8,13 +8,15 @@ namespace Ogive.Tests.Cli;
 
 public class DeviceCommandTests
 {
-    private static readonly string Data = "y,x\n" + string.Concat(Enumerable.Range(0, 41).Select(i => $"{Math.Sin(i * i) + (i / 9.0)},{i}\n"));
+    private static readonly string Data =
+        "y,x\n" + string.Concat(Enumerable.Range(0, 41).Select(i => $"{Math.Sin(i * i) + (i / 9.0)},{i}\n"));
 
     [Fact]
     public void DevicesListsEveryKindInEveryFormat()
     {
         var listed = Outcome.Of("devices", "--format", "json").Json.GetProperty("devices").EnumerateArray();
-        Assert.Equal(["cpu", "cuda", "opencl", "emulator"], listed.Select(each => each.GetProperty("device").GetString()).Distinct());
+        Assert.Equal(["cpu", "cuda", "opencl", "emulator"],
+            listed.Select(each => each.GetProperty("device").GetString()).Distinct());
         Assert.StartsWith("device,name,memory_bytes,problem\ncpu,", Outcome.Of("devices", "--format", "csv").Succeeded().Output);
         Assert.Contains("emulator", Outcome.Of("devices").Succeeded().Output);
     }
@@ -35,7 +37,8 @@ public class DeviceCommandTests
     [SkippableFact]
     public void AnAbsentDeviceIsBadInputThatSaysWhatWasLookedFor()
     {
-        Skip.If(DeviceInfo.Find().Any(found => found is { Device: ComputeDevice.Cuda, Name: not null }), "This machine has a CUDA device.");
+        Skip.If(DeviceInfo.Find().Any(found => found is { Device: ComputeDevice.Cuda, Name: not null }),
+            "This machine has a CUDA device.");
         Fit("cuda").Failed(ExitCode.BadInput, "--device cuda", "driver");
     }
 
@@ -53,7 +56,8 @@ public class DeviceCommandTests
         Assert.Equal((0, loads), (code, fresh.Asked.Contains("ILGPU")));
     }
 
-    private static Outcome Fit(string device) => Outcome.OfInput(Data, "qr", "-", "-f", "y ~ x", "--device", device, "--format", "json");
+    private static Outcome Fit(string device) =>
+        Outcome.OfInput(Data, "qr", "-", "-f", "y ~ x", "--device", device, "--format", "json");
 
     /// <summary>Loads the product anew, and notes every assembly that it asks for.</summary>
     private sealed class FreshContext : AssemblyLoadContext

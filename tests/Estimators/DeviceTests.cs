@@ -8,8 +8,10 @@ namespace Ogive.Tests.Estimators;
 
 public class DeviceTests
 {
-    private static readonly Table Table = Experiment.Generate(200).With("site", row => row / 5).With("w", row => 1 + (row % 7 / 3.1));
-    private static readonly QuantileRegressionOptions Regression = new() { Tau = [0.3, 0.6], Bootstrap = 3, Weights = "w", Threads = 2 };
+    private static readonly Table Table =
+        Experiment.Generate(200).With("site", row => row / 5).With("w", row => 1 + (row % 7 / 3.1));
+    private static readonly QuantileRegressionOptions Regression =
+        new() { Tau = [0.3, 0.6], Bootstrap = 3, Weights = "w", Threads = 2 };
 
     [SkippableTheory]
     [InlineData("emulator-2x1", BootstrapWeights.Exponential, BootstrapMethod.Refit, null)]
@@ -17,7 +19,8 @@ public class DeviceTests
     [InlineData("opencl", BootstrapWeights.Multinomial, BootstrapMethod.Refit, null)]
     [InlineData("opencl", BootstrapWeights.Exponential, BootstrapMethod.Multiplier, "site")]
     [InlineData("cuda", BootstrapWeights.Multinomial, BootstrapMethod.Refit, "site")]
-    public void RegressionsAndEffectsAgreeWithTheProcessor(string device, BootstrapWeights weights, BootstrapMethod method, string? cluster)
+    public void RegressionsAndEffectsAgreeWithTheProcessor(string device, BootstrapWeights weights, BootstrapMethod method,
+        string? cluster)
     {
         var regression = Regression with { BootstrapWeights = weights, BootstrapMethod = method, Cluster = cluster };
         AssertAgree(Fit(regression), Fit(regression with { AutoDevice = () => TestDevices.Open(device) }));
@@ -32,7 +35,8 @@ public class DeviceTests
             Propensity = cluster is null ? PropensityModel.Logit : PropensityModel.Probit,
         };
         AssertAgree(QuantileTreatmentEffects.Fit(Table, Experiment.Formula, effects),
-            QuantileTreatmentEffects.Fit(Table, Experiment.Formula, effects with { AutoDevice = () => TestDevices.Open(device) }));
+            QuantileTreatmentEffects.Fit(Table, Experiment.Formula,
+                effects with { AutoDevice = () => TestDevices.Open(device) }));
     }
 
     [Fact]
@@ -50,7 +54,8 @@ public class DeviceTests
         var result = QuantileRegression.Fit(Table, Experiment.Covariates, options with { AutoDevice = () => device }, progress);
 
         Assert.Equal("emulator, cpu", result.Run.Device);
-        Assert.Contains(result.Warnings, warning => warning.Contains("took over from emulator") && warning.Contains("out of memory"));
+        Assert.Contains(result.Warnings, warning =>
+            warning.Contains("took over from emulator") && warning.Contains("out of memory"));
         Assert.Equal((8, 30), (heard[0], heard[^1]));
         AssertAgree(Fit(options), result, extraWarnings: 1);
     }
@@ -65,7 +70,8 @@ public class DeviceTests
         AssertAgree(Fit(options), result, extraWarnings: 1);
     }
 
-    private static EstimationResult Fit(QuantileRegressionOptions options) => QuantileRegression.Fit(Table, Experiment.Covariates, options);
+    private static EstimationResult Fit(QuantileRegressionOptions options) =>
+        QuantileRegression.Fit(Table, Experiment.Covariates, options);
 
     private static void Exhaust(GpuMemory memory)
     {
@@ -76,7 +82,8 @@ public class DeviceTests
     private static void AssertAgree(EstimationResult expected, EstimationResult actual, int extraWarnings = 0)
     {
         static IEnumerable<double?> Numbers(EstimationResult result) => result.Estimates.SelectMany(row =>
-            new[] { row.Value, row.StandardError }.Concat(result.DrawsOf(row).Select(draw => double.IsNaN(draw) ? null : (double?)draw)));
+            new[] { row.Value,
+                row.StandardError }.Concat(result.DrawsOf(row).Select(draw => double.IsNaN(draw) ? null : (double?)draw)));
         Assert.Equal(expected.Warnings.Count + extraWarnings, actual.Warnings.Count);
         Experiment.AssertClose(Numbers(expected), Numbers(actual), 1e-8);
     }

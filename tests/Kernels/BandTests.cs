@@ -14,7 +14,8 @@ public class BandTests
         const int Rows = 260;
         const double NearKey = 0.02;
         using var rig = new Rig(device, Rows);
-        var (x, y, zero, inverseNorm, w) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, 0, 0), rig.Matrix(1, 0.5, 1), rig.Weights(2));
+        var (x, y, zero, inverseNorm, w) =
+            (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, 0, 0), rig.Matrix(1, 0.5, 1), rig.Weights(2));
         var (data, solver) = (new CheckLossData(x.Device, y.Device, zero.Device, inverseNorm.Device), (IBandDevice)rig.Device);
         var order = Enumerable.Range(0, Rows).OrderBy(i => Math.Abs(y[i, 0])).ToArray();
         var band = new BandRows(order, [.. order.Select(i => y[i, 0])], NearKey);
@@ -29,10 +30,12 @@ public class BandTests
             var centre = new BandCentre(centres.AsSpan((2 + k) * BandCentre.Length(p)), p);
             var (step, near) = (centre.Step.ToArray(), new List<(int Row, double Residual, double Weight)>());
             double Residual(int i) => y[i, 0] - x.Dot(i, step);
-            Close(Table(1, p, (_, j) => rig.Sum(i => w.At(i, k) * (0.3 - (Residual(i) < 0 ? 1 : 0)) * x[i, j])), centre.Score.ToArray());
+            Close(Table(1, p, (_, j) => rig.Sum(i => w.At(i, k) * (0.3 - (Residual(i) < 0 ? 1 : 0)) * x[i, j])),
+                centre.Score.ToArray());
             for (var i = 0; i < centre.Count; i++)
                 near.Add(centre.Near(i));
-            Close(order.Where(i => Math.Abs(Residual(i)) * inverseNorm[i, 0] < NearKey).SelectMany(i => new[] { i, Residual(i), w.At(i, k) }),
+            Close(order.Where(i => Math.Abs(Residual(i)) * inverseNorm[i, 0] < NearKey)
+                .SelectMany(i => new[] { i, Residual(i), w.At(i, k) }),
                 near.Order().SelectMany(row => new[] { order[row.Row], row.Residual, row.Weight }));
 
             // The optimality condition: the near rows, taking any share of their weight, can cancel the score.

@@ -33,7 +33,8 @@ public static class TestDevices
 
     /// <summary>The emulator's names give its warp size and warps in a group. Any real GPU joins by itself.</summary>
     private static IEnumerable<string> Names =>
-        ["cpu-128", "cpu-256", "cpu-512", "emulator-2x1", "emulator-3x2", "opencl", .. Gpu("cuda") is null ? [] : new[] { "cuda" }];
+        ["cpu-128", "cpu-256", "cpu-512", "emulator-2x1", "emulator-3x2", "opencl", .. Gpu("cuda") is null
+            ? [] : new[] { "cuda" }];
 
     /// <summary>Enough rows that the device splits a pass.</summary>
     public static int ManyRows(string name) => name.StartsWith("emulator", StringComparison.Ordinal) ? 300 : 16_500;
@@ -57,6 +58,7 @@ public static class TestDevices
     private static IDevice Shared(string kind)
     {
         lock (Opened)
-            return Opened.TryGetValue(kind, out var device) ? device : Opened[kind] = GpuCatalog.Open(Require(kind), 1, slabRows: 10_000);
+            return Opened.TryGetValue(kind, out var device) ? device : Opened[kind] =
+                GpuCatalog.Open(Require(kind), 1, slabRows: 10_000);
     }
 }

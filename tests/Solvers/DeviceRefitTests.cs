@@ -14,10 +14,11 @@ public class DeviceRefitTests
     [SkippableTheory]
     [InlineData(Shape.Continuous, false, 1, 8)]
     [InlineData(Shape.Continuous, true, 1, 8)]
-    [InlineData(Shape.Outliers, false, 1, 0)]
+    [InlineData(Shape.Outliers, false, 1, 6)]
     [InlineData(Shape.BadlyScaled, false, 1, 7)]
-    [InlineData(Shape.MassAtZero, true, 1, 0)]
-    [InlineData(Shape.Ties, false, 1, 0)]
+    [InlineData(Shape.MassAtZero, true, 1, 4)]
+    [InlineData(Shape.Ties, false, 1, 4)]
+    [InlineData(Shape.RepeatedRows, true, 1, 6)]
     [InlineData(Shape.RareDummies, true, 1, 0)]
     [InlineData(Shape.Continuous, false, 0.02, 0)]
     public void RefitsOnTheDeviceEqualTheProcessors(Shape shape, bool multinomial, double widthFactor, int fewestFinished)
@@ -45,7 +46,8 @@ public class DeviceRefitTests
     [Fact]
     public void AutoPrefersAUsableCardOfItsOwnThenCudaThenMemory()
     {
-        FoundGpu single = new("cuda", 0, "single", 99, false, "it has no double precision"), builtIn = new("opencl", 0, "built in", 99, true, null);
+        FoundGpu single = new("cuda", 0, "single", 99, false, "it has no double precision"), builtIn =
+            new("opencl", 0, "built in", 99, true, null);
         FoundGpu openCL = new("opencl", 1, "card", 50, false, null), small = new("cuda", 1, "small", 4, false, null);
         Assert.Null(DeviceSelector.Best([single]));
         Assert.Equal(openCL, DeviceSelector.Best([single, builtIn, openCL]));

@@ -44,7 +44,8 @@ public class DrawDriverTests
             (draws.Values[0][draw], draws.Finished[draw]) = (-1, true);
         DrawDriver.Run(device, new NumberingPlan(), Source(100), count => heard += count, CancellationToken.None, draws);
 
-        Assert.Equal(Enumerable.Range(0, 100).Select(draw => kept.Contains(draw) ? -1 : draw % 10 is 3 or 7 ? double.NaN : draw), draws.Values[0]);
+        Assert.Equal(Enumerable.Range(0, 100).Select(draw => kept.Contains(draw) ? -1 : draw % 10 is 3 or 7 ? double.NaN : draw),
+            draws.Values[0]);
         Assert.Equal((93, 100), (heard, draws.Finished.Count(finished => finished)));
     }
 

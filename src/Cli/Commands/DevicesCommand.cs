@@ -17,6 +17,7 @@ internal sealed class DevicesCommand : OgiveCommand
         using var files = new OutputFiles(null);
         var destination = output.Reserve(parsed, streams, files);
         var devices = DeviceInfo.Find();
-        destination.Write(writer => DeviceWriter.Write(devices, destination.Format, writer, destination.Layout.Width), cancellationToken);
+        destination.Write(writer =>
+            DeviceWriter.Write(devices, destination.Format, writer, destination.Layout.Width), cancellationToken);
     }
 }

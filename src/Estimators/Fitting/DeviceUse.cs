@@ -5,7 +5,9 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>Opens a device for each sample, and under auto repeats on the processor the work that a GPU could not finish.</summary>
+/// <summary>
+/// Opens a device for each sample, and under auto repeats on the processor the work that a GPU could not finish.
+/// </summary>
 internal sealed class DeviceUse(EstimationOptions options, List<string> warnings)
 {
     private readonly List<string> names = [];
@@ -36,7 +38,8 @@ internal sealed class DeviceUse(EstimationOptions options, List<string> warnings
         catch (DeviceException failure)
         {
             throw new InputException(
-                $"--device {options.Device.ToString().ToLowerInvariant()} cannot be used: {failure.Message}; try --device cpu.", failure);
+                $"--device {options.Device.ToString().ToLowerInvariant()} cannot be used: {failure.Message}; try --device cpu.",
+                    failure);
         }
     }
 

@@ -18,24 +18,29 @@ internal interface IBandDevice
 /// <summary>Rows near a pilot fit.</summary>
 /// <param name="Rows">Their places in the data, roughly in order of their keys.</param>
 /// <param name="Residuals">Their residuals at the pilot.</param>
-/// <param name="NearKey">A centre lists the rows whose key there is below this. At zero the band is left unsolved.</param>
+/// <param name="NearKey">A key that holds a few dozen rows at the pilot. At zero the band is left unsolved.</param>
 internal sealed record BandRows(int[] Rows, double[] Residuals, double NearKey);
 
-/// <summary>One result of <see cref="IBandDevice.FindCentres"/>. It is exact about its point, however good that point is.</summary>
+/// <summary>
+/// One result of <see cref="IBandDevice.FindCentres"/>. It is exact about its point, however good that point is.
+/// </summary>
 internal readonly ref struct BandCentre(ReadOnlySpan<double> values, int p)
 {
-    /// <summary>The count of near rows and of iterations come first, then the step, the score and the rows.</summary>
-    public const int Header = 2;
+    /// <summary>The count of near rows, the iterations and the key come first, then the step, the score and the rows.</summary>
+    public const int Header = 3;
 
     private readonly ReadOnlySpan<double> values = values;
 
     /// <summary>False when the band was left unsolved, or the near rows are too many to list.</summary>
     public bool IsListed => Count > 0 && Count <= MostRows(p);
 
-    /// <summary>The rows with weight whose key at the centre is below <see cref="BandRows.NearKey"/>.</summary>
+    /// <summary>The rows with weight whose key at the centre is below <see cref="NearKey"/>.</summary>
     public int Count => (int)values[0];
 
     public int Iterations => (int)values[1];
+
+    /// <summary>The band's own, or less where ties would bring too many rows within that.</summary>
+    public double NearKey => values[2];
 
     /// <summary>The move from the pilot.</summary>
     public ReadOnlySpan<double> Step => values.Slice(Header, p);

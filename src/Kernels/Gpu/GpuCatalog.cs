@@ -39,7 +39,8 @@ internal static class GpuCatalog
             context = ContextFor(gpu.Kind);
             var accelerator = DevicesOf(context)[gpu.Index].CreateAccelerator(context);
             var bytes = UsableShare * (accelerator is CudaAccelerator cuda ? cuda.GetFreeMemory() : accelerator.MemorySize);
-            return new GpuDevice(new GpuSession($"{gpu.Kind}: {gpu.Name}", new GpuRuntime(accelerator), (long)bytes, slabRows), threads);
+            return new GpuDevice(new GpuSession($"{gpu.Kind}: {gpu.Name}", new GpuRuntime(accelerator), (long)bytes, slabRows),
+                threads);
         }
         catch (Exception fault) when (GpuRuntime.IsFault(fault))
         {
@@ -53,7 +54,8 @@ internal static class GpuCatalog
         int? slabRows = null)
     {
         var device = new CPUDevice(warpSize, warpsInGroup, numMultiprocessors: 1);
-        var accelerator = device.CreateCPUAccelerator(Context.Create(builder => builder.CPU(device)), CPUAcceleratorMode.Parallel);
+        var accelerator =
+            device.CreateCPUAccelerator(Context.Create(builder => builder.CPU(device)), CPUAcceleratorMode.Parallel);
         return new GpuDevice(new GpuSession("emulator", new GpuRuntime(accelerator), memoryBytes, slabRows), threads);
     }
 
@@ -84,7 +86,8 @@ internal static class GpuCatalog
 
     private static string? ProblemWith(Device device) => device switch
     {
-        CudaDevice { Architecture: null } or CudaDevice { InstructionSet: null } => "ILGPU does not know its architecture or driver",
+        CudaDevice { Architecture: null } or CudaDevice { InstructionSet: null } =>
+            "ILGPU does not know its architecture or driver",
         CLDevice { Capabilities.Float64: false } => "it has no double precision",
         CLDevice openCL when openCL.CLStdVersion < CLCVersion.CL20 || !openCL.Capabilities.GenericAddressSpace =>
             "it lacks OpenCL C 2.0's generic address space",

@@ -46,7 +46,8 @@ internal sealed partial class GpuDevice : IBandDevice
         {
             using var pass = Begin();
             var (rows, layout) = (pass.Read(shelf.Page) with { Stride = shelf.Rows }, pass.Upload(shelf.Layout));
-            var forEachDraw = ((BandProblem.StateColumns + 1L) * shelf.Rows) + ((long)shelf.Bands.Count * (length + (p * (p + 3))));
+            var forEachDraw =
+                ((BandProblem.StateColumns + 1L) * shelf.Rows) + ((long)shelf.Bands.Count * (length + (p * (p + 3))));
             foreach (var (first, count) in pass.Batches(members, (int)Math.Max(1, ShelfLength / forEachDraw)))
             {
                 var (groups, w) = (shelf.Bands.Count * count, pass.Scratch(shelf.Rows, count));
@@ -55,10 +56,12 @@ internal sealed partial class GpuDevice : IBandDevice
                 var (pilots, results) = (pass.Scratch(p, groups), pass.Scratch(length, groups));
                 foreach (var (place, band) in shelf.Bands.Index())
                     pass.Upload(scores.Slice(((band * members) + first) * p, count * p), pilots.From(0, place * count, 1));
-                pass.Launch(groups, new CentreKernel(rows, layout, w, pilots, pass.Scratch(shelf.Rows, count * BandProblem.StateColumns),
+                pass.Launch(groups,
+                    new CentreKernel(rows, layout, w, pilots, pass.Scratch(shelf.Rows, count * BandProblem.StateColumns),
                     pass.Scratch(p * (p + 2), groups), results));
                 foreach (var (place, band) in shelf.Bands.Index())
-                    pass.Download(results.From(0, place * count, 1), centres.Slice(((band * members) + first) * length, count * length));
+                    pass.Download(results.From(0, place * count, 1),
+                        centres.Slice(((band * members) + first) * length, count * length));
             }
         }
     }
@@ -77,7 +80,10 @@ internal sealed partial class GpuDevice : IBandDevice
         foreach (var (listed, residuals, nearKey) in chosen.Select(band => bands[band]))
         {
             pass.Upload(residuals.AsSpan(0, listed.Length), block.From(first, p, 1));
-            layout.AddRange([first, listed.Length, Math.Max(nearKey, 0.25 * Math.Abs(residuals[listed.Length / 2])), nearKey]);
+
+            // The path starts wide enough for the steps that a band is built to hold.
+            var firstMu = Math.Max(nearKey, 0.15 * Math.Abs(residuals[(int)(0.9 * listed.Length)]));
+            layout.AddRange([first, listed.Length, firstMu, nearKey]);
             first += listed.Length;
         }
 

@@ -10,7 +10,8 @@ internal sealed partial class GpuDevice
         using var pass = Begin();
         foreach (var slab in pass.Slabs(data.Rows))
         {
-            var blocks = new CheckLossBlocks(slab.Read(data.X), slab.Read(data.Y), slab.Write(data.Jitter), slab.Write(data.InverseNorm));
+            var blocks =
+                new CheckLossBlocks(slab.Read(data.X), slab.Read(data.Y), slab.Write(data.Jitter), slab.Write(data.InverseNorm));
             slab.ForEach(1, new CheckLossSetupKernel(blocks, jitterSize, slab.Start));
         }
     }
@@ -21,7 +22,8 @@ internal sealed partial class GpuDevice
         var (p, members) = (data.Columns, weights.Count);
         using var pass = Begin();
         var (points, levels) = (pass.Upload(fits[..(taus.Length * p)]), pass.Upload(taus));
-        var (scoreTotals, lossTotals) = (pass.Zeros(taus.Length * members * p), pass.Zeros(losses.IsEmpty ? 0 : taus.Length * members));
+        var (scoreTotals, lossTotals) =
+            (pass.Zeros(taus.Length * members * p), pass.Zeros(losses.IsEmpty ? 0 : taus.Length * members));
         foreach (var slab in pass.Slabs(data.Rows))
         {
             var (blocks, w) = (Read(slab, data), slab.Weights(weights));
@@ -29,7 +31,8 @@ internal sealed partial class GpuDevice
             {
                 var (slopes, residuals) = (slab.Scratch(count), losses.IsEmpty ? pass.None : slab.Scratch(count));
                 slab.ForEach(count,
-                    new JitteredResidualKernel(blocks, points.From(first * p, 0, 1), levels.From(first, 0, 1), residuals, pass.None, slopes));
+                    new JitteredResidualKernel(blocks, points.From(first * p, 0, 1), levels.From(first, 0, 1), residuals,
+                        pass.None, slopes));
                 slab.AddProducts(slopes, w, blocks.X, scoreTotals.From(first * members * p, 0, 1));
                 if (!losses.IsEmpty)
                     slab.AddProducts(slab.Times(slopes, residuals), w, pass.None, lossTotals.From(first * members, 0, 1));
@@ -73,12 +76,14 @@ internal sealed partial class GpuDevice
         double tolerance, DeviceMatrix destination, Span<double> losses)
     {
         using var pass = Begin();
-        var (points, levels, totals) = (pass.Upload(fits[..(taus.Length * data.Columns)]), pass.Upload(taus), pass.Zeros(taus.Length));
+        var (points, levels, totals) =
+            (pass.Upload(fits[..(taus.Length * data.Columns)]), pass.Upload(taus), pass.Zeros(taus.Length));
         foreach (var slab in pass.Slabs(data.Rows))
         {
             var terms = slab.Scratch(taus.Length);
             slab.ForEach(taus.Length,
-                new ResidualKernel(slab.Read(data.X), slab.Read(data.Y), points, levels, slab.Write(destination), terms, tolerance));
+                new ResidualKernel(slab.Read(data.X), slab.Read(data.Y), points, levels, slab.Write(destination), terms,
+                    tolerance));
             slab.AddProducts(slab.Weights(weights.Member(0)), terms, pass.None, totals);
         }
 

@@ -35,7 +35,8 @@ internal sealed partial class GpuDevice
     {
         var (p, added) = (scores.X.Columns, scores.Correction ?? default);
         using var pass = Begin();
-        var (totals, loadings, byCluster) = (pass.Zeros(p * p), pass.Upload(added.Loadings), new double[(long)p * (clusters?.Count ?? 0)]);
+        var (totals, loadings, byCluster) =
+            (pass.Zeros(p * p), pass.Upload(added.Loadings), new double[(long)p * (clusters?.Count ?? 0)]);
         foreach (var slab in pass.Slabs(scores.X.Rows))
         {
             var rows = slab.Scratch(p);

@@ -9,14 +9,16 @@ internal sealed partial class GpuDevice
         var (gramTotals, crossTotals, squareTotals) = (pass.Zeros(members * m * m), pass.Zeros(members * m), pass.Zeros(members));
         foreach (var slab in pass.Slabs(basis.Rows))
         {
-            var (columns, w, target) = (Build(slab, basis), slab.Weights(weights), slab.Read(targets.Slice(0, Math.Min(members, targets.Columns))));
+            var (columns, w, target) =
+                (Build(slab, basis), slab.Weights(weights), slab.Read(targets.Slice(0, Math.Min(members, targets.Columns))));
             var weighted = slab.Times(w, target);
             slab.AddProducts(w, columns, columns, gramTotals, lowerOnly: true);
             slab.AddSums(weighted, columns, crossTotals);
             slab.AddSums(slab.Times(weighted, target), pass.None, squareTotals);
         }
 
-        var (grams, crosses, squares) = (new double[members * m * m], pass.Download(crossTotals, members * m), pass.Download(squareTotals, members));
+        var (grams, crosses, squares) =
+            (new double[members * m * m], pass.Download(crossTotals, members * m), pass.Download(squareTotals, members));
         DownloadSymmetric(pass, gramTotals, m, grams);
         for (var k = 0; k < members; k++)
         {
@@ -47,7 +49,8 @@ internal sealed partial class GpuDevice
     {
         var m = basis.Columns;
         using var pass = Begin();
-        var (triangle, uploaded, totals) = (pass.Upload(orthonormaliser[..(m * m)]), pass.Upload(coefficients[..m]), pass.Zeros(m));
+        var (triangle, uploaded, totals) =
+            (pass.Upload(orthonormaliser[..(m * m)]), pass.Upload(coefficients[..m]), pass.Zeros(m));
         foreach (var slab in pass.Slabs(basis.Rows))
         {
             var (columns, w) = (Build(slab, basis), slab.Weights(weights.Member(0)));

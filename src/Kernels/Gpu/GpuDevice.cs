@@ -12,7 +12,8 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
 
     public string Name => session.Name;
 
-    public int Threads => threads;
+    /// <summary>Lanes take turns at the device, so a few keep it busy and more would only hold memory.</summary>
+    public int Threads => Math.Min(threads, 8);
 
     public IHostArithmetic Host { get; init; } = HostOfCpu();
 
@@ -131,7 +132,8 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
             Download(columns.Column(j), values);
             var mean = values.Average();
             var variance = values.Sum(value => (value - mean) * (value - mean)) / Math.Max(1, values.Length - 1);
-            spreads[j] = new ColumnSpread(Math.Sqrt(variance), Selection.Quantile(values, 0.25), Selection.Quantile(values, 0.75));
+            spreads[j] =
+                new ColumnSpread(Math.Sqrt(variance), Selection.Quantile(values, 0.25), Selection.Quantile(values, 0.75));
         }
     }
 
@@ -153,7 +155,8 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
     {
         var listed = pass.Upload(rows);
         foreach (var slab in pass.Slabs(Spanning(rows)))
-            pass.ForEach(rows.Length, source.Columns, new GatherKernel(new(listed, slab.Start, slab.Rows), slab.Read(source), destination));
+            pass.ForEach(rows.Length, source.Columns,
+                new GatherKernel(new(listed, slab.Start, slab.Rows), slab.Read(source), destination));
     }
 
     private Pass Begin() => new(session);

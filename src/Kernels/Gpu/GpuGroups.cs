@@ -19,7 +19,8 @@ internal sealed class GpuGroups(GpuDevice device, int[] codes, int count) : Devi
             piecesBySlab[slab.Index] = pieces = Cut(slab.Start, slab.Rows);
         var (pass, length, columns) = (slab.Pass, pieces.Codes.Length, weights.Width * x.Columns);
         var partials = pass.Scratch(length, columns);
-        pass.ForEach(length, columns, new PieceSumKernel(pass.Read(pieces.Plan) with { Stride = slab.Rows }, weights, x, partials));
+        pass.ForEach(length, columns,
+            new PieceSumKernel(pass.Read(pieces.Plan) with { Stride = slab.Rows }, weights, x, partials));
         foreach (var (at, sum) in pass.Download(partials, length * columns).Index())
             sums[(at / length * Count) + pieces.Codes[at % length]] += sum;
     }
@@ -27,7 +28,8 @@ internal sealed class GpuGroups(GpuDevice device, int[] codes, int count) : Devi
     /// <summary>The plan is the sorted rows, followed by where each piece ends.</summary>
     private (Page Plan, int[] Codes) Cut(int start, int rows)
     {
-        var pieces = Enumerable.Range(0, rows).GroupBy(row => codes[start + row]).SelectMany(group => group.Chunk(LongestPiece)).ToArray();
+        var pieces =
+            Enumerable.Range(0, rows).GroupBy(row => codes[start + row]).SelectMany(group => group.Chunk(LongestPiece)).ToArray();
         var (plan, end) = (new double[rows + pieces.Length], 0);
         foreach (var (index, piece) in pieces.Index())
         {

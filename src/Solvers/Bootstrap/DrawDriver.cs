@@ -31,10 +31,11 @@ internal sealed class DrawDriver
     }
 
     /// <summary>
-    /// Runs the draws that are not yet finished in <paramref name="draws"/>, or all of a new set. After an exception the set still
-    /// holds every finished draw. <paramref name="finished"/> hears how many more have ended, from one thread at a time.
+    /// Runs the draws that are not yet finished in <paramref name="draws"/>, or all of a new set. After an exception the set
+    /// still holds every finished draw. <paramref name="finished"/> hears how many more have ended, one thread at a time.
     /// </summary>
-    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation,
+    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished,
+        CancellationToken cancellation,
         DrawSet? draws = null)
     {
         draws ??= DrawSet.Unfinished(plan.Width, source.Count);

@@ -6,10 +6,12 @@ using Ogive.Kernels.Gpu;
 
 namespace Ogive.Solvers;
 
-/// <summary>The one place where a device is chosen. Methods that reach ILGPU are never inlined, so a CPU run does not load it.</summary>
+/// <summary>
+/// The one place where a device is chosen. Methods that reach ILGPU are never inlined, so a CPU run does not load it.
+/// </summary>
 internal static class DeviceSelector
 {
-    /// <summary>Below this many rows times draws, the processor finishes in about the seconds that compiling kernels takes.</summary>
+    /// <summary>Rows times draws that take the processor seconds, as opening a GPU and compiling its kernels does.</summary>
     public const double LeastGpuWork = 1e9;
 
     // ILGPU asks for the unversioned OpenCL library, which many systems have only in a development package.
@@ -27,12 +29,14 @@ internal static class DeviceSelector
     {
         var found = GpuCatalog.Find(kind);
         return Best(found) is { } gpu ? GpuCatalog.Open(gpu, threads) : throw new DeviceException(
-            found.Count == 0 ? Absence(kind) : string.Join("; ", found.Select(each => $"{each.Name} was found, but {each.Problem}")));
+            found.Count == 0
+                ? Absence(kind) : string.Join("; ", found.Select(each => $"{each.Name} was found, but {each.Problem}")));
     }
 
     /// <summary>A card of its own when the job is large enough to repay it, and otherwise the processor.</summary>
     public static IDevice OpenFastest(int rows, int draws, int threads) =>
-        ((double)rows * draws >= LeastGpuWork && (HasDriver(GpuCatalog.Cuda) || HasDriver(GpuCatalog.OpenCL)) ? OpenCard(threads) : null)
+        ((double)rows * draws >= LeastGpuWork && (HasDriver(GpuCatalog.Cuda) || HasDriver(GpuCatalog.OpenCL))
+            ? OpenCard(threads) : null)
         ?? OpenCpu(threads);
 
     /// <summary>CUDA before OpenCL, which may list the same card again.</summary>
@@ -54,5 +58,6 @@ internal static class DeviceSelector
 
     private static string Absence(string kind) => HasDriver(kind) ? "its driver is installed but reports no device"
         : kind == GpuCatalog.Cuda ? $"NVIDIA's driver, {CudaDrivers[0]}, was not found"
-        : $"{OpenCLDriver} was not found" + (OperatingSystem.IsLinux() ? " (on Debian and Ubuntu it is in ocl-icd-opencl-dev)" : "");
+        : $"{OpenCLDriver} was not found"
+            + (OperatingSystem.IsLinux() ? " (on Debian and Ubuntu it is in ocl-icd-opencl-dev)" : "");
 }

@@ -8,9 +8,6 @@ namespace Ogive.Solvers;
 /// </summary>
 internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, QuantileRefits refits, int mostMembers)
 {
-    // Rows closer than this are ties that only the jitter orders, which an interior point cannot resolve.
-    private const double LeastKey = 1e-8;
-
     // The device and the host round their keys and norms differently.
     private const double Margin = 0.999;
 
@@ -30,7 +27,7 @@ internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, Q
     public long RowIterations { get; private set; }
 
     public static DeviceBuffer Place(IBandDevice device, QuantileRefits refits) => device.PlaceBands(refits.Problem.Sample.Data,
-        Array.ConvertAll(refits.Bands, band => new BandRows(band.Rows, band.Residuals, NearKey(band))));
+        Array.ConvertAll(refits.Bands, band => new BandRows(band.Rows, band.Residuals, band.WorkingKey / 2)));
 
     public void FindCentres(DeviceBuffer bands, in RowWeights weights, ReadOnlySpan<double> scores)
     {
@@ -56,7 +53,7 @@ internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, Q
 
         simplex.Start(band.Tau, centre.Score, flatSlope, leanUp: false);
         simplex.Rows.Add(band, nearRows.AsSpan(0, centre.Count), residuals, nearWeights);
-        if (!simplex.Minimise() || !(Dense.Norm(simplex.Step) < Margin * NearKey(band)))
+        if (!simplex.Minimise() || !(Dense.Norm(simplex.Step) < Margin * centre.NearKey))
             return false;
         centre.Step.CopyTo(step);
         Dense.AddScaled(step, 1, simplex.Step);
@@ -66,6 +63,4 @@ internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, Q
         Finished++;
         return true;
     }
-
-    private static double NearKey(Band band) => band.WorkingKey / 2 > LeastKey ? band.WorkingKey / 2 : 0;
 }

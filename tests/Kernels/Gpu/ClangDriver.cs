@@ -19,7 +19,8 @@ internal static class ClangDriver
         (name, _, _) => name.Contains("OpenCL", StringComparison.OrdinalIgnoreCase) ? Library.Value : 0);
 
     private static bool HasPlatform() => NativeLibrary.TryLoad("libOpenCL.so", out var loader)
-        && Marshal.GetDelegateForFunctionPointer<CountPlatforms>(NativeLibrary.GetExport(loader, "clGetPlatformIDs"))(0, 0, out var count) == 0
+        && Marshal.GetDelegateForFunctionPointer<CountPlatforms>(NativeLibrary.GetExport(loader, "clGetPlatformIDs"))(0, 0,
+            out var count) == 0
         && count > 0;
 
     private static nint Build()
@@ -31,7 +32,8 @@ internal static class ClangDriver
             return 0;
         var folder = Directory.CreateTempSubdirectory("ogive-opencl-").FullName;
         AppDomain.CurrentDomain.ProcessExit += (_, _) => Directory.Delete(folder, recursive: true);
-        var (source, library) = (Path.Combine(Repository.Root, "tests", "Kernels", "Gpu", "opencl-host.c"), Path.Combine(folder, "host.so"));
+        var (source, library) =
+            (Path.Combine(Repository.Root, "tests", "Kernels", "Gpu", "opencl-host.c"), Path.Combine(folder, "host.so"));
         using var build = Process.Start(clang,
             ["-O1", "-shared", "-fPIC", $"-DCLANG=\"{clang}\"", $"-DFOLDER=\"{folder}\"", source, "-o", library, "-lm", "-ldl"]);
         build.WaitForExit();

@@ -17,7 +17,8 @@ public class CompilationTests
     private static readonly Dictionary<string, Type> ByName = typeof(IKernel).Assembly.GetTypes()
         .Where(type => type is { IsValueType: true, IsGenericType: false })
         .Where(type => type.IsAssignableTo(typeof(IKernel)) || type.IsAssignableTo(typeof(IRowKernel)))
-        .ToDictionary(type => type.Name, type => type.IsAssignableTo(typeof(IKernel)) ? type : typeof(EachRow<>).MakeGenericType(type));
+        .ToDictionary(type => type.Name, type =>
+            type.IsAssignableTo(typeof(IKernel)) ? type : typeof(EachRow<>).MakeGenericType(type));
 
     public static TheoryData<string> Kernels => [.. ByName.Keys];
 
@@ -37,11 +38,13 @@ public class CompilationTests
     public void EveryKernelCompilesToOpenCLWithinTheLeastSharedMemory(string name)
     {
         var capabilities =
-            new CLCapabilityContext(float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false, subGroups: false);
+            new CLCapabilityContext(float16: false, float64: true, genericAddressSpace: true, int64_Atomics: false,
+                subGroups: false);
         using var backend = new CLBackend(Context, capabilities, CLDeviceVendor.AMD, CLCVersion.CL20);
         var source = ((CLCompiledKernel)KernelCompiler.Compile(backend, ByName[name])).Source;
         Assert.Contains("kernel void", source, StringComparison.Ordinal);
         Assert.Equal(Regex.Count(source, "barrier"), Regex.Count(source, "barrier.*CLK_LOCAL_MEM_FENCE"));
-        Assert.InRange(Regex.Matches(source, @"local double \w+\[(\d+)\]").Sum(array => int.Parse(array.Groups[1].Value, null)), 0, 4096);
+        Assert.InRange(Regex.Matches(source, @"local double \w+\[(\d+)\]").Sum(array => int.Parse(array.Groups[1].Value, null)),
+            0, 4096);
     }
 }

@@ -97,13 +97,21 @@ static void *created(void *handle, int *error) {
 
 int clGetPlatformIDs(int capacity, void **found, int *count) { return only_one(found, count); }
 int clGetDeviceIDs(void *platform, long type, int capacity, void **found, int *count) { return only_one(found, count); }
-void *clCreateContext(void *settings, int count, void *devices, void *notify, void *data, int *error) { return created(&turn, error); }
+void *clCreateContext(void *settings, int count, void *devices, void *notify, void *data, int *error) {
+  return created(&turn, error);
+}
 void *clCreateCommandQueue(void *context, void *device, long settings, int *error) { return created(&turn, error); }
-void *clCreateCommandQueueWithProperties(void *context, void *device, void *settings, int *error) { return created(&turn, error); }
+void *clCreateCommandQueueWithProperties(void *context, void *device, void *settings, int *error) {
+  return created(&turn, error);
+}
 void *clCreateKernel(Program *program, char *name, int *error) { return created(program, error); }
 void *clGetExtensionFunctionAddressForPlatform(void) { return NULL; }
-int clGetKernelWorkGroupInfo(void *kernel, void *device, int query, size_t capacity, void *to, size_t *written) { return NUMBERS(64); }
-int clGetProgramBuildInfo(void *program, void *device, int query, size_t capacity, void *to, size_t *written) { return TEXT("See stderr"); }
+int clGetKernelWorkGroupInfo(void *kernel, void *device, int query, size_t capacity, void *to, size_t *written) {
+  return NUMBERS(64);
+}
+int clGetProgramBuildInfo(void *program, void *device, int query, size_t capacity, void *to, size_t *written) {
+  return TEXT("See stderr");
+}
 
 // Everything happens at once and in order, and programs last as long as the tests.
 #define NOTHING(name) int name(void) { return 0; }
@@ -111,10 +119,16 @@ NOTHING(clFinish) NOTHING(clFlush) NOTHING(clEnqueueBarrierWithWaitList) NOTHING
 NOTHING(clReleaseCommandQueue) NOTHING(clReleaseKernel) NOTHING(clReleaseProgram)
 
 // New memory is full of NaN, so that reading what was never written shows.
-void *clCreateBuffer(void *context, long flags, size_t size, void *host, int *error) { return created(memset(malloc(size), 255, size), error); }
+void *clCreateBuffer(void *context, long flags, size_t size, void *host, int *error) {
+  return created(memset(malloc(size), 255, size), error);
+}
 int clReleaseMemObject(void *buffer) { return free(buffer), 0; }
-int clEnqueueReadBuffer(void *queue, char *buffer, int wait, size_t at, size_t size, void *to) { return memcpy(to, buffer + at, size), 0; }
-int clEnqueueWriteBuffer(void *queue, char *buffer, int wait, size_t at, size_t size, void *from) { return memcpy(buffer + at, from, size), 0; }
+int clEnqueueReadBuffer(void *queue, char *buffer, int wait, size_t at, size_t size, void *to) {
+  return memcpy(to, buffer + at, size), 0;
+}
+int clEnqueueWriteBuffer(void *queue, char *buffer, int wait, size_t at, size_t size, void *from) {
+  return memcpy(buffer + at, from, size), 0;
+}
 
 void *clCreateProgramWithSource(void *context, int count, char **sources, size_t *lengths, int *error) {
   Program *program = calloc(1, sizeof *program);
@@ -144,7 +158,8 @@ int clBuildProgram(Program *program) {
 }
 
 int clSetKernelArg(Program *program, int index, size_t size, void *value) {
-  if (index > program->count || size != (index < program->count ? sizeof(void *) : program->struct_size())) return INVALID_ARGUMENT_SIZE;
+  if (index > program->count
+      || size != (index < program->count ? sizeof(void *) : program->struct_size())) return INVALID_ARGUMENT_SIZE;
   if (index < program->count && !*(void **)value) return INVALID_MEMORY;
   program->arguments[index] = memcpy(realloc(program->arguments[index], size), value, size);
   return 0;

@@ -88,20 +88,25 @@ internal readonly record struct BandProblem(Block X, Block Band, Block Weights, 
     }
 
     /// <summary>
-    /// Works out the true residuals at the centre, and makes the product's last column the change in the score. Returns how many
-    /// of this thread's rows are near.
+    /// Works out the true residuals at the centre, and makes the product's last column the change in the score.
     /// </summary>
-    public int Settle(Block centre, double nearKey)
+    public void Settle(Block centre)
     {
-        var count = 0;
         for (var i = Group.IdxX; i < Rows; i += Group.DimX)
         {
             State[i, V] = Band[i] - X.Dot(i, centre, 0);
+            State[i, Z] = 0;
             State[i, Curvature] = Weights[i];
             State[i, Target] = (Band[i] < 0 ? 1 : 0) - (State[i, V] < 0 ? 1 : 0);
-            count += IsNear(i, nearKey) ? 1 : 0;
         }
+    }
 
+    /// <summary>Among this thread's rows.</summary>
+    public int CountNear(double nearKey)
+    {
+        var count = 0;
+        for (var i = Group.IdxX; i < Rows; i += Group.DimX)
+            count += IsNear(i, nearKey) ? 1 : 0;
         return count;
     }
 
@@ -120,7 +125,7 @@ internal readonly record struct BandProblem(Block X, Block Band, Block Weights, 
         }
     }
 
-    private bool IsNear(int i, double nearKey) => Weights[i] > 0 && Math.Abs(State[i, V]) * Band[i, 1] < nearKey;
+    private bool IsNear(int i, double nearKey) => Weights[i] > 0 && Math.Abs(State[i, V] - State[i, Z]) * Band[i, 1] < nearKey;
 
     /// <summary>1/q: the fall in the residual for each unit of fall in u.</summary>
     private double Stiffness(int i) => (State[i, V] / State[i, NotU]) + (State[i, Z] / State[i, U]);

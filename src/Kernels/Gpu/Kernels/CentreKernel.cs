@@ -4,7 +4,7 @@ namespace Ogive.Kernels.Gpu;
 
 /// <summary>A group for each band and draw writes a <see cref="BandCentre"/>.</summary>
 /// <param name="Shelf">The bands' rows: the regressors, the residual and the inverse norm.</param>
-/// <param name="Bands">For each band: its first row, its rows, its typical residual and its near key.</param>
+/// <param name="Bands">For each band: its first row, its rows, its first mu and its near key.</param>
 /// <param name="Weights">A column for each draw.</param>
 /// <param name="Scores">A column for each group, as are the systems and the centres.</param>
 /// <param name="State">The working columns of each draw.</param>
@@ -15,11 +15,12 @@ internal readonly record struct CentreKernel(
 {
     public const int BandFields = 4;
 
-    private const int MostIterations = 40;
+    private const int MostIterations = 80;
     private const double ShareOfBoundary = 0.95;
 
     // The path is about mu from the vertex, which only has to lie well within the near rows.
     private const double FinalShareOfKey = 0.02;
+    private const double CrowdedKeyFactor = 0.1;
 
     private int P => Scores.Stride;
 
@@ -30,17 +31,17 @@ internal readonly record struct CentreKernel(
         var problem = new BandProblem(Shelf.From(first, 0, P), Shelf.From(first, P, 2), Weights.From(first, draw, 1),
             State.From(first, draw * BandProblem.StateColumns, BandProblem.StateColumns), (int)Bands[band + 1]);
         var centre = Centres.From(BandCentre.Header, Grid.IdxX, 1);
-        var nearKey = Bands[band + 3];
-        var iterations = FollowPath(problem, Bands[band + 2], FinalShareOfKey * nearKey, centre, shared);
+        var nearKey = FollowPath(problem, Bands[band + 2], Bands[band + 3], centre, shared);
 
         Group.Barrier();
-        var own = problem.Settle(centre, nearKey);
+        problem.Settle(centre);
+        var own = problem.CountNear(nearKey);
         var place = (int)GroupSteps.Sum(own, Group.IdxX, shared);
         problem.List(nearKey, place, BandCentre.MostRows(P), centre.From(2 * P, 0, 1));
         if (Group.IdxX == Group.DimX - 1)
         {
             Centres[0, Grid.IdxX] = place + own;
-            Centres[1, Grid.IdxX] = iterations;
+            Centres[2, Grid.IdxX] = nearKey;
         }
 
         for (var j = 0; j < P; j += ProductTile.Side)
@@ -50,8 +51,11 @@ internal readonly record struct CentreKernel(
             centre[P + j] = Systems[(j * (P + 1)) + P, Grid.IdxX];
     }
 
-    /// <summary>Stops early if a singular system makes mu NaN. The host then finds that it cannot certify the centre.</summary>
-    private int FollowPath(BandProblem problem, double mu, double finalMu, Block centre, ArrayView<double> shared)
+    /// <summary>
+    /// Returns the near key, which falls with mu for as long as ties put too many rows within it. A singular system makes mu
+    /// NaN and ends the path, and the host then finds that it cannot certify the centre.
+    /// </summary>
+    private double FollowPath(BandProblem problem, double mu, double nearKey, Block centre, ArrayView<double> shared)
     {
         var step = Systems.From(P * (P + 1), Grid.IdxX, 1);
         for (var j = Group.IdxX; j < P; j += Group.DimX)
@@ -73,10 +77,17 @@ internal readonly record struct CentreKernel(
 
             // After a short step, the next should mostly return to the path.
             aim = reached * Math.Max(0.15, 0.8 * (1 - length));
-            most = reached > finalMu ? most : 0;
+            if (!(reached > FinalShareOfKey * nearKey))
+            {
+                var isCrowded = GroupSteps.Sum(problem.CountNear(nearKey), Group.DimX, shared) > BandCentre.MostRows(P);
+                nearKey *= isCrowded ? CrowdedKeyFactor : 1;
+                most = isCrowded ? most : 0;
+            }
         }
 
-        return iterations;
+        if (Group.IdxX == 0)
+            Centres[1, Grid.IdxX] = iterations;
+        return nearKey;
     }
 
     private void Accumulate(BandProblem problem, ProductTile tile, ArrayView<double> shared) =>

@@ -16,7 +16,8 @@ internal readonly record struct PredictKernel(LinearIndex Index, Block NormalTai
     public void Run(int row, int column) => To[row, column] = DeviceMath.Probability(Link, Index.At(row, column), NormalTail);
 }
 
-internal readonly record struct InverseProbabilityKernel(Block Probabilities, Block D, Block Z, Block To, double Limit) : IRowKernel
+internal readonly record struct InverseProbabilityKernel(Block Probabilities, Block D, Block Z, Block To, double Limit)
+    : IRowKernel
 {
     public void Run(int row, int column)
     {

@@ -50,7 +50,8 @@ internal readonly record struct ProductTile(int FirstLeft, int Lefts, int FirstR
             for (var at = Group.IdxX; at < Lefts * rows; at += Group.DimX)
                 shared[(at / rows * Pitch) + (at % rows)] = factors.LeftAt(start + (at % rows), FirstLeft + (at / rows));
             for (var at = Group.IdxX; at < Rights * rows; at += Group.DimX)
-                shared[((Side + (at / rows)) * Pitch) + (at % rows)] = factors.RightAt(start + (at % rows), FirstRight + (at / rows));
+                shared[((Side + (at / rows)) * Pitch) + (at % rows)] =
+                    factors.RightAt(start + (at % rows), FirstRight + (at / rows));
             Group.Barrier();
             for (var entry = Group.IdxX; entry < Entries; entry += Group.DimX)
             {

@@ -11,7 +11,7 @@ internal readonly record struct SeriesKernel(
         for (var j = 0; j < Interacted.Columns; j++)
             To[row, Linear.Columns + j] = Interacted[row, j] * U[row];
 
-        // The two latest polynomials take turns, which keeps the loop's variables independent of each other's old values.
+        // The two latest polynomials take turns to be replaced.
         var first = Linear.Columns + Interacted.Columns - FirstDegree;
         double even = 1, odd = 0;
         for (var degree = 0; degree <= Degree; degree++)

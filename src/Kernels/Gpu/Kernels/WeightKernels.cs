@@ -26,7 +26,9 @@ internal readonly record struct PhiloxWords(long Low, long High)
     public long Word(int index) => ((index < 2 ? Low : High) >> (32 * (index & 1))) & Mask;
 }
 
-/// <summary>The random factor of a batch of weights: exponential with a table, multinomial with counts, and otherwise 1.</summary>
+/// <summary>
+/// The random factor of a batch of weights: exponential with a table, multinomial with counts, and otherwise 1.
+/// </summary>
 internal readonly record struct RandomDraws(Block Units, Block Table, Block Counts, long Seed, int FirstDraw, int FirstCounted)
 {
     public static RandomDraws Absent(Pass pass) => new(pass.None, pass.None, pass.None, 0, 0, 0);

@@ -24,7 +24,9 @@ internal sealed class Page(long length)
     public long LastUse { get; set; }
 }
 
-/// <summary>Keeps pages within a budget of device memory, and reuses freed arrays because a driver's allocations are slow.</summary>
+/// <summary>
+/// Keeps pages within a budget of device memory, and reuses freed arrays because a driver's allocations are slow.
+/// </summary>
 internal sealed class GpuMemory(GpuRuntime runtime, long budget)
 {
     private readonly HashSet<Page> resident = [];

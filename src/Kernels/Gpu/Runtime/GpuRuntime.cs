@@ -72,10 +72,12 @@ internal sealed class GpuRuntime(Accelerator accelerator) : IDisposable
             {
                 var loaded = accelerator.LoadKernel(KernelCompiler.Compile(accelerator.GetBackend(), typeof(TKernel)));
                 kernels.Add(loaded);
-                launchers[typeof(TKernel)] = launcher = loaded.CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, TKernel>>();
+                launcher = loaded.CreateLauncherDelegate<Action<AcceleratorStream, KernelConfig, TKernel>>();
+                launchers[typeof(TKernel)] = launcher;
             }
 
-            ((Action<AcceleratorStream, KernelConfig, TKernel>)launcher)(accelerator.DefaultStream, new(groups, GroupSize), kernel);
+            var launch = (Action<AcceleratorStream, KernelConfig, TKernel>)launcher;
+            launch(accelerator.DefaultStream, new(groups, GroupSize), kernel);
         }
         catch (Exception fault) when (IsFault(fault))
         {
@@ -109,5 +111,6 @@ internal sealed class GpuRuntime(Accelerator accelerator) : IDisposable
         fault is AcceleratorException or InternalCompilerException or NotSupportedException or DllNotFoundException
             or EntryPointNotFoundException;
 
-    private static DeviceException Failure(string what, Exception fault) => new($"it {what} ({fault.Message.TrimEnd('.')})", fault);
+    private static DeviceException Failure(string what, Exception fault) =>
+        new($"it {what} ({fault.Message.TrimEnd('.')})", fault);
 }

@@ -29,7 +29,8 @@ internal readonly record struct Slab(Pass Pass, int Start, int Rows)
     public void WriteWeights(in RowWeights weights, Block listed, int count, Block destination)
     {
         var random = (weights.Random as GpuRandomWeights)?.Draws(this, weights.FirstDraw) ?? RandomDraws.Absent(Pass);
-        Pass.ForEach(count, WeightKernel.Octets(random.FirstDraw, weights.Count), new WeightKernel(new(listed, Start, Rows), random,
+        Pass.ForEach(count, WeightKernel.Octets(random.FirstDraw, weights.Count),
+            new WeightKernel(new(listed, Start, Rows), random,
             Read(weights.Stored), Read(weights.Argument), Pass.Upload(weights.Parameters.Span), destination, weights.Function));
     }
 
