@@ -50,11 +50,12 @@ internal sealed class Counterfactuals
             if (g == baseGroup)
                 return;
 
+            // The path runs from ⟨1|1,1⟩ through ⟨1|1,0⟩ and ⟨1|0,0⟩ to ⟨0|0,0⟩.
             var retained = Retained(g, own.First, origin.First);
             var ownPeople = own.Structure.Over(lane, own.Columns, retained is null ? [own.Weights] : [own.Weights, retained]);
-            var actual = statistics.Of(ownPeople[0]);                                                     // ⟨1|1,1⟩
-            var underBaseRule = statistics.Of(ownPeople[^1]);                                             // ⟨1|1,0⟩
-            var withBasePeople = statistics.Of(own.Structure.Over(lane, origin.Columns, origin.Weights)[0]); // ⟨1|0,0⟩
+            var actual = statistics.Of(ownPeople[0]);
+            var underBaseRule = statistics.Of(ownPeople[^1]);
+            var withBasePeople = statistics.Of(own.Structure.Over(lane, origin.Columns, origin.Weights)[0]);
             Part("total", actual, start);
             if (retained is not null)
                 Part("selection", actual, underBaseRule);

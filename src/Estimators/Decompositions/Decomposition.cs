@@ -77,7 +77,7 @@ public static class Decomposition
 
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
         review.OfFits([.. groups.Zip(counterfactuals.Models, (group, model) => (group.Name, model))],
-            [.. groups.SelectMany(group => group.Control is { } control ? [(group.Name, control.Model)] : Array.Empty<(string?, ThresholdModel)>())]);
+            [.. groups.SelectMany(group => group.SelectorModels)]);
         review.OfSamples(groups, options);
         BaseGroup.Review(groups, groups[baseGroup], context.Warnings);
         GroupDiagnostics[] counts = [.. groups.Select((group, g) => group.Diagnostics with { RetainedShare = counterfactuals.RetainedShare(g) })];

@@ -34,8 +34,8 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
         var constant = model.Problem.Thresholds.Where((_, t) => model.Pilot.IsConstant(t)).Select(Wording.Number).ToList();
         if (constant.Count > 0)
         {
-            warnings.Add($"Every value of {outcome} lies on one side of the threshold {Wording.List(constant)}, which so has no "
-                + (given ? "coefficients." : "coefficients. The largest value repeats, as it does under top-coding."));
+            warnings.Add($"There are no coefficients at y = {Wording.List(constant)}, since every value of {outcome} lies on one side."
+                + (given ? "" : " That is the largest value, which holds much of the sample, as it does under top-coding."));
         }
     }
 

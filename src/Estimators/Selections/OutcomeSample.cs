@@ -50,6 +50,9 @@ internal sealed class OutcomeSample
         private init;
     }
 
+    /// <summary>The first step's model under this group's name, if there is one.</summary>
+    public List<(string? Group, ThresholdModel Model)> SelectorModels => Control is null ? [] : [(Name, Control.Model)];
+
     public GroupDiagnostics Diagnostics => new()
     {
         Group = Name,

@@ -67,15 +67,14 @@ public static class SelectionModel
         var findings = Report(device, selected.Estimate, model.Estimate, quantiles);
 
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
-        review.OfFits([(null, model)], selected.Control is { } control ? [(null, control.Model)] : []);
+        review.OfFits([(null, model)], selected.SelectorModels);
         review.OfSamples([selected], options);
         var hasTreated = global?.ReviewSupport(selected.Estimate, context.Warnings) == true;
         review.OfInversions(findings.Where(finding => finding.Estimate.Quantity == "qsf" || (hasTreated && finding.IsEffect)));
         ReviewLocalObjects(context.Warnings, options.V, ranks, quantiles);
         var diagnostics = review.Diagnostics(thresholds, [selected.Diagnostics], bandwidth: global?.Bandwidth);
-        return HostWeightDraws.Fit(sample, findings, diagnostics with { NonUniqueTau = quantiles.NonUniqueTau }, Redraw)
-            with
-        { Dropped = dropped };
+        var fit = HostWeightDraws.Fit(sample, findings, diagnostics with { NonUniqueTau = quantiles.NonUniqueTau }, Redraw);
+        return fit with { Dropped = dropped };
 
         List<Finding> Redraw(IDevice lane, double[] weights)
         {
