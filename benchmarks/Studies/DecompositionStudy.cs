@@ -28,7 +28,8 @@ internal sealed class DecompositionStudy : Study
             var run = bench.Ogive(threads: 2, ["decompose", file, "-f", Formula, "--group", "year", .. inference]);
             var diagnostics = run.Result.GetProperty("diagnostics");
             var logits = diagnostics.GetProperty("groups").EnumerateArray()
-                .Sum(year => year.GetProperty("control_thresholds").GetInt32() + diagnostics.GetProperty("thresholds").GetArrayLength());
+                .Sum(year =>
+                    year.GetProperty("control_thresholds").GetInt32() + diagnostics.GetProperty("thresholds").GetArrayLength());
             Console.WriteLine($"| {draws} | {logits:N0} | {ComparisonTable.Time(run.Seconds("fit"))} "
                 + $"| {(draws > 0 ? ComparisonTable.Time(run.Seconds("bootstrap") / draws) : "")} | {run.PeakMegabytes:F0} |");
         }
@@ -37,7 +38,8 @@ internal sealed class DecompositionStudy : Study
     private static (string Name, double[] Values)[] People()
     {
         string[] names =
-            ["year", "log_wage", "hours", "age", "education", "married", "nonwhite", "region", "children", "members", "young_child", "unrelated"];
+            ["year", "log_wage", "hours", "age", "education", "married", "nonwhite", "region", "children", "members",
+                "young_child", "unrelated"];
         var (columns, random) = (Array.ConvertAll(names, name => (name, new double[Years * RowsInYear])), new Random(1));
         for (var row = 0; row < Years * RowsInYear; row++)
         {

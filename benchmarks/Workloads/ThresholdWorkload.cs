@@ -19,7 +19,8 @@ internal sealed class ThresholdWorkload : Workload
         Environment.GetEnvironmentVariable("PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
 
     public override Timing RunOgive(Bench bench, int threads) => bench
-        .MedianRun("fit", threads, "dr", SyntheticData.File(bench, Rows, Terms), "-f", SyntheticData.Formula(Terms), "--grid", Thresholds)
+        .MedianRun("fit", threads, "dr", SyntheticData.File(bench, Rows, Terms), "-f", SyntheticData.Formula(Terms),
+            "--grid", Thresholds)
         .Timing("fit", "coefficient");
 
     public override IReadOnlyList<Timing> RunPeers(Bench bench) =>

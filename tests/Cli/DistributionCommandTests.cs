@@ -18,25 +18,32 @@ public sealed class DistributionCommandTests
     public void ADecompositionHasATableForEachStatisticAndOneForTheGap()
     {
         var text = Run("decompose", "log_wage ~ experience | hours ~ children",
-            "--group", "year", "--base", "2000", "--by", "college", "--difference", "--grid", "9", "--bootstrap", "4").Succeeded().Output;
+            "--group", "year", "--base", "2000", "--by", "college", "--difference", "--grid", "9", "--bootstrap", "4")
+                .Succeeded().Output;
 
         Assert.Matches(@"year +Observed +Total +Selection +Composition +Structure", text);
         Assert.Matches(@"\n2000 \(base\) +\d\.\d+ \(0\.\d+\)\n2001( +-?\d\.\d+ \(0\.\d+\)){5}\n", text);
-        Assert.All(["Quantile 0.25", "Gap p90-p10", "The gap: college = 0 minus college = 1", "Share selected", "KS"], words => Assert.Contains(words, text));
+        Assert.All(["Quantile 0.25", "Gap p90-p10", "The gap: college = 0 minus college = 1", "Share selected", "KS"],
+            words => Assert.Contains(words, text));
     }
 
     [Fact]
     public void TheSpecificationHoldsEachFlag()
     {
-        var result = Run("selection", Model, "--thresholds", "2:3:0.5", "--link", "probit", "--ties", "mid", "--trim", "60", "--censor", "2",
+        var result = Run("selection", Model, "--thresholds", "2:3:0.5", "--link", "probit", "--ties", "mid", "--trim",
+            "60", "--censor", "2",
             "--v", "0.7", "--at", "college=1", "--contrast", "college", "--from", "0", "--to", "1", "--derivative", "experience",
             "--tau", "0.5", "--format", "json").Json;
 
-        var written = string.Concat(result.GetProperty("specification").ToString().Where(c => !char.IsWhiteSpace(c) && c != '"'));
-        Assert.Contains("thresholds:[2,2.5,3],grid:null,link:probit,tau:[0.5],ties:mid,trim:60,censor:2,control_grid:500,v:[0.7],"
+        var written =
+            string.Concat(result.GetProperty("specification").ToString().Where(c => !char.IsWhiteSpace(c) && c != '"'));
+        Assert.Contains(
+            "thresholds:[2,2.5,3],grid:null,link:probit,tau:[0.5],ties:mid,trim:60,censor:2,control_grid:500,v:[0.7],"
             + "at:college=1,contrast:college,from:0,to:1,derivative:experience", written);
-        Assert.Equal(["asf", "ate", "att", "average_derivative", "dsf", "ladf", "lasf", "ldsf", "lqdf", "lqsf", "qsf", "qte", "qtt"],
-            result.GetProperty("estimates").EnumerateArray().Select(row => row.GetProperty("quantity").GetString()).Distinct().Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["asf", "ate", "att", "average_derivative", "dsf", "ladf", "lasf", "ldsf", "lqdf", "lqsf", "qsf", "qte", "qtt"],
+            result.GetProperty("estimates").EnumerateArray().Select(row => row.GetProperty("quantity").GetString()).Distinct()
+                .Order(StringComparer.Ordinal));
     }
 
     [Fact]
@@ -45,7 +52,8 @@ public sealed class DistributionCommandTests
         Assert.Contains("y <= 2.5", Run("dr", "log_wage ~ college", "--thresholds", "2.5").Succeeded().Output);
         Assert.Contains("add --bootstrap", Run("selection", Model, "--grid", "5").Succeeded().Output);
         Assert.Contains("year 2001 against 2000",
-            Run("decompose", "log_wage ~ college", "--group", "year", "--where", "year < 2002", "--grid", "5").Succeeded().Output);
+            Run("decompose", "log_wage ~ college", "--group", "year", "--where", "year < 2002", "--grid", "5")
+                .Succeeded().Output);
     }
 
     [Theory]

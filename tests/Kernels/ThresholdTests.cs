@@ -12,9 +12,11 @@ public class ThresholdTests
     {
         const int Cuts = 2;
         using var rig = new Rig(device, n);
-        var (x, y, shares, b, w) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(3, 0, 1), rig.Numbers(Cuts * p, -0.7, 0.7), rig.Weights(1));
+        var (x, y, shares, b, w) =
+            (rig.Matrix(p), rig.Matrix(1), rig.Matrix(3, 0, 1), rig.Numbers(Cuts * p, -0.7, 0.7), rig.Weights(1));
         var index = Table(Cuts, n, (k, i) => x.Dot(i, b, k));
-        foreach (var (link, merged) in new[] { (Link.Logit, false), (Link.Logit, true), (Link.Probit, false), (Link.Probit, true) })
+        foreach (var (link,
+            merged) in new[] { (Link.Logit, false), (Link.Logit, true), (Link.Probit, false), (Link.Probit, true) })
         {
             // One threshold equals an outcome, which so counts as an event.
             double[] cuts = merged ? [2, 0] : [y[0, 0], 0.3];
@@ -27,8 +29,10 @@ public class ThresholdTests
             var (logs, slope) = (Mixed(t => Math.Log(Cdf(link, t)), 1), Mixed(Ratio, -1));
             var bend = Mixed(t => Ratio(t) * (link == Link.Logit ? Cdf(link, t) : Ratio(t) + t), 1);
 
-            var (models, written) = (new ThresholdModels(x.Device, link, (merged ? shares : y).Device, merged), rig.Matrix(Cuts));
-            double[] gradients = new double[Cuts * p], last = new double[p], values = new double[Cuts], curvatures = new double[Cuts * p * p];
+            var (models, written) =
+                (new ThresholdModels(x.Device, link, (merged ? shares : y).Device, merged), rig.Matrix(Cuts));
+            double[] gradients = new double[Cuts * p], last = new double[p], values = new double[Cuts],
+            curvatures = new double[Cuts * p * p];
             rig.Device.ThresholdLikelihood(models, cuts, b, w.Device, gradients, values, curvatures);
             rig.Device.ThresholdLikelihood(models, cuts.AsSpan(1), b.AsSpan(p), w.Device, last, [], []);
             rig.Device.ThresholdSlopes(models, cuts, b, written.Device);
@@ -36,7 +40,8 @@ public class ThresholdTests
             Close(slope, rig.Download(written.Device), 1e-9);
             Close(Table(Cuts, 1, (k, _) => rig.Sum(i => w.At(i, 0) * logs[(k * n) + i])), values, 1e-9);
             Close(Table(Cuts, p, (k, j) => rig.Sum(i => w.At(i, 0) * slope[(k * n) + i] * x[i, j])), gradients, 1e-8);
-            Close(Table(Cuts, p, p, (k, a, c) => rig.Sum(i => w.At(i, 0) * bend[(k * n) + i] * x[i, a] * x[i, c])), curvatures, 1e-8);
+            Close(Table(Cuts, p, p, (k, a, c) => rig.Sum(i => w.At(i, 0) * bend[(k * n) + i] * x[i, a] * x[i, c])),
+                curvatures, 1e-8);
             Assert.Equal(gradients[p..], last);
         }
     }

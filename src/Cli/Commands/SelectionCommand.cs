@@ -15,14 +15,16 @@ internal sealed class SelectionCommand : EstimatingCommand<SelectionOptions>
             "selection",
             "Effects on an outcome that is seen only where a selector, such as hours, is positive.",
             "outcome ~ covariates | selector ~ excluded",
-            "ogive selection wages.csv -f \"log_wage ~ college + experience | hours ~ children\" --contrast college --from 0 --to 1")
+            "ogive selection wages.csv -f \"log_wage ~ college + experience | hours ~ children\" --contrast college "
+                + "--from 0 --to 1")
     {
         contrast = this.Value("--contrast", "COLUMN", "Estimate the effects of moving this covariate.");
         from = this.Value("--from", "VALUE", "Where the contrast starts. Those observed here are the treated.");
         to = this.Value("--to", "VALUE", "Where the contrast ends.");
         derivative = this.Value("--derivative", "COLUMN", "Estimate the derivatives in this covariate.");
         v = this.Value("--v", "LIST",
-            $"The control function's values for the local objects. Default: {string.Join(',', Defaults.V.Select(Numbers.Exact))}.");
+            "The control function's values for the local objects. Default: "
+                + $"{string.Join(',', Defaults.V.Select(Numbers.Exact))}.");
         at = this.Value("--at", "VALUES", "Covariates for the local objects, as age=40,educ=12. Default: their means.");
         selector = new SelectorFlags(this, Defaults, TauFlag(Defaults.Tau));
         ListOwnFlagsFirst();
@@ -39,6 +41,7 @@ internal sealed class SelectionCommand : EstimatingCommand<SelectionOptions>
     };
 
     protected override EstimationResult Fit(
-        Table table, string model, SelectionOptions options, IProgress<DrawProgress>? progress, CancellationToken cancellationToken) =>
+        Table table, string model, SelectionOptions options, IProgress<DrawProgress>? progress,
+        CancellationToken cancellationToken) =>
         SelectionModel.Fit(table, model, options, progress, cancellationToken);
 }

@@ -7,7 +7,8 @@ namespace Ogive.Cli;
 internal sealed class SelectorFlags(Command command, ControlFunctionOptions defaults, Option<string> tau)
 {
     private readonly ThresholdFlags thresholds = new(command, defaults);
-    private readonly Option<string> ties = command.Choice("--ties", defaults.Ties, "The rank given to tied values of the selector");
+    private readonly Option<string> ties =
+        command.Choice("--ties", defaults.Ties, "The rank given to tied values of the selector");
     private readonly Option<string> trim = command.Value("--trim", "C", "Model no outcome of a row whose selector is above C.");
     private readonly Option<string> censor =
         command.Value("--censor", "C", "Count a row as not selected when its selector is at most C. Default: 0.");

@@ -8,7 +8,8 @@ namespace Ogive.Cli;
 internal sealed class ThresholdFlags(Command command, ThresholdOptions defaults)
 {
     private readonly Option<string> thresholds =
-        command.Value("--thresholds", "LIST", "The outcome's values at which its distribution is fitted, as 1,2,3 or from:to:step.");
+        command.Value("--thresholds", "LIST",
+            "The outcome's values at which its distribution is fitted, as 1,2,3 or from:to:step.");
     private readonly Option<string> grid =
         command.Value("--grid", "N", $"Use this many evenly spaced quantiles as thresholds. Default: {defaults.Grid}.");
     private readonly Option<string> link = command.Choice("--link", defaults.Link, "The outcome's model at each threshold");

@@ -51,7 +51,8 @@ internal sealed class ModelFrame
         {
             var units = plan.Units(kept, codes.Length);
             for (var g = 0; g < samples.Count; g++)
-                samples[g] = samples[g] with { DrawUnits = units with { Codes = [.. units.Codes.Where((_, row) => codes[row] == g)] } };
+                samples[g] =
+                    samples[g] with { DrawUnits = units with { Codes = [.. units.Codes.Where((_, row) => codes[row] == g)] } };
         }
 
         return new ModelFrame

@@ -12,7 +12,8 @@ internal static class BaseGroup
     /// <summary>The one given, or else the strictest over these samples among the groups that all of them have.</summary>
     public static string Choose(IReadOnlyList<ModelSample> samples, DecompositionOptions options)
     {
-        var common = samples.Select(sample => sample.Groups?.Levels.AsEnumerable() ?? []).Aggregate((a, b) => a.Intersect(b)).ToList();
+        var common =
+            samples.Select(sample => sample.Groups?.Levels.AsEnumerable() ?? []).Aggregate((a, b) => a.Intersect(b)).ToList();
         var column = Wording.Quote(options.Group ?? "");
         OptionChecks.Require(common.Count > 1, samples.Count > 1
             ? $"--difference needs two values of {column} that both --by groups have."
@@ -21,7 +22,8 @@ internal static class BaseGroup
         {
             return common.Find(level => level == given) ?? common.Find(level => Number(level) == Number(given))
                 ?? throw new InputException($"--base {Wording.Quote(given)} is not a value of {column} in "
-                    + $"{(samples.Count > 1 ? "both --by groups" : "the sample")}; choose from {Wording.List([.. common.Select(Wording.Quote)])}.");
+                    + $"{(samples.Count > 1 ? "both --by groups" : "the sample")}; choose from "
+                    + $"{Wording.List([.. common.Select(Wording.Quote)])}.");
         }
 
         var shares = samples.Select(sample => SelectedShares(sample, options)).ToList();
@@ -33,9 +35,10 @@ internal static class BaseGroup
         if (chosen.Control is { } own && groups.MinBy(group => group.Control?.SelectedShare) is { Control: { } least } strictest
             && least.SelectedShare < own.SelectedShare - 1e-12)
         {
-            warnings.Add($"The base group {Wording.Quote(chosen.Name ?? "")} selects {DistributionReview.Percent(own.SelectedShare)}, "
-                + $"and {Wording.Quote(strictest.Name ?? "")} only {DistributionReview.Percent(least.SelectedShare)}. People whom a "
-                + "stricter group leaves out cannot be added back, so its selection part is understated; the base should be the strictest.");
+            warnings.Add($"The base group {Wording.Quote(chosen.Name ?? "")} selects "
+                + $"{DistributionReview.Percent(own.SelectedShare)}, and {Wording.Quote(strictest.Name ?? "")} only "
+                + $"{DistributionReview.Percent(least.SelectedShare)}. People whom a stricter group leaves out cannot be added "
+                + "back, so its selection part is understated; the base should be the strictest.");
         }
     }
 
@@ -57,6 +60,7 @@ internal static class BaseGroup
             selected[groups.Codes[row]] += selector[row] > options.Censor ? weight : 0;
         }
 
-        return groups.Levels.Index().ToDictionary(level => level.Item, level => all[level.Index] > 0 ? selected[level.Index] / all[level.Index] : 1);
+        return groups.Levels.Index()
+            .ToDictionary(level => level.Item, level => all[level.Index] > 0 ? selected[level.Index] / all[level.Index] : 1);
     }
 }

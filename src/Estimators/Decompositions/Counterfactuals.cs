@@ -18,7 +18,8 @@ internal sealed class Counterfactuals
     public Counterfactuals(FitContext context, Design design, OutcomeSample[] groups, int baseGroup, double[] thresholds,
         DecompositionOptions options)
     {
-        (this.groups, this.baseGroup, statistics) = (groups, baseGroup, new DistributionStatistics(thresholds, [.. options.Tau]));
+        (this.groups, this.baseGroup, statistics) =
+            (groups, baseGroup, new DistributionStatistics(thresholds, [.. options.Tau]));
         (Models, covariates) = (new ThresholdModel[groups.Length], new Design?[groups.Length]);
         var designs = CommonBasis(design, groups);
         Lanes.ForEach(context.Device, groups.Length, (lane, g) =>
@@ -46,7 +47,8 @@ internal sealed class Counterfactuals
         Lanes.ForEach(device, groups.Length, (lane, g) =>
         {
             var (name, own) = (groups[g].Name, g == baseGroup ? origin : Fit(lane, g, drawn));
-            found[g] = [.. statistics.Findings("observed", name, statistics.Observed(groups[g], own.First.Weights), isEffect: false)];
+            found[g] = [.. statistics.Findings("observed", name,
+                statistics.Observed(groups[g], own.First.Weights), isEffect: false)];
             if (g == baseGroup)
                 return;
 
@@ -68,17 +70,21 @@ internal sealed class Counterfactuals
         return [.. found.SelectMany(findings => findings)];
     }
 
-    /// <summary>One group's coefficients are applied to another's rows, so terms in <c>.v</c> get their knots from all groups.</summary>
+    /// <summary>
+    /// One group's coefficients are applied to another's rows, so terms in <c>.v</c> get their knots from all groups.
+    /// </summary>
     private static Func<int, Design> CommonBasis(Design design, OutcomeSample[] groups)
     {
         if (!design.UsesPlaceholder)
             return g => design.Take(groups[g].Modelled);
         var pooled = design.Take([.. groups.SelectMany(group => group.Modelled)])
             .WithPlaceholder(ThresholdGrid.Join(groups.Select(group => group.Estimate.Ranks)));
-        return g => pooled.Take([.. Enumerable.Range(groups[..g].Sum(group => group.Modelled.Length), groups[g].Modelled.Length)]);
+        return g => pooled.Take(
+            [.. Enumerable.Range(groups[..g].Sum(group => group.Modelled.Length), groups[g].Modelled.Length)]);
     }
 
-    private double[]? Retained(int g, FirstStepFit own, FirstStepFit origin) => own.Selector is { } fit && origin.Selector is { } rule
+    private double[]? Retained(int g, FirstStepFit own, FirstStepFit origin) =>
+        own.Selector is { } fit && origin.Selector is { } rule
         ? groups[g].Control?.RetainedUnder(rule, fit, own.Ranks, own.Weights)
         : null;
 
@@ -92,5 +98,6 @@ internal sealed class Counterfactuals
     }
 
     /// <summary>A group's selection rule, its structure, and its people as rows of W, with identical ones merged.</summary>
-    private sealed record GroupFit(FirstStepFit First, ConditionalDistribution Structure, IReadOnlyList<double[]> Columns, double[] Weights);
+    private sealed record GroupFit(FirstStepFit First, ConditionalDistribution Structure,
+        IReadOnlyList<double[]> Columns, double[] Weights);
 }

@@ -21,10 +21,12 @@ public static class Decomposition
         ArgumentNullException.ThrowIfNull(options);
         ArgumentNullException.ThrowIfNull(formula);
         options = options with { Tau = Selector.Check(options) };
-        OptionChecks.Require(options.Group is not null, "decompose needs --group, the column whose values it compares, such as year.");
+        OptionChecks.Require(options.Group is not null,
+            "decompose needs --group, the column whose values it compares, such as year.");
         var hasSelector = Parser.ParseFormula(formula).Endogenous is not null;
         OptionChecks.Require(hasSelector || options is { Ties: TieRule.Upper, Trim: null, Censor: 0 },
-            "--ties, --trim and --censor act on a selector; end the formula with '| hours ~ excluded terms', or leave them out.");
+            "--ties, --trim and --censor act on a selector; end the formula with '| hours ~ excluded terms', or "
+                + "leave them out.");
         var request = new SampleRequest(formula)
         {
             Group = options.Group,
@@ -35,7 +37,8 @@ public static class Decomposition
         var estimation = new Estimation(table, request, options, progress, cancellationToken);
         var samples = estimation.Frame.Samples;
         OptionChecks.Require(!options.Difference || samples.Count == 2,
-            $"--difference needs --by with exactly two groups, such as --by female, and there {(samples.Count == 1 ? "is" : "are")} {samples.Count}.");
+            $"--difference needs --by with exactly two groups, such as --by female, and there "
+                + $"{(samples.Count == 1 ? "is" : "are")} {samples.Count}.");
 
         var common = options.Difference ? BaseGroup.Choose(samples, options) : null;
         estimation.FitEachSample((context, rows) => Fit(context, rows, common ?? BaseGroup.Choose([rows], options), options));
@@ -51,10 +54,12 @@ public static class Decomposition
     /// Decomposes arrays, one for each variable, by the values of <paramref name="group"/>. With a selector, the outcome may
     /// be NaN where that is zero.
     /// </summary>
-    /// <inheritdoc cref="Fit(Table, string, DecompositionOptions, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
+    /// <inheritdoc cref="Fit(Table, string, DecompositionOptions, IProgress{DrawProgress}?, CancellationToken)"
+    ///     path="/exception"/>
     public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[] group,
         double[]? selector = null, IReadOnlyList<double[]>? excluded = null, double[]? weights = null,
-        DecompositionOptions? options = null, IProgress<DrawProgress>? progress = null, CancellationToken cancellationToken = default)
+        DecompositionOptions? options = null, IProgress<DrawProgress>? progress = null,
+        CancellationToken cancellationToken = default)
     {
         OptionChecks.Require(selector is not null || excluded is null, "Excluded variables need a selector.");
         OptionChecks.Require(options?.Group is null, "Give the groups as an array or as the name of a column, not both.");
@@ -80,13 +85,16 @@ public static class Decomposition
             [.. groups.SelectMany(group => group.SelectorModels)]);
         review.OfSamples(groups, options);
         BaseGroup.Review(groups, groups[baseGroup], context.Warnings);
-        GroupDiagnostics[] counts = [.. groups.Select((group, g) => group.Diagnostics with { RetainedShare = counterfactuals.RetainedShare(g) })];
+        GroupDiagnostics[] counts =
+            [.. groups.Select((group, g) => group.Diagnostics with { RetainedShare = counterfactuals.RetainedShare(g) })];
         ReviewMissingParts(findings, counts, review, context.Warnings);
-        var fit = HostWeightDraws.Fit(sample, findings, review.Diagnostics(thresholds, counts, baseName), counterfactuals.Decompose);
+        var fit = HostWeightDraws.Fit(sample, findings, review.Diagnostics(thresholds, counts, baseName),
+            counterfactuals.Decompose);
         return fit with { Dropped = dropped };
     }
 
-    private static OutcomeSample[] FitFirstSteps(FitContext context, ModelSample rows, double[] weights, DecompositionOptions options)
+    private static OutcomeSample[] FitFirstSteps(FitContext context, ModelSample rows, double[] weights,
+        DecompositionOptions options)
     {
         var labels = rows.Groups ?? throw new InvalidOperationException("The sample has no groups.");
         var members = labels.Levels.Select(_ => new List<int>()).ToArray();
@@ -94,7 +102,8 @@ public static class Decomposition
             members[labels.Codes[row]].Add(row);
         var terms = rows.Covariates.Columns.Count + (rows.Instruments?.Columns.Count ?? 0);
         var thresholds = options.Thresholds?.Count ?? options.Grid;
-        Limits.RequireBytes(sizeof(double) * (double)terms * ((3.0 * rows.RowCount) + (4.0 * terms * thresholds * members.Length)),
+        Limits.RequireBytes(
+            sizeof(double) * (double)terms * ((3.0 * rows.RowCount) + (4.0 * terms * thresholds * members.Length)),
             $"A decomposition of {Wording.Count(members.Length, "group")}", "use fewer groups, thresholds or terms");
 
         var groups = new OutcomeSample[members.Length];
@@ -103,19 +112,23 @@ public static class Decomposition
         return groups;
     }
 
-    private static void ReviewMissingParts(List<Finding> findings, GroupDiagnostics[] groups, DistributionReview review, List<string> warnings)
+    private static void ReviewMissingParts(List<Finding> findings, GroupDiagnostics[] groups, DistributionReview review,
+        List<string> warnings)
     {
         var emptied = groups.Where(group => group.RetainedShare == 0).Select(group => group.Group ?? "").ToList();
         if (emptied.Count > 0)
         {
-            warnings.Add($"The base group's rule selects no one in {Wording.List(emptied.ConvertAll(Wording.Quote))}, so selection "
+            warnings.Add(
+                $"The base group's rule selects no one in {Wording.List(emptied.ConvertAll(Wording.Quote))}, so selection "
                 + "and composition are missing there.");
         }
 
         // A gap needs its quantiles even when --tau leaves them out.
-        var missing = findings.FindAll(finding => finding.Estimate.Value is double.NaN && !emptied.Contains(finding.Estimate.Group ?? ""));
+        var missing =
+            findings.FindAll(finding => finding.Estimate.Value is double.NaN && !emptied.Contains(finding.Estimate.Group ?? ""));
         if (missing.Count > 0 && missing.TrueForAll(finding => finding.Estimate.Tau is null))
-            warnings.Add("A distribution does not cross tau = 0.1, 0.5 or 0.9 between the thresholds, so gaps are missing. Widen --thresholds.");
+            warnings.Add("A distribution does not cross tau = 0.1, 0.5 or 0.9 between the thresholds, so gaps are missing. "
+                + "Widen --thresholds.");
         review.OfInversions(missing);
     }
 }

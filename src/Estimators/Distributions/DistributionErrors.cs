@@ -22,7 +22,8 @@ internal static class DistributionErrors
         }
 
         rows ??= problem.Merged?.CellOfRow;
-        using var expanded = rows is null ? (DeviceMatrix?)null : problem.Design.WhitenOther(sample.Device, problem.Columns, rows);
+        using var expanded = rows is null ? (DeviceMatrix?)null
+            : problem.Design.WhitenOther(sample.Device, problem.Columns, rows);
         using var stored = ThresholdProblem.Upload(sample.Device, weights, outcome);
         var models = new ThresholdModels(expanded ?? problem.Design.X, problem.Link, stored.Column(1), HoldsShares: false);
         var covariances = new Sandwich?[problem.Thresholds.Length];
@@ -34,7 +35,8 @@ internal static class DistributionErrors
             {
                 problem.Cancellation.ThrowIfCancellationRequested();
                 var count = Math.Min(size, covariances.Length - first);
-                lane.ThresholdSlopes(models, problem.Thresholds.AsSpan(first, count), fits.Coefficients.AsSpan(first * p), slopes);
+                lane.ThresholdSlopes(models, problem.Thresholds.AsSpan(first, count),
+                    fits.Coefficients.AsSpan(first * p), slopes);
                 for (var k = 0; k < count; k++)
                 {
                     if (fits.Curvatures[first + k] is not { } bread)
@@ -53,7 +55,8 @@ internal static class DistributionErrors
     {
         var (bins, shares, clusters) = (model.Problem.Bins, model.Pilot.Shares, sample.Model.Clusters);
         var totals = clusters is null ? weights : MergedRows.Totals(weights, clusters.Codes, clusters.Count);
-        var (below, errors, order) = (new double[totals.Length], new double[shares.Length], MergedRows.InOrderOf(bins, shares.Length + 1));
+        var (below, errors, order) =
+            (new double[totals.Length], new double[shares.Length], MergedRows.InOrderOf(bins, shares.Length + 1));
         var (correction, total) = (clusters is null ? 1 : clusters.Count / (clusters.Count - 1.0), weights.Sum());
 
         // Σ (below - F total)² over units, from three sums that are updated as the threshold passes each row.

@@ -21,7 +21,8 @@ public static class DistributionRegression
     }
 
     /// <summary>Fits an intercept and the covariates, an array for each, whose terms are named x1, x2 and so on.</summary>
-    /// <inheritdoc cref="Fit(Table, string, DistributionRegressionOptions?, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
+    /// <inheritdoc cref="Fit(Table, string, DistributionRegressionOptions?, IProgress{DrawProgress}?, CancellationToken)"
+    ///     path="/exception"/>
     public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[]? weights = null,
         DistributionRegressionOptions? options = null, IProgress<DrawProgress>? progress = null,
         CancellationToken cancellationToken = default)
@@ -67,7 +68,8 @@ public static class DistributionRegression
         for (var t = 0; t < problem.Thresholds.Length; t++)
         {
             problem.Design.ToOriginal(fits[t], coefficients);
-            var undetermined = (fits.Curvatures[t] ?? model.Pilot.Curvatures[t]) is { } known ? problem.Undetermined(known) : null;
+            var curvature = fits.Curvatures[t] ?? model.Pilot.Curvatures[t];
+            var undetermined = curvature is null ? null : problem.Undetermined(curvature);
             for (var j = 0; j < terms.Length; j++)
             {
                 findings.Add(new(new("coefficient")
@@ -80,7 +82,8 @@ public static class DistributionRegression
             }
         }
 
-        var function = fits.MeanProbabilities(sample.Device, sample.X, problem.Link, fits.Coefficients, sample.Weights, [sample.Total])[0];
+        var function =
+            fits.MeanProbabilities(sample.Device, sample.X, problem.Link, fits.Coefficients, sample.Weights, [sample.Total])[0];
         for (var t = 0; t < function.Length; t++)
             findings.Add(new(new("cdf") { Y = problem.Thresholds[t], Value = function[t], StandardError = functionErrors?[t] }));
         return findings;

@@ -17,7 +17,9 @@ public abstract record ThresholdOptions : EstimationOptions
     {
     }
 
-    /// <summary>The values of the outcome at which its distribution is fitted. By default they come from <see cref="Grid"/>.</summary>
+    /// <summary>
+    /// The values of the outcome at which its distribution is fitted. By default they come from <see cref="Grid"/>.
+    /// </summary>
     public IReadOnlyList<double>? Thresholds { get; init; }
 
     /// <summary>Without <see cref="Thresholds"/>, the number of evenly spaced quantiles of the outcome to use.</summary>

@@ -3,7 +3,9 @@ using Ogive.Data;
 
 namespace Ogive.Estimators;
 
-/// <summary>What a reader should know about a sample's distribution regressions, said once for all groups and thresholds.</summary>
+/// <summary>
+/// What a reader should know about a sample's distribution regressions, said once for all groups and thresholds.
+/// </summary>
 internal sealed class DistributionReview(List<string> warnings, string outcome)
 {
     private const double LargeHeap = 0.2;
@@ -17,7 +19,8 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
         (100 * share).ToString(share < 0.001 ? "0.####" : "0.#", CultureInfo.InvariantCulture) + "%";
 
     /// <summary>The outcome's fits and the selector's, each under its group's name if there are groups.</summary>
-    public void OfFits(List<(string? Group, ThresholdModel Model)> outcomes, List<(string? Group, ThresholdModel Model)> selectors)
+    public void OfFits(List<(string? Group, ThresholdModel Model)> outcomes,
+        List<(string? Group, ThresholdModel Model)> selectors)
     {
         collinear = [.. Collinear(outcomes, "").Union(Collinear(selectors, " from the selector's model"))];
         separated = [.. outcomes.Concat(selectors).SelectMany(fit => fit.Model.SeparatedTerms()).Distinct()];
@@ -34,7 +37,8 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
         var constant = model.Problem.Thresholds.Where((_, t) => model.Pilot.IsConstant(t)).Select(Wording.Number).ToList();
         if (constant.Count > 0)
         {
-            warnings.Add($"There are no coefficients at y = {Wording.List(constant)}, since every value of {outcome} lies on one side."
+            warnings.Add(
+                $"There are no coefficients at y = {Wording.List(constant)}, since every value of {outcome} lies on one side."
                 + (given ? "" : " That is the largest value, which holds much of the sample, as it does under top-coding."));
         }
     }
@@ -47,16 +51,17 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
         {
             var share = topCoded.Max(group => group.Top.Share);
             warnings.Add($"{outcome} looks top-coded{In(topCoded.Select(group => group.Name), groups.Count)}: its largest value "
-                + $"holds {(topCoded.Count > 1 ? "up to " : "")}{Percent(share)} of the sample. Means, and quantiles within that "
-                + "share of the top, describe the coded values.");
+                + $"holds {(topCoded.Count > 1 ? "up to " : "")}{Percent(share)} of the sample. Means, and "
+                + "quantiles within that share of the top, describe the coded values.");
         }
 
         var controls = groups.Select(group => group.Control).OfType<ControlFunction>().ToList();
         if (controls.MaxBy(control => control.LargestHeap.Share) is { LargestHeap.Share: > LargeHeap } heaped)
         {
-            warnings.Add($"{heaped.Selector} is heaped: {(groups.Count > 1 ? "up to " : "")}{Percent(heaped.LargestHeap.Share)} of "
-                + $"the selected have the value {Wording.Number(heaped.LargestHeap.Value)}, so their control function is known only "
-                + $"within a range. Compare the results under --ties {(options.Ties == TieRule.Upper ? "mid" : "upper")}.");
+            warnings.Add($"{heaped.Selector} is heaped: {(groups.Count > 1 ? "up to " : "")}"
+                + $"{Percent(heaped.LargestHeap.Share)} of the selected have the value "
+                + $"{Wording.Number(heaped.LargestHeap.Value)}, so their control function is known only within a range. "
+                + $"Compare the results under --ties {(options.Ties == TieRule.Upper ? "mid" : "upper")}.");
         }
 
         if (controls.Find(control => control.IsInterpolated) is { } interpolated)
@@ -73,12 +78,14 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
             .Select(finding => Wording.Number(finding.Estimate.Tau ?? 0)).Distinct().ToList();
         if (missed.Count > 0)
         {
-            warnings.Add($"A distribution does not cross tau = {Wording.List(missed)} between the thresholds, so what depends on "
+            warnings.Add(
+                $"A distribution does not cross tau = {Wording.List(missed)} between the thresholds, so what depends on "
                 + "that quantile is missing. Widen --thresholds, or leave them to the default.");
         }
     }
 
-    public Diagnostics Diagnostics(double[] thresholds, GroupDiagnostics[] groups, string? baseGroup = null, double? bandwidth = null) =>
+    public Diagnostics Diagnostics(double[] thresholds, GroupDiagnostics[] groups, string? baseGroup = null,
+        double? bandwidth = null) =>
         new()
         {
             CollinearTerms = collinear,
@@ -105,7 +112,8 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
         {
             warnings.Add($"Dropped{from} as collinear with earlier terms{alike.Key}: {Wording.List([.. alike], most: 50)}."
                 + (alike.Key.Length == 0 ? "" : " This happens when a factor level is absent from a group. Counterfactuals that "
-                    + "apply that group's model to other people count the term as zero; merge the level with another to avoid it."));
+                    + "apply that group's model to other people count the term as zero; merge the level with "
+                    + "another to avoid it."));
         }
 
         return dropped.ConvertAll(groups => groups.Key);

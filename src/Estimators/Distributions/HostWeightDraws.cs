@@ -3,7 +3,9 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>Draws of an estimator that repeats all its steps under one draw's weights, and lists its findings as it first did.</summary>
+/// <summary>
+/// Draws of an estimator that repeats all its steps under one draw's weights, and lists its findings as it first did.
+/// </summary>
 internal sealed class HostWeightDraws(int rows, int width, Func<IDevice, double[], List<Finding>> refit) : IDrawPlan
 {
     public int Width => width;

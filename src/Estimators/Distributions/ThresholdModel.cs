@@ -43,7 +43,9 @@ internal sealed class ThresholdModel
     public ThresholdSample Place(IDevice device, double[] weights, Design? design = null) =>
         new(device, Problem, weights, columnsVary && design is not null ? ValuesOf(design) : null);
 
-    /// <summary>A draw's fit. It fails if the draw leaves a term unidentified, since predictions would then be arbitrary.</summary>
+    /// <summary>
+    /// A draw's fit. It fails if the draw leaves a term unidentified, since predictions would then be arbitrary.
+    /// </summary>
     public ConditionalDistribution Refit(IDevice device, double[] weights, Design? design = null)
     {
         using var sample = Place(device, weights, design);

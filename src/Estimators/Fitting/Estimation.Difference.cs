@@ -36,7 +36,8 @@ internal sealed partial class Estimation
         if (gaps is [{ Length: var count }, ..])
         {
             var scale = options.ReplicateWeights is null ? null : (double?)(options.ReplicateScale ?? (1.0 / count));
-            new DrawInference(new DrawSet([.. gaps], new bool[count], []), options.Level, scale).Apply(findings, tests, devices.Threads);
+            new DrawInference(new DrawSet([.. gaps], new bool[count], []), options.Level, scale)
+                .Apply(findings, tests, devices.Threads);
         }
 
         foreach (var (place, finding) in findings.Index())

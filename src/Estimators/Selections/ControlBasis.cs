@@ -16,7 +16,9 @@ internal static class ControlBasis
         ? covariates.WithPlaceholder(ranks).Derivative(variable)
         : Interacted(covariates.Derivative(variable), ranks, new double[ranks.Length]);
 
-    /// <summary>The first step's regressors R: the covariates' terms that are free of <c>.v</c>, then the excluded terms.</summary>
+    /// <summary>
+    /// The first step's regressors R: the covariates' terms that are free of <c>.v</c>, then the excluded terms.
+    /// </summary>
     public static Design OfSelector(Design covariates, Design? excluded)
     {
         var withRanks = covariates.UsesPlaceholder ? covariates.ColumnsUsing(V) : [];

@@ -1,6 +1,5 @@
 using Ogive.Data;
 using Ogive.Kernels;
-using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
@@ -21,8 +20,8 @@ internal sealed class ControlFunction
     private readonly double[] uniforms = [];
 
     /// <summary><paramref name="wanted"/> lists the rows whose V is needed, and the weights are those of all rows.</summary>
-    public ControlFunction(FitContext context, IDevice device, Design design, DesignColumn selector, int[] wanted, double[] weights,
-        ControlFunctionOptions options, long seed)
+    public ControlFunction(FitContext context, IDevice device, Design design, DesignColumn selector,
+        int[] wanted, double[] weights, ControlFunctionOptions options, long seed)
     {
         (Selector, own, ties) = (selector.Name, Rows.Take(selector.Values, wanted), options.Ties);
         var selected = Enumerable.Range(0, weights.Length).Where(row => selector.Values[row] > options.Censor).ToArray();
@@ -98,10 +97,13 @@ internal sealed class ControlFunction
         return below + ((value - thresholds[~at - 1]) / (thresholds[~at] - thresholds[~at - 1]) * (above - below));
     }
 
-    /// <summary>A quantile that repeats is a heap. Adding the value before it keeps its jump from being spread downwards.</summary>
+    /// <summary>
+    /// A quantile that repeats is a heap. Adding the value before it keeps its jump from being spread downwards.
+    /// </summary>
     private double[] Grid(double[] quantiles) => ThresholdGrid.Increasing(
     [
         levels[0], levels[1], levels[^1], .. quantiles,
-        .. quantiles.Where((value, k) => k > 0 && value == quantiles[k - 1]).Select(heap => levels[Array.BinarySearch(levels, heap) - 1]),
+        .. quantiles.Where((value, k) => k > 0 && value == quantiles[k - 1])
+            .Select(heap => levels[Array.BinarySearch(levels, heap) - 1]),
     ]);
 }

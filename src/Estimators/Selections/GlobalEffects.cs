@@ -3,7 +3,9 @@ using Ogive.Kernels;
 
 namespace Ogive.Estimators;
 
-/// <summary>The effects of moving one variable from a to b for the selected, each keeping its own V and other covariates.</summary>
+/// <summary>
+/// The effects of moving one variable from a to b for the selected, each keeping its own V and other covariates.
+/// </summary>
 internal sealed class GlobalEffects
 {
     private const int MostDiscreteValues = 50;
@@ -19,7 +21,8 @@ internal sealed class GlobalEffects
     {
         OptionChecks.Require(variable != Variable.Placeholder, "--contrast cannot be .v; compare the local objects over --v.");
         (this.covariates, this.variable, this.thresholds, this.taus) = (covariates, variable, thresholds, taus);
-        var (start, end) = (covariates.At(new VariableSetting(variable, from)), covariates.At(new VariableSetting(variable, to)));
+        var (start, end) =
+            (covariates.At(new VariableSetting(variable, from)), covariates.At(new VariableSetting(variable, to)));
         var observed = covariates.ValuesOf(variable);
         if (observed.Labels is null && observed.Values.Distinct().Skip(MostDiscreteValues).Any())
             Bandwidth = RuleOfThumb(observed.Values);
@@ -42,7 +45,8 @@ internal sealed class GlobalEffects
             var distributions = outcome.Over(device, columns, first.Weights, treated);
             var (function, mean) = distributions[0];
             findings.Add(new(new("asf") { Term = setting.Label, Value = mean }));
-            findings.AddRange(function.Select((value, t) => new Finding(new("dsf") { Term = setting.Label, Y = thresholds[t], Value = value })));
+            findings.AddRange(function.Select((value, t) =>
+                new Finding(new("dsf") { Term = setting.Label, Y = thresholds[t], Value = value })));
             findings.AddRange(Quantiles(distributions[0])
                 .Select((value, k) => new Finding(new("qsf") { Term = setting.Label, Tau = taus[k], Value = value })));
             return distributions;
@@ -57,7 +61,9 @@ internal sealed class GlobalEffects
         }
     }
 
-    /// <summary>The effects are identified only for values of V that occur at b. Returns whether anyone is observed at a.</summary>
+    /// <summary>
+    /// The effects are identified only for values of V that occur at b. Returns whether anyone is observed at a.
+    /// </summary>
     public bool ReviewSupport(FirstStepFit first, List<string> warnings)
     {
         var (treated, reached) = (Observed(from), Observed(to));
@@ -65,16 +71,20 @@ internal sealed class GlobalEffects
             warnings.Add($"No selected row is observed at {from.Label}, so the effects on the treated are missing.");
         if (reached.Length == 0)
         {
-            warnings.Add($"No selected row is observed at {to.Label}, so V has no support there and the effects are extrapolated.");
+            warnings.Add(
+                $"No selected row is observed at {to.Label}, so V has no support there and the effects are extrapolated.");
             return treated.Length > 0;
         }
 
         var (lowest, highest) = (reached.Min(row => first.Ranks[row]), reached.Max(row => first.Ranks[row]));
-        var outside = treated.Where(row => first.Ranks[row] < lowest || first.Ranks[row] > highest).Sum(row => first.Weights[row]);
+        var outside =
+            treated.Where(row => first.Ranks[row] < lowest || first.Ranks[row] > highest).Sum(row => first.Weights[row]);
         if (outside > 0)
         {
-            warnings.Add($"The support of V at {to.Label} does not cover its support at {from.Label}: the effect is extrapolated "
-                + $"for {DistributionReview.Percent(outside / treated.Sum(row => first.Weights[row]))} of those observed there.");
+            warnings.Add(
+                $"The support of V at {to.Label} does not cover its support at {from.Label}: the effect is extrapolated "
+                + $"for {DistributionReview.Percent(outside / treated.Sum(row => first.Weights[row]))} of "
+                + "those observed there.");
         }
 
         return treated.Length > 0;
@@ -92,7 +102,8 @@ internal sealed class GlobalEffects
         return 1.06 * (range > 0 ? Math.Min(deviation, range) : deviation) * Math.Pow(values.Length, -0.2);
     }
 
-    private double[] Quantiles(MarginalDistribution distribution) => ThresholdGrid.Invert(thresholds, distribution.Function, taus);
+    private double[] Quantiles(MarginalDistribution distribution) =>
+        ThresholdGrid.Invert(thresholds, distribution.Function, taus);
 
     /// <summary>1 for the rows observed at the design's value and 0 for others, or a biweight kernel around it.</summary>
     private double[] Nearness(Design set)

@@ -21,7 +21,8 @@ internal sealed class LocalEffects
     }
 
     /// <summary><paramref name="quantiles"/> holds the quantile regression's coefficients for each tau.</summary>
-    public void Report(List<Finding> findings, IDevice device, FirstStepFit first, ConditionalDistribution outcome, double[][] quantiles)
+    public void Report(List<Finding> findings, IDevice device, FirstStepFit first, ConditionalDistribution outcome,
+        double[][] quantiles)
     {
         foreach (var v in options.V)
         {
@@ -45,7 +46,8 @@ internal sealed class LocalEffects
         {
             findings.Add(new(new(ofMean) { Term = term, V = v, Value = Dense.Dot(point, outcome.MeanCoefficients) }));
             for (var k = 0; k < quantiles.Length; k++)
-                findings.Add(new(new(ofQuantile) { Term = term, V = v, Tau = options.Tau[k], Value = Dense.Dot(point, quantiles[k]) }));
+                findings.Add(
+                    new(new(ofQuantile) { Term = term, V = v, Tau = options.Tau[k], Value = Dense.Dot(point, quantiles[k]) }));
         }
     }
 }

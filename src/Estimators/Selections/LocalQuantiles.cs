@@ -4,7 +4,9 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>Exact quantile regressions on W. Each draw has a new V and so a new design, which leaves no fit to start from.</summary>
+/// <summary>
+/// Exact quantile regressions on W. Each draw has a new V and so a new design, which leaves no fit to start from.
+/// </summary>
 /// <param name="Coefficients">For each tau, one for every column of W, with zero for a collinear one.</param>
 /// <param name="NonUniqueTau">Where several coefficient vectors reach the minimum.</param>
 internal sealed record LocalQuantiles(double[][] Coefficients, double[] NonUniqueTau)

@@ -8,7 +8,9 @@ internal sealed class OutcomeSample
 {
     private readonly int[] members;
 
-    /// <summary>Fits the first step. <paramref name="members"/> are the group's rows, and the weights are the whole sample's.</summary>
+    /// <summary>
+    /// Fits the first step. <paramref name="members"/> are the group's rows, and the weights are the whole sample's.
+    /// </summary>
     public OutcomeSample(FitContext context, IDevice device, ModelSample sample, string? name, int[] members, double[] weights,
         ControlFunctionOptions options)
     {
@@ -72,8 +74,9 @@ internal sealed class OutcomeSample
     private InputException NoOne(DesignColumn? selector, ControlFunctionOptions options, bool hasRows)
     {
         var lack = selector is null ? "no row with a positive weight"
-            : $"no selected row{(hasRows ? " with a positive weight" : "")}: none has an outcome and {Wording.Quote(selector.Name)} "
-                + $"above {Wording.Number(options.Censor)}" + (options.Trim is { } trim ? $" and at most {Wording.Number(trim)}" : "");
+            : $"no selected row{(hasRows ? " with a positive weight" : "")}: none has an outcome and "
+                + $"{Wording.Quote(selector.Name)} above {Wording.Number(options.Censor)}"
+                + (options.Trim is { } trim ? $" and at most {Wording.Number(trim)}" : "");
         return new InputException(Name is null
             ? $"The sample has {lack}; check the selector."
             : $"The group {Wording.Quote(Name)} has {lack}; leave it out with --where.");

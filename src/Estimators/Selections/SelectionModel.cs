@@ -17,9 +17,11 @@ public static class SelectionModel
     {
         options ??= new SelectionOptions();
         options = options with { Tau = Selector.Check(options), V = OptionChecks.Probabilities(options.V, "--v") };
-        OptionChecks.Require(options is { Contrast: null, From: null, To: null } or { Contrast: not null, From: not null, To: not null },
+        OptionChecks.Require(
+            options is { Contrast: null, From: null, To: null } or { Contrast: not null, From: not null, To: not null },
             "--contrast, --from and --to go together, as in --contrast educ --from 12 --to 16.");
-        OptionChecks.Require(options.From is null || options.From != options.To, "--from and --to are the same; give two values.");
+        OptionChecks.Require(options.From is null || options.From != options.To,
+            "--from and --to are the same; give two values.");
         var request = new SampleRequest(formula) { AllowsPlaceholder = true, KeepsMissingOutcome = true };
         var estimation = new Estimation(table, request, options, progress, cancellationToken);
         OptionChecks.Require(estimation.Frame.HasSecondPart,
@@ -93,12 +95,14 @@ public static class SelectionModel
         }
     }
 
-    private static void ReviewLocalObjects(List<string> warnings, IReadOnlyList<double> wanted, double[] ranks, LocalQuantiles quantiles)
+    private static void ReviewLocalObjects(List<string> warnings, IReadOnlyList<double> wanted, double[] ranks,
+        LocalQuantiles quantiles)
     {
         var (lowest, highest) = (ranks.Min(), ranks.Max());
         if (wanted.Where(v => v < lowest || v > highest).Select(Wording.Number).ToList() is { Count: > 0 } outside)
         {
-            warnings.Add($"V runs from {Wording.Number(Math.Round(lowest, 3))} to {Wording.Number(Math.Round(highest, 3))} among "
+            warnings.Add(
+                $"V runs from {Wording.Number(Math.Round(lowest, 3))} to {Wording.Number(Math.Round(highest, 3))} among "
                 + $"the selected, so the local objects at v = {Wording.List(outside)} are extrapolated.");
         }
 

@@ -42,7 +42,9 @@ public sealed record SelectionOptions : ControlFunctionOptions
     /// <summary>The values of the control function at which the local objects are reported.</summary>
     public IReadOnlyList<double> V { get; init; } = [0.25, 0.5, 0.75];
 
-    /// <summary>Covariate values for the local objects, such as <c>age=40,educ=12</c>. Other columns are at their means.</summary>
+    /// <summary>
+    /// Covariate values for the local objects, such as <c>age=40,educ=12</c>. Other columns are at their means.
+    /// </summary>
     public string? At { get; init; }
 
     /// <summary>The variable whose move from <see cref="From"/> to <see cref="To"/> gives the global effects.</summary>

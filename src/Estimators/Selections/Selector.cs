@@ -10,10 +10,12 @@ internal static class Selector
     {
         ThresholdGrid.Check(options);
         OptionChecks.Require(Enum.IsDefined(options.Ties), "--ties has an unknown value.");
-        OptionChecks.Require(options.Censor is >= 0 and < double.PositiveInfinity, "--censor must be zero or a positive number.");
+        OptionChecks.Require(options.Censor is >= 0 and < double.PositiveInfinity,
+            "--censor must be zero or a positive number.");
         OptionChecks.Require(options.Trim is null || (options.Trim > options.Censor && options.Trim < double.PositiveInfinity),
             "--trim must be a number above zero and above --censor, or no row would be left.");
-        OptionChecks.Require(options.ControlGrid is >= 3 and <= 100_000, "--control-grid must be from 3 up to the limit of 100,000.");
+        OptionChecks.Require(options.ControlGrid is >= 3 and <= 100_000,
+            "--control-grid must be from 3 up to the limit of 100,000.");
         OptionChecks.Require(options.BootstrapMethod != BootstrapMethod.Multiplier,
             "--bootstrap-method multiplier needs analytic scores, which this estimator lacks; leave the flag out.");
         return OptionChecks.Probabilities(options.Tau, "--tau");
@@ -40,8 +42,9 @@ internal static class Selector
         if (values.Min() is < 0 and var lowest)
         {
             throw new InputException($"The selector {Wording.Quote(selector.Name)} is negative in "
-                + $"{Wording.Count(values.Count(value => value < 0), "row")}, down to {Wording.Number(lowest)}; it must be zero for "
-                + "the unselected and positive for the rest. Recode those rows, or leave them out with --where.");
+                + $"{Wording.Count(values.Count(value => value < 0), "row")}, down to {Wording.Number(lowest)}; "
+                + "it must be zero for the unselected and positive for the rest. Recode those rows, or leave them out with "
+                + "--where.");
         }
 
         if (Array.TrueForAll(values, value => value is 0 or 1))
@@ -55,7 +58,8 @@ internal static class Selector
         if (kept.Length == values.Length)
             return (rows, []);
         if (!Array.Exists(kept, row => RevealsOutcome(values[row], options)))
-            throw new InputException($"{Wording.Quote(outcome.Name)} is missing or non-finite in every selected row; check the outcome.");
+            throw new InputException(
+                $"{Wording.Quote(outcome.Name)} is missing or non-finite in every selected row; check the outcome.");
         warnings.Add($"Dropped {Wording.Count(values.Length - kept.Length, "selected row")} where {outcome.Name} is missing or "
             + "non-finite, as the log of a zero wage is. Unselected rows need no outcome, and stay.");
         return (rows.Subset(kept), new() { [outcome.Name] = values.Length - kept.Length });

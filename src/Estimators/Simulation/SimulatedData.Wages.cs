@@ -21,7 +21,8 @@ public sealed partial class SimulatedData
         if (tau is not (null or (> 0 and < 1)))
             throw new ArgumentOutOfRangeException(nameof(tau), tau, "A quantile lies strictly between 0 and 1.");
         return WageModel.Part(part, year, tau)
-            ?? throw new ArgumentException($"The part '{part}' is not total, selection, composition or structure.", nameof(part));
+            ?? throw new ArgumentException($"The part '{part}' is not total, selection, composition or structure.",
+                nameof(part));
     }
 
     private static SimulatedData GenerateWages(int rows, long seed, CancellationToken cancellationToken)

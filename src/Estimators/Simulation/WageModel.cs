@@ -33,16 +33,20 @@ internal static class WageModel
     {
         var year = Years[row % Years.Length];
         var college = random.NextIndicator(year.CollegeShare);
-        var (experience, children) = ((int)(ExperienceValues * random.NextUniform()), (int)(ChildrenValues * random.NextUniform()));
+        var (experience, children) =
+            ((int)(ExperienceValues * random.NextUniform()), (int)(ChildrenValues * random.NextUniform()));
         var (rank, luck) = (random.NextUniform(), random.NextUniform());
 
         // Rounding up to half hours keeps the probability of each threshold exactly logistic.
-        var hours = Math.Max(0, Math.Ceiling(2 * (TypicalHours(year, college, experience, children) + (HoursSpread * LogOdds(rank)))) / 2);
+        var hours = Math.Max(0,
+            Math.Ceiling(2 * (TypicalHours(year, college, experience, children) + (HoursSpread * LogOdds(rank)))) / 2);
         var wage = Math.Round(TypicalWage(year, college, experience, rank) + (WageSpread * LogOdds(luck)), 4);
         return [BaseYear + (row % Years.Length), hours > 0 ? wage : double.NaN, hours, college, experience, children];
     }
 
-    /// <summary>A part of the change in the mean, or with <paramref name="tau"/> in that quantile. Null for an unknown part.</summary>
+    /// <summary>
+    /// A part of the change in the mean, or with <paramref name="tau"/> in that quantile. Null for an unknown part.
+    /// </summary>
     public static double? Part(string part, int year, double? tau)
     {
         var (own, first) = (Years[year - BaseYear], Years[0]);
@@ -66,7 +70,9 @@ internal static class WageModel
 
     private static double Logistic(double index) => 1 / (1 + Math.Exp(-index));
 
-    /// <summary>Sums over every kind of person, and integrates over the ranks that the rule selects by the midpoint rule.</summary>
+    /// <summary>
+    /// Sums over every kind of person, and integrates over the ranks that the rule selects by the midpoint rule.
+    /// </summary>
     private static double Statistic(Year structure, Year people, Year rule, double? tau)
     {
         var workers = (
@@ -80,7 +86,8 @@ internal static class WageModel
         var total = workers.Sum(kind => kind.Mass);
         return tau is not { } level ? workers.Sum(kind => kind.Mass * kind.Wage) / total
             : MathNet.Numerics.RootFinding.Brent.FindRoot(
-                y => (workers.Sum(kind => kind.Mass * Logistic((y - kind.Wage) / WageSpread)) / total) - level, -200, 200, 1e-10, 500);
+                y => (workers.Sum(kind => kind.Mass * Logistic((y - kind.Wage) / WageSpread)) / total) - level,
+                -200, 200, 1e-10, 500);
     }
 
     private sealed record Year(double HoursShift, double CollegeShare, double WageShift, double CollegePremium);

@@ -29,6 +29,7 @@ internal sealed unsafe partial class CpuDevice<TV>
     {
         var count = coefficients.Length / x.Columns;
         fixed (double* b = coefficients)
-            Sweep(new ProbabilitySumPass<TV>(new Tiles(x), link, b, count, Over(x, weights)), x, sums[..(count * weights.Count)]);
+            Sweep(new ProbabilitySumPass<TV>(new Tiles(x), link, b, count, Over(x, weights)), x,
+                sums[..(count * weights.Count)]);
     }
 }

@@ -46,7 +46,8 @@ internal sealed partial class GpuDevice
         using var pass = Begin();
         foreach (var (first, count) in pass.Batches(coefficients.Length / x.Columns, ThresholdsAtOnce))
         {
-            var (b, totals) = (pass.Upload(coefficients.Slice(first * x.Columns, count * x.Columns)), pass.Zeros(count * weights.Count));
+            var (b, totals) =
+                (pass.Upload(coefficients.Slice(first * x.Columns, count * x.Columns)), pass.Zeros(count * weights.Count));
             foreach (var slab in pass.Slabs(x.Rows))
             {
                 var probabilities = slab.Scratch(count);

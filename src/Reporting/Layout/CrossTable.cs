@@ -5,7 +5,9 @@ namespace Ogive.Reporting;
 /// <summary>Estimates with one key down and another across, each with its standard error beside it.</summary>
 internal static class CrossTable
 {
-    /// <summary>Rows and columns come in the order of the estimates. Each row is rounded by itself unless told otherwise.</summary>
+    /// <summary>
+    /// Rows and columns come in the order of the estimates. Each row is rounded by itself unless told otherwise.
+    /// </summary>
     public static Grid Of(string title, string corner, IEnumerable<Estimate> estimates, Func<Estimate, string> down,
         Func<Estimate, string> across, Rounding? common = null, IEnumerable<string>? columnOrder = null)
     {

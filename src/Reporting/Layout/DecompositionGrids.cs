@@ -10,7 +10,8 @@ internal static class DecompositionGrids
     public static IEnumerable<string> Key(EstimationResult result)
     {
         var hasSelection = result.Estimates.Any(row => row.Quantity == "selection");
-        yield return "Observed is a group's own statistic. Total is the model's difference from the base group, and the sum of the parts.";
+        yield return "Observed is a group's own statistic. Total is the model's difference from the base group, and the "
+            + "sum of the parts.";
         yield return (hasSelection ? "Selection comes from who is selected, composition" : "Composition comes")
             + " from people's characteristics, and structure from what those earn.";
     }
@@ -29,19 +30,24 @@ internal static class DecompositionGrids
         else
         {
             foreach (var statistic in estimates.GroupBy(Statistic))
-                yield return CrossTable.Of(statistic.Key, column, statistic, row => Group(row.Group), row => Header(row.Quantity), rounding, Headers);
+                yield return CrossTable.Of(statistic.Key, column, statistic, row => Group(row.Group),
+                    row => Header(row.Quantity), rounding, Headers);
         }
 
         var zero = tests.FindAll(test => test is { Name: "no_effect", Method: "ks" });
         yield return new Grid("Is the part zero at every quantile? p-value of the KS test",
-            [new(column, CellKind.Text), .. zero.Select(test => Header(test.Quantity)).Distinct().Select(part => new GridColumn(part))],
-            [[.. zero.GroupBy(test => test.Group).Select(group => new GridRow([Group(group.Key), .. zero.Select(test => test.Quantity).Distinct()
+            [new(column, CellKind.Text),
+                .. zero.Select(test => Header(test.Quantity)).Distinct().Select(part => new GridColumn(part))],
+            [[.. zero.GroupBy(test => test.Group)
+                .Select(group => new GridRow([Group(group.Key), .. zero.Select(test => test.Quantity).Distinct()
                 .Select(part => Numbers.PValue(group.FirstOrDefault(test => test.Quantity == part)?.PValue))]))]]);
 
         var share = new Rounding(3);
         var counts = new Grid("The groups",
-            [new(column, CellKind.Text), new("Rows"), new("With outcome"), new("Share selected"), new("Kept by the base's rule")],
-            [[.. groups.Select(group => new GridRow([Group(group.Group), Numbers.Count(group.Rows), Numbers.Count(group.OutcomeRows),
+            [new(column, CellKind.Text), new("Rows"), new("With outcome"), new("Share selected"),
+                new("Kept by the base's rule")],
+            [[.. groups.Select(group =>
+                new GridRow([Group(group.Group), Numbers.Count(group.Rows), Numbers.Count(group.OutcomeRows),
                 share.Format(group.SelectedShare), share.Format(group.RetainedShare)]))]]);
         yield return groups.Any(group => group.SelectedShare is not null) ? counts : counts.Select([0, 1], counts.Title);
     }

@@ -15,7 +15,8 @@ internal static class DistributionLayout
             SelectionOptions => $"Structural functions of {result.Outcome}, corrected for selection",
             _ => $"Distribution regression of {result.Outcome}",
         });
-        yield return new Notes([$"Model: {result.Formula}", .. options is DecompositionOptions ? DecompositionGrids.Key(result) : []]);
+        yield return new Notes(
+            [$"Model: {result.Formula}", .. options is DecompositionOptions ? DecompositionGrids.Key(result) : []]);
 
         foreach (var sample in result.Estimates.GroupBy(row => row.By))
         {
@@ -47,7 +48,8 @@ internal static class DistributionLayout
     {
         var all = estimates.Select(row => row.Y).Distinct().ToList();
         var shown = all.Count <= MostThresholdsShown ? all
-            : [.. Enumerable.Range(0, MostThresholdsShown).Select(k => all[((2 * k) + 1) * all.Count / (2 * MostThresholdsShown)])];
+            : [.. Enumerable.Range(0, MostThresholdsShown)
+                .Select(k => all[((2 * k) + 1) * all.Count / (2 * MostThresholdsShown)])];
         return estimates.Where(row => shown.Contains(row.Y));
     }
 
@@ -55,7 +57,8 @@ internal static class DistributionLayout
     public static Func<Estimate, string> ThresholdLabels(IEnumerable<Estimate> estimates)
     {
         var values = estimates.Select(row => row.Y ?? 0).Distinct().ToList();
-        Func<double, string> label = values.Select(Numbers.Brief).Distinct().Count() == values.Count ? Numbers.Brief : Numbers.Exact;
+        Func<double, string> label = values.Select(Numbers.Brief).Distinct().Count() == values.Count ? Numbers.Brief
+            : Numbers.Exact;
         return row => $"y <= {label(row.Y ?? 0)}";
     }
 
@@ -67,7 +70,8 @@ internal static class DistributionLayout
     private static IEnumerable<Grid> Regression(List<Estimate> estimates, List<HypothesisTest> tests)
     {
         var shown = AtFewThresholds(estimates).ToList();
-        yield return CrossTable.Of("Coefficients by threshold", "", shown, row => row.Term ?? "Distribution function", ThresholdLabels(shown));
+        yield return CrossTable.Of("Coefficients by threshold", "", shown, row => row.Term ?? "Distribution function",
+            ThresholdLabels(shown));
         yield return TestGrid.Of(tests) with { Title = "Tests over all thresholds: p-value of each null hypothesis" };
     }
 
@@ -77,15 +81,19 @@ internal static class DistributionLayout
             yield break;
         yield return $"Outcome: a {Choices.Name(options.Link)} at {Numbers.Count(thresholds.Count, "threshold")} from "
             + $"{Numbers.Brief(lowest)} to {Numbers.Brief(thresholds[^1])}."
-            + (thresholds.Count > MostThresholdsShown && options is not DecompositionOptions ? " Formats csv and json list them all." : "");
+            + (thresholds.Count > MostThresholdsShown && options is not DecompositionOptions
+                ? " Formats csv and json list them all." : "");
         if (options is DistributionRegressionOptions)
             yield return "A positive coefficient makes the outcome more likely to lie at or below the threshold.";
         if (options is not ControlFunctionOptions control || diagnostics.Groups is not [{ SelectedShare: { } share } first, ..])
             yield break;
-        yield return $"Control function V: the selector's conditional rank, with ties at their {Choices.Name(control.Ties)} value.";
-        yield return $"Selected: a selector above {Numbers.Brief(control.Censor)}" + (control.Trim is { } trim ? $", trimmed above {Numbers.Brief(trim)}." : ".");
+        yield return $"Control function V: the selector's conditional rank, with ties at their "
+            + $"{Choices.Name(control.Ties)} value.";
+        yield return $"Selected: a selector above {Numbers.Brief(control.Censor)}"
+            + (control.Trim is { } trim ? $", trimmed above {Numbers.Brief(trim)}." : ".");
         if (diagnostics.Groups.Count == 1)
-            yield return $"Share selected: {new Rounding(3).Format(share)}, with {Numbers.Count(first.OutcomeRows, "outcome")} modelled.";
+            yield return $"Share selected: {new Rounding(3).Format(share)}, with "
+                + $"{Numbers.Count(first.OutcomeRows, "outcome")} modelled.";
         if (diagnostics.ContrastBandwidth is { } bandwidth)
             yield return $"The treated are weighted by a biweight kernel with bandwidth {Numbers.Brief(bandwidth)}.";
     }

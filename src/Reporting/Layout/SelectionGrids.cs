@@ -12,7 +12,8 @@ internal static class SelectionGrids
         static string Rank(Estimate row) => $"v = {Numbers.Exact(row.V ?? 0)}";
 
         var contrast = All("asf", "ate", "att", "qsf", "qte", "qtt");
-        yield return CrossTable.Of($"Effect of moving {options.Contrast} from {options.From} to {options.To}", "", contrast, Statistic,
+        yield return CrossTable.Of($"Effect of moving {options.Contrast} from {options.From} to {options.To}", "",
+            contrast, Statistic,
             row => row.Quantity switch { "ate" or "qte" => "Effect", "att" or "qtt" => "On the treated", _ => $"At {row.Term}" },
             Rounding.For(contrast));
         yield return Bands(rows["qte"], rows["qtt"], options.Level);
@@ -25,7 +26,8 @@ internal static class SelectionGrids
         yield return CrossTable.Of($"Derivatives in {options.Derivative}", "", slopes, Statistic,
             row => row.V is null ? "Average over people" : Rank(row), Rounding.For(slopes));
         var local = DistributionLayout.AtFewThresholds(rows["ldsf"]).ToList();
-        yield return CrossTable.Of("Local distribution function", "", local, DistributionLayout.ThresholdLabels(local), Rank, new Rounding(3));
+        yield return CrossTable.Of("Local distribution function", "", local, DistributionLayout.ThresholdLabels(local),
+            Rank, new Rounding(3));
     }
 
     private static Grid Bands(IEnumerable<Estimate> everyone, IEnumerable<Estimate> treated, double level)

@@ -85,7 +85,8 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
     public void Start(Cholesky? borrowed, double fallbackIntercept, double fallbackLikelihood)
     {
         (guide, cold[0], coldLikelihood) = (borrowed, fallbackIntercept, fallbackLikelihood);
-        (anchorLikelihood, lastDecrement, damping, passes, curvatures) = (double.NegativeInfinity, double.PositiveInfinity, 1, 0, 0);
+        (anchorLikelihood, lastDecrement, damping, passes, curvatures) =
+            (double.NegativeInfinity, double.PositiveInfinity, 1, 0, 0);
         if (Point.AsSpan().SequenceEqual(cold))
             coldLikelihood = double.NegativeInfinity;
         (NeedsCurvature, IsDone, fruitless, stretched, newtonDecrement) = (borrowed is null, false, 0, false, 0);

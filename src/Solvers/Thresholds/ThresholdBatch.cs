@@ -39,7 +39,9 @@ internal sealed class ThresholdBatch : IDisposable
             models.Outcome.Dispose();
     }
 
-    /// <summary>Takes these increasing thresholds to their maxima, or only as far as that many rounds of passes get them.</summary>
+    /// <summary>
+    /// Takes these increasing thresholds to their maxima, or only as far as that many rounds of passes get them.
+    /// </summary>
     public void Fit(ReadOnlySpan<int> thresholds, ThresholdFits fits, int mostRounds)
     {
         if (sample.Problem.Merged is { } merged)

@@ -40,7 +40,8 @@ internal sealed class ThresholdFits(double[] shares, int columns)
         {
             means[k] = new double[shares.Length];
             for (var t = 0; t < shares.Length; t++)
-                means[k][t] = !(totals[k] > 0) ? double.NaN : IsConstant(t) ? shares[t] : sums[(t * means.Length) + k] / totals[k];
+                means[k][t] = !(totals[k] > 0) ? double.NaN : IsConstant(t) ? shares[t]
+                    : sums[(t * means.Length) + k] / totals[k];
         }
 
         return means;

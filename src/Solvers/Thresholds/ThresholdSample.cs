@@ -31,7 +31,8 @@ internal sealed class ThresholdSample : IDisposable
         }
 
         X = columns is null ? problem.Design.X : problem.Design.WhitenOther(device, columns);
-        stored = ThresholdProblem.Upload(device, designWeights, problem.Merged is null ? problem.Outcome : CellMeans(problem.Merged));
+        stored = ThresholdProblem.Upload(device, designWeights,
+            problem.Merged is null ? problem.Outcome : CellMeans(problem.Merged));
     }
 
     public IDevice Device { get; }
@@ -68,7 +69,9 @@ internal sealed class ThresholdSample : IDisposable
         return (coefficients, solver.Gram);
     }
 
-    /// <summary>Writes a column for each of these increasing thresholds: the share of each cell's weight at or below it.</summary>
+    /// <summary>
+    /// Writes a column for each of these increasing thresholds: the share of each cell's weight at or below it.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteShares(MergedRows merged, ReadOnlySpan<int> thresholds, double[][] shares)
     {

@@ -29,7 +29,9 @@ internal sealed class ThresholdSolver
     public static ThresholdFits Refit(ThresholdSample sample, ThresholdFits pilot, bool keepCurvature = false) =>
         new ThresholdSolver(sample, pilot).Run(keepCurvature, int.MaxValue);
 
-    /// <summary>The pilot plus its inverse curvature times the score under the new weights: a first-order approximation.</summary>
+    /// <summary>
+    /// The pilot plus its inverse curvature times the score under the new weights: a first-order approximation.
+    /// </summary>
     public static ThresholdFits Perturb(ThresholdSample sample, ThresholdFits pilot) =>
         new ThresholdSolver(sample, pilot).Run(false, mostRounds: 1);
 
@@ -38,7 +40,8 @@ internal sealed class ThresholdSolver
     private ThresholdFits Run(bool keepCurvature, int mostRounds)
     {
         var (device, p) = (sample.Device, sample.X.Columns);
-        var (first, last) = (Array.FindIndex(sample.Shares, share => share > 0), Array.FindLastIndex(sample.Shares, share => share < 1));
+        var (first, last) =
+            (Array.FindIndex(sample.Shares, share => share > 0), Array.FindLastIndex(sample.Shares, share => share < 1));
         if (first < 0 || first > last)
             return fits;
 
@@ -53,7 +56,8 @@ internal sealed class ThresholdSolver
                 Workers.Run(device.Threads, jobs, (worker, job) =>
                 {
                     var batch = batches[worker] ??=
-                        new ThresholdBatch(device.Threads > 1 ? lanes[worker] = device.Fork() : device, sample, largest, keepCurvature);
+                        new ThresholdBatch(device.Threads > 1 ? lanes[worker] = device.Fork() : device, sample,
+                            largest, keepCurvature);
                     var (start, end) = ((int)((long)job * level.Count / jobs), (int)((job + 1L) * level.Count / jobs));
                     Span<int> thresholds = stackalloc int[end - start];
                     for (var k = 0; k < thresholds.Length; k++)
@@ -81,7 +85,8 @@ internal sealed class ThresholdSolver
         yield return first == last ? [new(first)] : [new(first), new(last)];
 
         // The ends are often extreme, so the middle is better off without them.
-        for (List<Place> level = last - first > 1 ? [new((first + last) / 2, first, last, IsGuided: false)] : []; level.Count > 0;)
+        for (List<Place> level = last - first > 1 ? [new((first + last) / 2, first, last, IsGuided: false)]
+            : []; level.Count > 0;)
         {
             yield return level;
             var next = new List<Place>();
@@ -129,7 +134,8 @@ internal sealed class ThresholdSolver
 
         ascent.Start(guide, intercept, entropy * sample.Total);
 
-        static bool IsRegular(ThresholdFits known, int threshold) => !known.IsConstant(threshold) && !known.IsSeparated(threshold);
+        static bool IsRegular(ThresholdFits known, int threshold) =>
+            !known.IsConstant(threshold) && !known.IsSeparated(threshold);
     }
 
     private static void AddBetween(double[] point, double sign, ThresholdFits known, Place place, double nearnessToAbove)

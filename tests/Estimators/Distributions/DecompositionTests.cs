@@ -24,7 +24,8 @@ public class DecompositionTests
         Assert.Equal(9, totals.Count);
         foreach (var total in totals)
         {
-            var parts = result.Estimates.Where(row => Parts.Contains(row.Quantity) && (row.Statistic, row.Tau) == (total.Statistic, total.Tau));
+            var parts = result.Estimates.Where(row =>
+                Parts.Contains(row.Quantity) && (row.Statistic, row.Tau) == (total.Statistic, total.Tau));
             Assert.Equal(formula == TwoParts ? 2 : 3, parts.Count());
             Assert.Equal(total.Value ?? 99, parts.Sum(part => part.Value()), 1e-12);
             Assert.Equal(result.DrawsOf(total)[3], parts.Sum(part => result.DrawsOf(part)[3]), 1e-12);
@@ -59,7 +60,8 @@ public class DecompositionTests
         var result = Decomposition.Fit(Data, formula, Options with { Thresholds = thresholds, Tau = taus });
 
         var (before, after) = (Quantiles(0), Quantiles(1));
-        Assert.All(taus.Index(), tau => Assert.Equal(after[tau.Index] - before[tau.Index], result.Find("total", tau: tau.Item).Value(), 1e-8));
+        Assert.All(taus.Index(),
+            tau => Assert.Equal(after[tau.Index] - before[tau.Index], result.Find("total", tau: tau.Item).Value(), 1e-8));
         double Mean(string year) => result.Find("observed", group: year, statistic: "mean").Value();
         Assert.Equal(Mean("1") - Mean("0"), result.Find("total", statistic: "mean").Value(), 1e-10);
     }
@@ -69,13 +71,15 @@ public class DecompositionTests
     {
         var data = SimulatedData.Generate(SimulationModel.HoursAndWages, 200_000);
 
-        var result = Decomposition.Fit(data.Table, data.Formula, new() { Group = "year", Base = "2000", Grid = 50, Tau = [0.25, 0.75] });
+        var result =
+            Decomposition.Fit(data.Table, data.Formula, new() { Group = "year", Base = "2000", Grid = 50, Tau = [0.25, 0.75] });
 
         foreach (var row in result.Estimates.Where(row => Parts.Contains(row.Quantity) && row.Statistic is "mean" or "quantile"))
         {
             var year = int.Parse(row.Group ?? "", null);
             var truth = data.TruePart(row.Quantity, year, row.Tau);
-            Assert.True(year == 2004 || Parts[year - 2001] == row.Quantity ? Math.Abs(truth) > 0.03 : Math.Abs(truth) < 1e-9, $"{row}");
+            Assert.True(year == 2004 || Parts[year - 2001] == row.Quantity ? Math.Abs(truth) > 0.03 : Math.Abs(truth) < 1e-9,
+                $"{row}");
             Assert.Equal(truth, row.Value(), 0.012);
         }
     }
@@ -91,7 +95,8 @@ public class DecompositionTests
 
         Assert.All(drawn.Estimates.Zip(Decomposition.Fit(Data, formula, options with { Weights = "rep2" }).Estimates),
             pair => Assert.Equal(pair.Second.Value(), drawn.DrawsOf(pair.First)[1], 1e-7));
-        Assert.Equal(drawn.Estimates, Decomposition.Fit(Data, formula, options with { ReplicateWeights = "rep", Threads = 3 }).Estimates);
+        Assert.Equal(drawn.Estimates,
+            Decomposition.Fit(Data, formula, options with { ReplicateWeights = "rep", Threads = 3 }).Estimates);
     }
 
     [Theory]
@@ -102,9 +107,11 @@ public class DecompositionTests
         // The second sex is a copy of the first, listed in the same order, and each household has one of each.
         var couples = Twice(Data, "female").With("household", i => i % Data.RowCount);
         var options = Options with { By = ["female"], Difference = true, Grid = 4, Bootstrap = 200, BootstrapWeights = kind };
-        static double Error(EstimationResult result, string by) => result.Find("total", by: by, statistic: "mean").StandardError ?? -1;
+        static double Error(EstimationResult result, string by) =>
+            result.Find("total", by: by, statistic: "mean").StandardError ?? -1;
 
-        var (apart, together) = (Decomposition.Fit(couples, TwoParts, options), Decomposition.Fit(couples, TwoParts, options with { Cluster = "household" }));
+        var (apart, together) = (Decomposition.Fit(couples, TwoParts, options),
+            Decomposition.Fit(couples, TwoParts, options with { Cluster = "household" }));
 
         Assert.InRange(Error(apart, "0 - 1") / double.Hypot(Error(apart, "0"), Error(apart, "1")), 0.85, 1.15);
         Assert.Equal(0, Error(together, "0 - 1"), 1e-12);
@@ -164,6 +171,7 @@ public class DecompositionTests
     }
 
     private static Table Twice(Table table, string copy) => Table
-        .FromColumns(table.Columns.Select(column => Column.FromNumbers(column.Name, [.. column.Numbers.Span, .. column.Numbers.Span])))
+        .FromColumns(
+            table.Columns.Select(column => Column.FromNumbers(column.Name, [.. column.Numbers.Span, .. column.Numbers.Span])))
         .With(copy, row => row / table.RowCount);
 }

@@ -21,9 +21,11 @@ public class DistributionDeviceTests
             Rig.Close(Numbers(here), Numbers(there), 1e-7);
         }
 
-        Compare(new DistributionRegressionOptions { Link = BinaryLink.Probit }, own => DistributionRegression.Fit(data, "y ~ z", own));
+        Compare(new DistributionRegressionOptions { Link = BinaryLink.Probit },
+            own => DistributionRegression.Fit(data, "y ~ z", own));
         Compare(new SelectionOptions { Tau = [0.5], V = [0.7] }, own => SelectionModel.Fit(data, "y ~ x | hours ~ z", own));
-        Compare(new DecompositionOptions { Group = "year", Bootstrap = 2 }, own => Decomposition.Fit(data, "y ~ d | hours ~ z", own));
+        Compare(new DecompositionOptions { Group = "year", Bootstrap = 2 },
+            own => Decomposition.Fit(data, "y ~ d | hours ~ z", own));
     }
 
     private static IEnumerable<double> Numbers(EstimationResult result) =>

@@ -17,9 +17,11 @@ public class DistributionRegressionTests
     [InlineData("z", BinaryLink.Probit, null)]
     public void CoefficientsAndErrorsMatchTheTextbookSandwich(string covariate, BinaryLink link, string? cluster)
     {
-        var result = DistributionRegression.Fit(Data, $"y ~ {covariate} + d", new() { Grid = 9, Link = link, Weights = "w", Cluster = cluster });
+        var result = DistributionRegression.Fit(Data, $"y ~ {covariate} + d",
+            new() { Grid = 9, Link = link, Weights = "w", Cluster = cluster });
 
-        var (y, own, d, w, probit) = (Data.Values("y"), Data.Numbers(covariate), Data.Values("d"), Data.Values("w"), link == BinaryLink.Probit);
+        var (y, own, d, w, probit) =
+            (Data.Values("y"), Data.Numbers(covariate), Data.Values("d"), Data.Values("w"), link == BinaryLink.Probit);
         int[] rows = [.. Enumerable.Range(0, y.Length).Where(i => double.IsFinite(y[i]))];
         var (x, total) = (Rows(rows, i => [1, own[i], d[i]]), rows.Sum(i => w[i]));
         var units = Enumerable.Range(0, rows.Length).GroupBy(k => cluster is null ? k : rows[k] / 6).ToList();
@@ -30,7 +32,8 @@ public class DistributionRegressionTests
             var (b, bread) = Binary(x, k => y[rows[k]] <= cdf.Y, k => w[rows[k]], probit);
             var index = x * b;
             var scores = Matrix<double>.Build.DenseOfRowVectors(units.Select(unit =>
-                unit.Select(k => w[rows[k]] * Slope(index[k], y[rows[k]] <= cdf.Y, probit) * x.Row(k)).Aggregate((a, c) => a + c)));
+                unit.Select(k => w[rows[k]] * Slope(index[k], y[rows[k]] <= cdf.Y, probit) * x.Row(k))
+                    .Aggregate((a, c) => a + c)));
             var variance = correction * bread * scores.TransposeThisAndMultiply(scores) * bread;
             foreach (var (j, term) in new[] { "(Intercept)", covariate, "d" }.Index())
             {
@@ -40,7 +43,8 @@ public class DistributionRegressionTests
             }
 
             Assert.Equal(rows.Select((i, k) => w[i] * Cdf(index[k], probit)).Sum() / total, cdf.Value(), 1e-10);
-            var squares = units.Sum(unit => Math.Pow(unit.Sum(k => w[rows[k]] * ((y[rows[k]] <= cdf.Y ? 1 : 0) - cdf.Value())), 2));
+            var squares =
+                units.Sum(unit => Math.Pow(unit.Sum(k => w[rows[k]] * ((y[rows[k]] <= cdf.Y ? 1 : 0) - cdf.Value())), 2));
             Assert.Equal(probit ? -1 : Math.Sqrt(correction * squares) / total, cdf.StandardError ?? -1, 1e-9);
         }
     }
@@ -54,7 +58,8 @@ public class DistributionRegressionTests
         var drawn = DistributionRegression.Fit(Data, formula, options with { ReplicateWeights = "rep" });
         foreach (var (b, weights) in new[] { (0, "rep1"), (1, "rep2") })
         {
-            Assert.All(drawn.Estimates.Zip(DistributionRegression.Fit(Data, formula, options with { Weights = weights }).Estimates),
+            Assert.All(drawn.Estimates.Zip(DistributionRegression.Fit(Data, formula, options with { Weights = weights })
+                .Estimates),
                 pair => Assert.Equal(pair.Second.Value(), drawn.DrawsOf(pair.First)[b], 1e-7));
         }
     }
@@ -71,11 +76,13 @@ public class DistributionRegressionTests
         var result = DistributionRegression.Fit(data, "y ~ x + top", options with { Bootstrap = 8 });
         var rest = DistributionRegression.Fit(data, "y ~ x", options with { Where = "top == 0" });
 
-        Assert.Contains("by top.", Assert.Single(result.Warnings, warning => warning.StartsWith("Separation", StringComparison.Ordinal)));
+        Assert.Contains("by top.",
+            Assert.Single(result.Warnings, warning => warning.StartsWith("Separation", StringComparison.Ordinal)));
         Assert.Null(result.Find("coefficient", "top", y: 0).Value);
         Assert.NotNull(result.Find("coefficient", "top", y: 1.5).StandardError);
         Assert.Equal(rest.Find("coefficient", "x", y: 0).Value(), result.Find("coefficient", "x", y: 0).Value(), 1e-8);
-        Assert.Equal(rest.Find("cdf", y: 0).Value() * rest.Sample.RowsUsed / result.Sample.RowsUsed, result.Find("cdf", y: 0).Value(), 1e-9);
+        Assert.Equal(rest.Find("cdf", y: 0).Value() * rest.Sample.RowsUsed / result.Sample.RowsUsed,
+            result.Find("cdf", y: 0).Value(), 1e-9);
         Assert.Equal(0, result.Find("cdf", y: -99).Value);
         Assert.Equal(0, result.Diagnostics[0].Draws?.Failed);
     }
@@ -108,5 +115,6 @@ public class DistributionRegressionTests
 
     [Fact]
     public void InversionSortsInterpolatesAndGivesUpOutsideTheRange() =>
-        Assert.Equal([double.NaN, 1.5, 2, 3, double.NaN], ThresholdGrid.Invert([1, 2, 4], [0.5, 0.25, 0.75], [0.1, 0.375, 0.5, 0.625, 0.8]));
+        Assert.Equal([double.NaN, 1.5, 2, 3, double.NaN],
+            ThresholdGrid.Invert([1, 2, 4], [0.5, 0.25, 0.75], [0.1, 0.375, 0.5, 0.625, 0.8]));
 }

@@ -21,10 +21,12 @@ internal static class NaiveThresholds
         double[] x = Draw(_ => Normal.Sample(random, 0, 1)), d = Draw(_ => random.Next(2)), z = Draw(_ => random.Next(3));
         var taste = Draw(_ => Normal.Sample(random, 0, 1.5));
         var hours = Draw(i => Math.Clamp(Math.Round(1 + (0.8 * (i % 2)) + (0.3 * x[i]) + d[i] - (0.5 * z[i]) + taste[i]), 0, 4));
-        var y = Draw(i => hours[i] > 0 ? (0.3 * x[i]) + (0.4 * d[i]) + (0.2 * taste[i]) + Normal.Sample(random, 0, 1) : double.NaN);
+        var y = Draw(i =>
+            hours[i] > 0 ? (0.3 * x[i]) + (0.4 * d[i]) + (0.2 * taste[i]) + Normal.Sample(random, 0, 1) : double.NaN);
         (string Name, double[] Values)[] columns =
         [
-            ("y", y), ("x", x), ("d", d), ("z", z), ("hours", hours), ("year", Draw(i => i % 2)), ("w", Draw(_ => 0.5 + random.NextDouble())),
+            ("y", y), ("x", x), ("d", d), ("z", z), ("hours", hours), ("year", Draw(i => i % 2)),
+            ("w", Draw(_ => 0.5 + random.NextDouble())),
             ("rep1", Draw(_ => Exponential.Sample(random, 1))), ("rep2", Draw(_ => random.Next(3))),
         ];
         return Table.FromColumns(columns.Select(column => Column.FromNumbers(column.Name, column.Values)));
@@ -47,7 +49,8 @@ internal static class NaiveThresholds
         for (var step = 0; step < 12; step++)
         {
             var index = x * b;
-            Vector<double> Slopes(double shift) => index.MapIndexed((i, t) => weight(i) * Slope(t + shift, happened(i), probit), Zeros.Include);
+            Vector<double> Slopes(double shift) =>
+                index.MapIndexed((i, t) => weight(i) * Slope(t + shift, happened(i), probit), Zeros.Include);
             var bend = (Slopes(-1e-5) - Slopes(1e-5)) / 2e-5;
             bread = x.TransposeThisAndMultiply(x.MapIndexed((i, _, value) => value * bend[i])).Inverse();
             b += bread * x.TransposeThisAndMultiply(Slopes(0));

@@ -38,7 +38,8 @@ public class SelectionModelTests
         static double[] W(double x, double d, double v) => [1, x, d, v * v, v, x * v, d * v];
         int[] rows = [.. Enumerable.Range(0, y.Length).Where(i => c[i] > censor && !(c[i] > trim))];
         var basis = Rows(rows, i => W(x[i], d[i], V(i)));
-        var (beta, logit) = (LeastSquares(basis, k => y[rows[k]], k => w[rows[k]]), Binary(basis, k => y[rows[k]] <= 0.5, k => w[rows[k]]));
+        var (beta, logit) =
+            (LeastSquares(basis, k => y[rows[k]], k => w[rows[k]]), Binary(basis, k => y[rows[k]] <= 0.5, k => w[rows[k]]));
         double Mean(Func<int, double> value) => rows.Sum(i => w[i] * value(i)) / rows.Sum(i => w[i]);
         double Index(double[] row) => row.Zip(logit.Coefficients, (a, b) => a * b).Sum();
         double Gain(int i) => beta[2] + (beta[6] * V(i));
@@ -86,7 +87,8 @@ public class SelectionModelTests
         Assert.All(options.V, v => Assert.Equal(2.7 + (0.6 * v), result.Find("lasf", v: v).Value(), 0.02));
         Assert.Equal(3 + (0.2 * Math.Log(9)), result.Find("lqsf", v: 0.5, tau: 0.9).Value(), 0.04);
         Assert.Equal(0.015, result.Find("lqdf", v: 0.8, tau: 0.5).Value(), 0.002);
-        Assert.All(result.Estimates.Where(row => row.Quantity is "ate" or "att" or "qte" or "qtt"), row => Assert.Equal(0.5, row.Value(), 0.04));
+        Assert.All(result.Estimates.Where(row => row.Quantity is "ate" or "att" or "qte" or "qtt"),
+            row => Assert.Equal(0.5, row.Value(), 0.04));
     }
 
     [Fact]
@@ -97,7 +99,8 @@ public class SelectionModelTests
         data = data.With("hours", i => hours[i] > 0 ? hours[i] + random.NextDouble() : 0);
         var options = Options with { Contrast = "x", ControlGrid = 200 };
 
-        var (coarse, exact) = (SelectionModel.Fit(data, Formula, options), SelectionModel.Fit(data, Formula, options with { ControlGrid = 5000 }));
+        var (coarse, exact) =
+            (SelectionModel.Fit(data, Formula, options), SelectionModel.Fit(data, Formula, options with { ControlGrid = 5000 }));
 
         Assert.Contains(coarse.Warnings, warning => warning.Contains("interpolated", StringComparison.Ordinal));
         Assert.DoesNotContain(exact.Warnings, warning => warning.Contains("interpolated", StringComparison.Ordinal));
@@ -112,7 +115,8 @@ public class SelectionModelTests
         var (y, hours) = (Data.Values("y"), Data.Values("hours"));
         var worker = Array.FindIndex(hours, value => value > 0);
 
-        var result = SelectionModel.Fit(Data.With("y", i => i == worker ? double.NegativeInfinity : Math.Min(y[i], 1.5)), Formula,
+        var result =
+            SelectionModel.Fit(Data.With("y", i => i == worker ? double.NegativeInfinity : Math.Min(y[i], 1.5)), Formula,
             Options with { Tau = [0.001, 0.5], To = "2" });
 
         Assert.Equal((y.Length - 1, 1), (result.Sample.RowsUsed, result.Sample.Dropped["y"]));

@@ -46,8 +46,8 @@ internal readonly unsafe struct ThresholdTiles<TV>(ThresholdModels models, doubl
 }
 
 /// <summary>Sums are the gradients and then, if asked for, the log-likelihoods and the curvatures.</summary>
-internal readonly unsafe struct ThresholdLikelihoodPass<TV>(ThresholdTiles<TV> models, WeightTiles<TV> weights, bool withCurvature)
-    : IPass
+internal readonly unsafe struct ThresholdLikelihoodPass<TV>(ThresholdTiles<TV> models, WeightTiles<TV> weights,
+    bool withCurvature) : IPass
     where TV : unmanaged, IVector<TV>
 {
     public long Scratch => ProductSums<TV>.Length(models.Count, Columns) + ProductSums<TV>.Length(CurvatureRows, Columns)
@@ -104,8 +104,8 @@ internal readonly unsafe struct ThresholdSlopePass<TV>(ThresholdTiles<TV> models
     }
 }
 
-internal readonly unsafe struct ProbabilitySumPass<TV>(Tiles x, Link link, double* coefficients, int count, WeightTiles<TV> weights)
-    : IPass
+internal readonly unsafe struct ProbabilitySumPass<TV>(Tiles x, Link link, double* coefficients, int count,
+    WeightTiles<TV> weights) : IPass
     where TV : unmanaged, IVector<TV>
 {
     // As many columns as a product takes at once.

@@ -24,9 +24,11 @@ internal readonly record struct ThresholdKernel(Block X, Block Coefficients, Blo
         Slopes[row, column] = (t < 0 ? -1.0 : 1.0) * weight * ((likelyShare * likelyRatio) - (rareShare * rareRatio));
         if (Curvatures.Columns > 0)
         {
-            Values[row, column] = weight * ((likelyShare * DeviceMath.Log(likely)) + (rareShare * (DeviceMath.Log(scaledTail) - exponent)));
+            Values[row, column] =
+                weight * ((likelyShare * DeviceMath.Log(likely)) + (rareShare * (DeviceMath.Log(scaledTail) - exponent)));
             Curvatures[row, column] = weight * (Link == Link.Logit ? likelyRatio * rareRatio
-                : (likelyShare * likelyRatio * (likelyRatio + size)) + (rareShare * rareRatio * Math.Max(rareRatio - size, 0.0)));
+                : (likelyShare * likelyRatio * (likelyRatio + size))
+                + (rareShare * rareRatio * Math.Max(rareRatio - size, 0.0)));
         }
     }
 }
