@@ -15,11 +15,11 @@ internal static class Rehearsal
     {
         var threads = Array.IndexOf(arguments, "--threads");
         var hasSpareThread = Environment.ProcessorCount > 1 && !(threads >= 0 && arguments.ElementAtOrDefault(threads + 1) == "1");
-        if (hasSpareThread && arguments is ["qr" or "qte", _, _, ..])
-            new Thread(Fit) { IsBackground = true }.Start();
+        if (hasSpareThread && arguments is ["qr" or "qte" or "dr" or "selection" or "decompose", _, _, ..])
+            new Thread(() => Fit(arguments[0])) { IsBackground = true }.Start();
     }
 
-    private static void Fit()
+    private static void Fit(string command)
     {
         var (outcome, covariates) = (new double[Rows], new[] { new double[Rows], new double[Rows], new double[Rows] });
         for (var row = 0; row < Rows; row++)
@@ -29,6 +29,9 @@ internal static class Rehearsal
                 covariates[j][row] = Math.Cos(row * (j + 1));
         }
 
-        QuantileRegression.FitArrays(outcome, covariates, options: new() { Threads = 1 });
+        if (command is "qr" or "qte")
+            QuantileRegression.FitArrays(outcome, covariates, options: new() { Threads = 1 });
+        else
+            DistributionRegression.FitArrays(outcome, covariates, options: new() { Grid = 5, Threads = 1 });
     }
 }
