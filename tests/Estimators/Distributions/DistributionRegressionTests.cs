@@ -21,7 +21,7 @@ public class DistributionRegressionTests
             new() { Grid = 9, Link = link, Weights = "w", Cluster = cluster });
 
         var (y, own, d, w, probit) =
-            (Data.Values("y"), Data.Numbers(covariate), Data.Values("d"), Data.Values("w"), link == BinaryLink.Probit);
+            (Data.Values("y"), Data.Values(covariate), Data.Values("d"), Data.Values("w"), link == BinaryLink.Probit);
         int[] rows = [.. Enumerable.Range(0, y.Length).Where(i => double.IsFinite(y[i]))];
         var (x, total) = (Rows(rows, i => [1, own[i], d[i]]), rows.Sum(i => w[i]));
         var units = Enumerable.Range(0, rows.Length).GroupBy(k => cluster is null ? k : rows[k] / 6).ToList();
