@@ -140,10 +140,17 @@ internal sealed class QuantileProblem
             coefficients[j] = unidentified[j] ? double.NaN : coefficients[j];
     }
 
-    private QuantileFit Complete(IDevice device, VertexSearch search, double tau, Vertex vertex)
+    /// <summary>The fit at a vertex, taken as the only minimiser.</summary>
+    public QuantileFit FitAt(IDevice device, double tau, Vertex vertex)
     {
         var coefficients = new double[Columns];
         CoefficientsAt(vertex, coefficients);
+        return new QuantileFit(tau, coefficients, WithoutJitter(device, vertex), IsUnique: true, vertex);
+    }
+
+    private QuantileFit Complete(IDevice device, VertexSearch search, double tau, Vertex vertex)
+    {
+        var fit = FitAt(device, tau, vertex);
         var isUnique = true;
         if (vertex.HasFlatEdge)
         {
@@ -153,7 +160,7 @@ internal sealed class QuantileProblem
             isUnique = Dense.Norm(gap) <= DistinctMinimisers;
         }
 
-        return new QuantileFit(tau, coefficients, WithoutJitter(device, vertex), isUnique, vertex);
+        return fit with { IsUnique = isUnique };
     }
 
     /// <summary>The whitened plane through the basis rows, at the vertex's own place along any free direction.</summary>

@@ -1,0 +1,173 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// A whitened point to descend from. The anchor is a good fit, which tells only how long the first steps should be.
+/// </summary>
+internal readonly record struct SignedStart(double Tau, double[] Point, double[] Anchor);
+
+/// <summary>Where a descent ended, in whitened coordinates.</summary>
+/// <param name="Vertex">The local minimum.</param>
+/// <param name="Loss">Its Σ w ρ for the standardised outcome, or minus infinity.</param>
+/// <param name="Edges">The unit directions that leave it. If the loss is unbounded, one along which it falls for ever.</param>
+internal sealed record SignedMinimum(Vertex Vertex, double Loss, double[][] Edges)
+{
+    public bool IsUnbounded => double.IsNegativeInfinity(Loss);
+
+    public static SignedMinimum Unbounded(double[] ray) =>
+        new(new Vertex(ray, [], [], false, null), double.NegativeInfinity, [ray]);
+}
+
+/// <summary>
+/// One lane's descents to local minima of Σ w ρ(y - x·b) when some weights are negative. A small sample is walked whole. A
+/// large one is walked within the rows near the point, and <see cref="Confirm"/> then follows the last edges through all rows.
+/// </summary>
+internal sealed class SignedDescent : IDisposable
+{
+    private const int FewestNearRows = 4096;
+    private const int RoundsAtOneWidth = 6;
+
+    // Well clear of the jitter, so that rows tied on the plane are all in hand or all out.
+    private const double LeastRadius = 1e-6;
+
+    // Residuals that were updated over a longer way than this have lost the jitter's digits.
+    private const double LongestWalk = 64;
+
+    private readonly IDevice device;
+    private readonly CheckLossSample sample;
+    private readonly SignedRows rows;
+    private readonly LineSearch search;
+    private readonly EdgeWalk walk;
+    private readonly double nearRows;
+    private WholeLines? wholeLines;
+
+    public SignedDescent(IDevice device, QuantileProblem problem)
+    {
+        (this.device, sample) = (device, problem.Sample);
+        (rows, search) = (new SignedRows(device, sample.Data), new LineSearch(FlatSlope(sample.Rows)));
+        walk = new EdgeWalk(rows, search, sample.Columns, problem.Cancellation);
+        nearRows = Math.Max(FewestNearRows, 4 * Math.Sqrt((double)sample.Rows * sample.Columns));
+    }
+
+    private bool IsSmall => sample.Rows < 2 * nearRows;
+
+    private WholeLines Whole => wholeLines ??= new WholeLines(device, sample.Data);
+
+    /// <summary>A slope along a unit direction that rounding could cause, for weights of a typical size of 1.</summary>
+    public static double FlatSlope(int rows) => 1e-11 * rows;
+
+    /// <summary>The least difference between two losses that neither the jitter nor rounding could cause.</summary>
+    public static double LeastGain(int rows, double loss) => (1e-11 * rows) + (1e-13 * Math.Abs(loss));
+
+    public void Dispose() => wholeLines?.Dispose();
+
+    /// <summary>Each start's minimum, which does not depend on the other starts.</summary>
+    public SignedMinimum[] From(in RowWeights weights, ReadOnlySpan<SignedStart> starts)
+    {
+        var (points, approaches) = (new double[starts.Length][], new List<Approach>());
+        for (var k = 0; k < starts.Length; k++)
+        {
+            var (tau, start, anchor) = starts[k];
+            points[k] = [.. start];
+            if (RadiusAt(anchor, nearRows) is var radius && double.IsInfinity(radius))
+                continue;
+            double[] gap = [.. start];
+            Dense.AddScaled(gap, -1, anchor);
+            approaches.Add(new Approach(tau, points[k], Math.Max(4 * radius, Dense.Norm(gap) / 2), radius / 8));
+        }
+
+        Approach.Run(device, sample.Data, weights, approaches);
+        var minima = new SignedMinimum[starts.Length];
+        for (var k = 0; k < starts.Length; k++)
+            minima[k] = Walk(starts[k].Tau, weights, points[k]);
+        return minima;
+    }
+
+    /// <summary>
+    /// The same minimum if none of its edges has a lower point anywhere, and otherwise a lower one that has none.
+    /// </summary>
+    public SignedMinimum Confirm(double tau, in RowWeights weights, SignedMinimum minimum)
+    {
+        while (!IsSmall && !minimum.IsUnbounded)
+        {
+            var point = (double[])minimum.Vertex.Point.Clone();
+            Whole.MoveTo(tau, weights, point);
+            var (lowest, along) = (default(LineStep), minimum.Edges[0]);
+            foreach (var edge in minimum.Edges)
+            {
+                if (search.Minimise(Whole.Along(edge)) is var step && step.Change < lowest.Change)
+                    (lowest, along) = (step, edge);
+            }
+
+            var gain = LeastGain(sample.Rows, minimum.Loss);
+            if (lowest.Change > -gain)
+                break;
+            var next = Follow(point, lowest, along) ?? Walk(tau, weights, point);
+            if (next.Loss > minimum.Loss - (gain / 2))
+                break;
+            minimum = next;
+        }
+
+        return minimum;
+    }
+
+    /// <summary>Moves the point, unless the step has no end.</summary>
+    private static SignedMinimum? Follow(double[] point, LineStep step, double[] direction)
+    {
+        if (double.IsInfinity(step.Time))
+            return SignedMinimum.Unbounded(Array.ConvertAll(direction, value => value * Math.Sign(step.Time)));
+        Dense.AddScaled(point, step.Time, direction);
+        return null;
+    }
+
+    private double RadiusAt(double[] point, double count) =>
+        IsSmall ? double.PositiveInfinity : Math.Max(LeastRadius, sample.RadiusHolding(device, point, count));
+
+    private SignedMinimum Walk(double tau, in RowWeights weights, double[] point)
+    {
+        for (var (round, count) = (1, nearRows); ; round++)
+        {
+            rows.Load(tau, weights, point, RadiusAt(point, count));
+            var end = walk.Run();
+            if (end == WalkEnd.Unbounded)
+                return SignedMinimum.Unbounded([.. walk.Ray]);
+            Dense.AddScaled(point, 1, rows.Offset);
+            var distance = Dense.Norm(rows.Offset);
+            if (end == WalkEnd.Minimum && distance <= LongestWalk * (1 + Dense.Norm(point)))
+            {
+                var minimum = Found(point);
+                if (rows.IsComplete || !MovesAnyRow(tau, weights, minimum.Vertex))
+                    return minimum;
+                count *= 4;
+            }
+            else if (round >= RoundsAtOneWidth && end == WalkEnd.Limit)
+            {
+                // A long way is quicker in one stride, and widening ends with every row in hand.
+                var heading = Array.ConvertAll(rows.Offset, value => value / distance);
+                Whole.MoveTo(tau, weights, point);
+                if (Follow(point, search.Minimise(Whole.Along(heading)), heading) is { } unbounded)
+                    return unbounded;
+                count *= 1.5;
+            }
+        }
+    }
+
+    /// <summary>Whether a direction that is free among the near rows moves one of the others.</summary>
+    private bool MovesAnyRow(double tau, in RowWeights weights, Vertex vertex)
+    {
+        if (vertex.FreeDirections.Length > 0)
+            Whole.MoveTo(tau, weights, vertex.Point);
+        return Array.Exists(vertex.FreeDirections, direction => Whole.Along(direction).NearestRow() >= 0);
+    }
+
+    private SignedMinimum Found(double[] point)
+    {
+        var (held, edges) = (walk.Basis.Rows, new double[point.Length][]);
+        for (var slot = 0; slot < edges.Length; slot++)
+            edges[slot] = walk.Basis.Edge(slot).ToArray();
+        var vertex = new Vertex(point, [.. held.Where(static row => row != EdgeBasis.Free).Select(rows.Source)],
+            [.. edges.Where((_, slot) => held[slot] == EdgeBasis.Free)], false, null);
+        return new SignedMinimum(vertex, rows.Loss, edges);
+    }
+}
