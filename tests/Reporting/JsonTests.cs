@@ -86,7 +86,7 @@ public class JsonTests
     public void OneSamplesDiagnosticsAreFlat() => Same(
         """
         { "rows_used": 5100, "clusters": 16, "collinear_terms": [], "non_unique_tau": [0.25], "first_stage_f": 5599.71,
-          "instrument_flipped": false, "always_taker_share": 0.0112, "never_taker_share": 0.3654, "propensity_min": 0.6,
+          "instrument_flipped": false, "propensity_min": 0.6,
           "propensity_max": 0.7, "series_order": 2, "cross_validation": [0.5, 0.25], "negative_weight_rows": 3,
           "draws": { "count": 200, "failed": 2, "failure_causes": { "no compliers": 2 }, "unidentified_terms": { "age": 5 },
                      "approximate": true } }

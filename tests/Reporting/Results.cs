@@ -71,7 +71,7 @@ internal static class Results
                     NonUniqueTau = [0.25],
                     Compliers = new()
                     {
-                        FirstStageF = 5599.71, AlwaysTakerShare = 0.0112, NeverTakerShare = 0.3654, PropensityMin = 0.6,
+                        FirstStageF = 5599.71, PropensityMin = 0.6,
                         PropensityMax = 0.7, SeriesOrder = 2, CrossValidation = [0.5, 0.25], NegativeWeightRows = 3,
                     },
                     Draws = new()

@@ -64,7 +64,6 @@ public class TableTests
         Clusters: 16.
         Quantiles with several solutions: 0.25.
         Instrument: robust first-stage F 5599.7; propensity from 0.600 to 0.700.
-        Other shares: always-takers 0.011, never-takers 0.365.
         First step: order 2, by cross-validation; 3 negative weights counted as zero.
         Failed draws, left out: 2 of 200 (no compliers: 2).
         Draws that did not identify a term: age: 5.

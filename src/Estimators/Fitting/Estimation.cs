@@ -111,6 +111,7 @@ internal sealed class Estimation
             drawDiagnostics = DrawReview.Review(set, findings, context);
             var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / source.Count));
             inference.Apply(findings, tests, context.Device.Threads);
+            tests.AddRange(fit.TestsFromDraws?.Invoke(set, inference.Stretch).Select(test => test with { By = by }) ?? []);
             foreach (var finding in findings)
             {
                 var estimate = NormalInference.Complete(finding.Estimate, options.Level);

@@ -16,6 +16,11 @@ internal sealed record Finding(Estimate Estimate, int? Draw = null, bool IsEffec
 /// <param name="PlanDraws">Builds what the draws share. It is called only when there are draws.</param>
 internal sealed record SampleFit(WeightedSample Sample, List<Finding> Findings, Diagnostics Diagnostics, Func<IDrawPlan> PlanDraws)
 {
+    /// <summary>
+    /// Tests of its own from the draws, whose deviations have a bootstrap's spread once multiplied by the number.
+    /// </summary>
+    public Func<DrawSet, double, IEnumerable<HypothesisTest>>? TestsFromDraws { get; init; }
+
     /// <summary>Rows that the estimator itself left out, by cause.</summary>
     public IReadOnlyDictionary<string, int> Dropped { get; init; } = new Dictionary<string, int>();
 }

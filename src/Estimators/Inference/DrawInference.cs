@@ -6,6 +6,9 @@ namespace Ogive.Estimators;
 /// <summary>Standard errors, uniform bands and tests from draws. <paramref name="replicateScale"/> is null for a bootstrap.</summary>
 internal sealed class DrawInference(DrawSet draws, double level, double? replicateScale)
 {
+    /// <summary>Multiplied by this, replicates' deviations have the spread that a bootstrap's would.</summary>
+    public double Stretch => Math.Sqrt(replicateScale * draws.Failed.Length ?? 1);
+
     /// <summary>Replaces the errors of the findings that have draws, and adds bands and tests for those that form curves.</summary>
     public void Apply(List<Finding> findings, List<HypothesisTest> tests, int threads)
     {
@@ -37,12 +40,10 @@ internal sealed class DrawInference(DrawSet draws, double level, double? replica
 
     private List<HypothesisTest> Apply(List<Finding> findings, Estimate keys, List<int> points)
     {
-        // Rescaled like this, replicates' deviations have the spread that a bootstrap's would.
-        var stretch = Math.Sqrt(replicateScale * draws.Failed.Length ?? 1);
         var (values, columns) = (new double[points.Count], new double[points.Count][]);
         for (var i = 0; i < points.Count; i++)
             (values[i], columns[i]) = (findings[points[i]].Estimate.Value ?? double.NaN, draws.Values[findings[points[i]].Draw ?? 0]);
-        if (Curve.From(values, columns, stretch) is not { } curve)
+        if (Curve.From(values, columns, Stretch) is not { } curve)
             return [];
         var critical = curve.CriticalValue(level);
         for (var i = 0; i < points.Count; i++)

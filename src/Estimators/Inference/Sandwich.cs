@@ -32,6 +32,17 @@ internal sealed class Sandwich
         return factor.Rank == size ? inverse : null;
     }
 
+    /// <summary>
+    /// The inverse of a symmetric bread that negative weights may have made indefinite, or null when it is singular.
+    /// </summary>
+    public static double[]? InvertIndefinite(ReadOnlySpan<double> bread, int size)
+    {
+        var inverse = new double[size * size];
+        Dense.SetIdentity(inverse, size);
+        return Dense.Solve(bread[..inverse.Length].ToArray(), size, inverse)
+            && Dense.Norm(bread[..inverse.Length]) * Dense.Norm(inverse) < 1e11 ? inverse : null;
+    }
+
     public static Sandwich Of(ReadOnlySpan<double> inverseBread, double[] meat, int size) => new Sandwich(size, meat).Mapped(inverseBread);
 
     /// <summary>The covariance of the original columns' coefficients, for an outcome that was multiplied by a scale.</summary>

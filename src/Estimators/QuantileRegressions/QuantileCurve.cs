@@ -21,21 +21,31 @@ internal sealed class QuantileCurve
     private readonly WeightedSample sample;
     private readonly RowWeights weights;
     private readonly double totalWeight;
+    private readonly bool isSigned;
+    private readonly bool[] isIndefinite;
 
     /// <summary>Without <paramref name="scores"/>, the fit's own weights are the scores' weights.</summary>
     public QuantileCurve(WeightedSample sample, QuantileProblem problem, double[] taus, RowWeights weights, double totalWeight,
         IQuantileScores? scores = null)
+        : this(sample, problem, problem.Solve(sample.Device, taus, weights, totalWeight), weights, totalWeight, scores,
+            isSigned: false)
+    {
+    }
+
+    /// <summary>For fits that were found elsewhere. If <paramref name="isSigned"/>, some weights are negative.</summary>
+    public QuantileCurve(WeightedSample sample, QuantileProblem problem, QuantileFit[] fits, RowWeights weights,
+        double totalWeight, IQuantileScores? scores, bool isSigned)
     {
         (this.sample, Problem, this.weights, this.totalWeight) = (sample, problem, weights, totalWeight);
         ScoreWeights = scores?.Weights ?? weights;
-        Fits = problem.Solve(sample.Device, taus, weights, totalWeight);
-        (Objectives, InverseBreads) = (new double[taus.Length], new double[taus.Length][]);
-        (Covariances, Corrections) = (new Sandwich?[taus.Length], new ScoreCorrection?[taus.Length]);
+        (Fits, this.isSigned, isIndefinite) = (fits, isSigned, new bool[fits.Length]);
+        (Objectives, InverseBreads) = (new double[fits.Length], new double[fits.Length][]);
+        (Covariances, Corrections) = (new Sandwich?[fits.Length], new ScoreCorrection?[fits.Length]);
 
-        var batch = Math.Min(taus.Length, Math.Clamp(problem.Columns / 2, 1, MostResidualColumns));
+        var batch = Math.Min(fits.Length, Math.Clamp(problem.Columns / 2, 1, MostResidualColumns));
         using var residuals = sample.Device.Allocate(sample.Rows, batch);
-        for (var first = 0; first < taus.Length; first += batch)
-            EstimateErrors(first, residuals.Slice(0, Math.Min(batch, taus.Length - first)), scores);
+        for (var first = 0; first < fits.Length; first += batch)
+            EstimateErrors(first, residuals.Slice(0, Math.Min(batch, fits.Length - first)), scores);
     }
 
     public QuantileProblem Problem { get; }
@@ -101,6 +111,14 @@ internal sealed class QuantileCurve
             context.Warnings.Add($"Analytic errors of {model} are missing at tau = {Wording.List(singular)}, because the residuals' "
                 + "density matrix is singular: the fit is perfect, or a term has no weighted rows near it.");
         }
+
+        var indefinite = Fits.Where((_, t) => isIndefinite[t]).Select(fit => Wording.Number(fit.Tau)).ToArray();
+        if (indefinite.Length > 0 && (!context.HasDraws || context.UsesMultiplier))
+        {
+            context.Warnings.Add(
+                $"Analytic errors of {model} are unreliable at tau = {Wording.List(indefinite)}, because negative "
+                + "weights make the residuals' density matrix indefinite; refit the draws with --bootstrap.");
+        }
     }
 
     /// <summary>h = 1.06 min(sd, IQR/1.349) n^(-1/5), with sd alone when the IQR is zero.</summary>
@@ -127,7 +145,10 @@ internal sealed class QuantileCurve
         Lanes.ForEach(device, count, (lane, k) =>
         {
             var t = first + k;
-            if (spreads[k].StandardDeviation == 0 || Sandwich.Invert(breads.AsSpan(k * p * p), p) is not { } inverse)
+            var inverse = Sandwich.Invert(breads.AsSpan(k * p * p), p);
+            if (inverse is null && isSigned)
+                isIndefinite[t] = (inverse = Sandwich.InvertIndefinite(breads.AsSpan(k * p * p), p)) is not null;
+            if (spreads[k].StandardDeviation == 0 || inverse is null)
                 return;
             (InverseBreads[t], Corrections[t]) = (inverse, scores?.Correct(lane, t, residuals.Column(k), inverse));
             var signed = ScoreWeights.Times(residuals.Column(k), RowFunction.CheckScore, new[] { Fits[t].Tau });

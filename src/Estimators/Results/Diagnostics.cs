@@ -42,26 +42,25 @@ public sealed record ComplierDiagnostics
     /// <summary>Whether the instrument lowered take-up and was replaced by its complement.</summary>
     public bool InstrumentFlipped { get; internal init; }
 
-    /// <summary>The share who are treated whatever the instrument.</summary>
-    public double AlwaysTakerShare { get; internal init; }
-
-    /// <summary>The share who are untreated whatever the instrument.</summary>
-    public double NeverTakerShare { get; internal init; }
-
     /// <summary>The smallest fitted propensity.</summary>
     public double PropensityMin { get; internal init; }
 
     /// <summary>The largest fitted propensity.</summary>
     public double PropensityMax { get; internal init; }
 
-    /// <summary>The order of the first step's polynomial, as given or as chosen.</summary>
-    public int SeriesOrder { get; internal init; }
+    /// <summary>
+    /// The order of the first step's polynomial, as given or as chosen. Null for a method that projects nothing.
+    /// </summary>
+    public int? SeriesOrder { get; internal init; }
 
     /// <summary>The leave-one-out mean squared error at orders 1, 2 and so on. Empty when the order was given.</summary>
     public IReadOnlyList<double> CrossValidation { get; internal init; } = [];
 
     /// <summary>The rows whose projected complier weight was negative and so counted as zero.</summary>
     public int NegativeWeightRows { get; internal init; }
+
+    /// <summary>For the signed method, how the search went at each quantile.</summary>
+    public IReadOnlyList<SearchDiagnostics> Searches { get; internal init; } = [];
 }
 
 /// <summary>How the bootstrap draws or survey replicates went.</summary>

@@ -5,7 +5,7 @@ public sealed record HypothesisTest
 {
     internal HypothesisTest(string name, string method, string quantity) => (Name, Method, Quantity) = (name, method, quantity);
 
-    /// <summary>The null hypothesis: <c>no_effect</c>, <c>constant_effect</c>, <c>never_negative</c> or <c>never_positive</c>.</summary>
+    /// <summary>The null hypothesis, such as <c>no_effect</c>, <c>never_negative</c> or <c>equal_distributions</c>.</summary>
     public string Name { get; }
 
     /// <summary><c>ks</c> for Kolmogorov-Smirnov, or <c>cvm</c> for Cramer-von Mises.</summary>
@@ -29,7 +29,7 @@ public sealed record HypothesisTest
     /// <summary>The curve's <see cref="Estimate.V"/>, for a curve that runs over tau or y.</summary>
     public double? V { get; internal init; }
 
-    /// <summary>The statistic, in units of the draws' spread.</summary>
+    /// <summary>The statistic, in units of the draws' spread or, between two distributions, of probability.</summary>
     public double Statistic { get; internal init; }
 
     /// <summary>The share of draws, counting the sample as one, whose statistic is at least as large.</summary>

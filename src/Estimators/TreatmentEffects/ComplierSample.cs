@@ -15,24 +15,29 @@ internal sealed class ComplierSample
     public ComplierSample(FitContext context, ModelSample model)
     {
         (Treatment, Instrument) = (Binary(model.Endogenous, "treatment"), Binary(model.Instruments, "instrument"));
-        OptionChecks.Require(model.Covariates.Columns.Count > 0, "The formula has no terms before '|'; keep the intercept or add a covariate.");
+        OptionChecks.Require(model.Covariates.Columns.Count > 0,
+            "The formula has no terms before '|'; keep the intercept or add a covariate.");
         Weighted = new WeightedSample(context.Device, model, SortIntoCells(model));
         RequireVariation(Instrument, "instrument");
         RequireVariation(Treatment, "treatment");
 
-        Regressors = Regressors.Create(Weighted, [.. model.Covariates.Columns, Treatment], model.Covariates.HasIntercept, spareColumns: 4);
+        Regressors = Regressors.Create(Weighted, [.. model.Covariates.Columns, Treatment], model.Covariates.HasIntercept,
+            spareColumns: 4);
         if (Design.Kept[^1] != model.Covariates.Columns.Count)
-            throw new EstimationException($"The covariates determine the treatment {Wording.Quote(Treatment.Name)}, so its effect is not identified.");
+            throw new EstimationException(
+                $"The covariates determine the treatment {Wording.Quote(Treatment.Name)}, so its effect is not identified.");
         if (Design.Columns == 1)
             throw new EstimationException($"Every covariate is zero in the sample: {Wording.List(Regressors.CollinearTerms)}.");
         var device = context.Device;
         device.Upload([new(Treatment.Values), new(Instrument.Values), new(Ones(model))], Weighted.Host.Order,
             Design.Storage.Slice(TreatmentColumn, 3));
-        Problem = new QuantileProblem(device, Design, model.Outcome.Values, Design.Storage.Column(OutcomeColumn), context.Cancellation);
+        Problem = new QuantileProblem(device, Design, model.Outcome.Values, Design.Storage.Column(OutcomeColumn),
+            context.Cancellation);
 
         var takeUp = new LinearModels(this, device, 1).Fit(Weighted.Weights).FirstStage(0);
         if (double.IsNaN(takeUp))
-            throw new EstimationException($"The covariates determine the instrument {Wording.Quote(Instrument.Name)}, so it never varies given them.");
+            throw new EstimationException(
+                $"The covariates determine the instrument {Wording.Quote(Instrument.Name)}, so it never varies given them.");
         if (Math.Abs(takeUp) < NoMovement)
         {
             throw new EstimationException($"The instrument {Wording.Quote(Instrument.Name)} moves nobody: take-up of "
@@ -97,8 +102,10 @@ internal sealed class ComplierSample
     {
         if (part is not { Columns: [var column] })
         {
-            var names = part is { Columns.Count: > 1 } ? $", not {Wording.List([.. part.Columns.Select(each => each.Name)])}" : "";
-            throw new InputException($"qte needs one binary {role}{names}; write the formula as 'outcome ~ covariates | treatment ~ instrument'.");
+            var names = part is { Columns.Count: > 1 }
+                ? $", not {Wording.List([.. part.Columns.Select(each => each.Name)])}" : "";
+            throw new InputException(
+                $"qte needs one binary {role}{names}; write the formula as 'outcome ~ covariates | treatment ~ instrument'.");
         }
 
         foreach (var value in column.Values)
@@ -106,7 +113,8 @@ internal sealed class ComplierSample
             if (value is not (0 or 1))
             {
                 throw new InputException($"The {role} {Wording.Quote(column.Name)} must be binary (0/1, true/false or yes/no), "
-                    + $"but it has the value {Wording.Number(value)}; recode it, as in I({column.Name} > {Wording.Number(value)}).");
+                    + $"but it has the value {Wording.Number(value)}; recode it, as in I({column.Name} > "
+                    + $"{Wording.Number(value)}).");
             }
         }
 
@@ -119,7 +127,8 @@ internal sealed class ComplierSample
         for (var row = 0; row < column.Values.Length && seen != 3; row++)
             seen |= weights is null || weights[row] > 0 ? 1 << (int)column.Values[row] : 0;
         if (seen != 3)
-            throw new EstimationException($"The {role} {Wording.Quote(column.Name)} never varies: it is {seen - 1} in the whole sample.");
+            throw new EstimationException(
+                $"The {role} {Wording.Quote(column.Name)} never varies: it is {seen - 1} in the whole sample.");
     }
 
     private int[] SortIntoCells(ModelSample model)

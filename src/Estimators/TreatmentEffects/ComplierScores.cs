@@ -13,17 +13,19 @@ internal sealed class ComplierScores : IQuantileScores
     private readonly double[] taus;
     private readonly PropensityInfluence influence;
     private readonly RowWeights sensitivity;
-    private readonly RowWeights unexplained;
+    private readonly RowWeights? unexplained;
 
-    /// <summary>The propensities and the projected weights κ_ν are in the device's order.</summary>
-    public ComplierScores(ComplierSample sample, Propensity propensity, double[] p, double[] projected, double[] taus)
+    /// <summary>The projected weights κ_ν are in the device's order. Without them there are no <see cref="Gaps"/>.</summary>
+    public ComplierScores(ComplierProfile profile, double[] taus, double[]? projected)
     {
-        (this.sample, this.taus, Gaps) = (sample, taus, new double[taus.Length]);
-        var weighted = sample.Weighted;
-        influence = new PropensityInfluence(weighted, propensity, sample.Instrument.Values, p);
+        (sample, this.taus, Gaps) = (profile.Sample, taus, new double[taus.Length]);
+        var (weighted, p) = (sample.Weighted, profile.Probabilities);
+        influence = new PropensityInfluence(weighted, profile.Propensity, sample.Instrument.Values, p);
         Weights = RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * Kappa(row)));
         sensitivity = RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * KappaSlope(row) * influence.Slope(row)));
-        unexplained = RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * (Kappa(row) - Math.Max(projected[row], 0))));
+        if (projected is not null)
+            unexplained =
+                RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * (Kappa(row) - Math.Max(projected[row], 0))));
 
         double Kappa(int row) => 1 - InverseProbability(row);
 
@@ -39,18 +41,24 @@ internal sealed class ComplierScores : IQuantileScores
 
     public RowWeights Weights { get; }
 
-    /// <summary>For each quantile, the treatment's element of A⁻¹ Σ m(κ - max(κ_ν, 0)): how far a poor basis moves the effect.</summary>
+    /// <summary>
+    /// For each quantile, the treatment's element of A⁻¹ Σ m(κ - max(κ_ν, 0)): how far a poor basis moves the effect.
+    /// </summary>
     public double[] Gaps { get; }
 
     public ScoreCorrection? Correct(IDevice lane, int quantile, DeviceMatrix residuals, double[] inverseBread)
     {
         var (w, tau) = (sample.Design.X, taus.AsMemory(quantile, 1));
-        var (sums, shift) = (new double[w.Columns], new double[w.Columns]);
-        lane.Sums(w, unexplained.Times(residuals, RowFunction.CheckScore, tau), sums);
-        for (var j = 0; j < w.Columns; j++)
-            shift[j] = Dense.Dot(sums, inverseBread.AsSpan(j * w.Columns));
-        sample.Design.ToOriginal(shift, sums);
-        Gaps[quantile] = sums[^1] / sample.Problem.Outcome.Scale;
+        if (unexplained is { } gapWeights)
+        {
+            var (sums, shift) = (new double[w.Columns], new double[w.Columns]);
+            lane.Sums(w, gapWeights.Times(residuals, RowFunction.CheckScore, tau), sums);
+            for (var j = 0; j < w.Columns; j++)
+                shift[j] = Dense.Dot(sums, inverseBread.AsSpan(j * w.Columns));
+            sample.Design.ToOriginal(shift, sums);
+            Gaps[quantile] = sums[^1] / sample.Problem.Outcome.Scale;
+        }
+
         return influence.Correction(lane, w, sensitivity.Times(residuals, RowFunction.CheckScore, tau));
     }
 }

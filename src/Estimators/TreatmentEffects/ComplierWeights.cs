@@ -24,6 +24,12 @@ internal sealed class ComplierWeights(ComplierSample sample, IDevice device, int
         return kappa;
     }
 
+    /// <summary>κ, as of the last <see cref="Kappa"/> and until it is projected.</summary>
+    public DeviceMatrix Values(int members) => storage.Slice(0, members);
+
+    /// <summary>Σ wκD, as of the last <see cref="Kappa"/>.</summary>
+    public double TreatedTotal(int member) => sums[(member * (sample.OnesColumn + 1)) + sample.TreatmentColumn];
+
     /// <summary>Σ wκ, as of the last <see cref="Kappa"/>.</summary>
     public double Total(int member) => sums[(member * (sample.OnesColumn + 1)) + sample.OnesColumn];
 
@@ -35,7 +41,9 @@ internal sealed class ComplierWeights(ComplierSample sample, IDevice device, int
         sample.Design.ToOriginalMeans(means[..sample.Covariates]);
     }
 
-    /// <summary>The mean squared leave-one-out error at each order from 1 up to the bases' own. It follows <see cref="Kappa"/>.</summary>
+    /// <summary>
+    /// The mean squared leave-one-out error at each order from 1 up to the bases' own. It follows <see cref="Kappa"/>.
+    /// </summary>
     public double[] CrossValidate(FirstStep step, SeriesBasis[] bases, in RowWeights weights)
     {
         var errors = new double[bases[0].Degree];
@@ -69,7 +77,8 @@ internal sealed class ComplierWeights(ComplierSample sample, IDevice device, int
     private LeastSquares Regression(in SeriesBasis basis)
     {
         if (regression is null || regression.Gram.Size != basis.Columns)
-            (regression, coefficients) = (new LeastSquares(device, basis.Columns, mostMembers), new double[basis.Columns * mostMembers]);
+            (regression, coefficients) =
+                (new LeastSquares(device, basis.Columns, mostMembers), new double[basis.Columns * mostMembers]);
         return regression;
     }
 }

@@ -29,6 +29,8 @@ internal sealed class LinearModels(ComplierSample sample, IDevice device, int mo
 
     public double TotalWeight(int member) => Row(member, sample.OnesColumn)[sample.OnesColumn];
 
+    public double TreatedWeight(int member) => Row(member, sample.OnesColumn)[sample.TreatmentColumn];
+
     /// <summary>The instrument's coefficient, or NaN if the covariates determine the instrument.</summary>
     public double FirstStage(int member) => Solve(member, FirstStageEquation);
 
@@ -55,15 +57,20 @@ internal sealed class LinearModels(ComplierSample sample, IDevice device, int mo
     public Sandwich? OutcomeCovariance(bool instrumented) =>
         Covariance(OutcomeEquation(instrumented))?.ToOriginal(sample.Design, sample.Problem.Outcome.Scale);
 
-    public void TreatedMeans(int member, Span<double> means)
+    public void TreatedMeans(int member, Span<double> means) => MeansWhere(member, sample.TreatmentColumn, means);
+
+    public void SampleMeans(int member, Span<double> means) => MeansWhere(member, sample.OnesColumn, means);
+
+    private void MeansWhere(int member, int indicator, Span<double> means)
     {
-        var sums = Row(member, sample.TreatmentColumn);
+        var sums = Row(member, indicator);
         sums[..covariates].CopyTo(means);
-        Dense.Scale(means[..covariates], 1 / sums[sample.TreatmentColumn]);
+        Dense.Scale(means[..covariates], 1 / sums[indicator]);
         sample.Design.ToOriginalMeans(means[..covariates]);
     }
 
-    private Equation OutcomeEquation(bool instrumented) => new(sample.OutcomeColumn, covariates, instrumented ? sample.InstrumentColumn : covariates);
+    private Equation OutcomeEquation(bool instrumented) =>
+        new(sample.OutcomeColumn, covariates, instrumented ? sample.InstrumentColumn : covariates);
 
     private ReadOnlySpan<double> Row(int member, int column) => grams.AsSpan(((member * size) + column) * size, size);
 
@@ -83,7 +90,8 @@ internal sealed class LinearModels(ComplierSample sample, IDevice device, int mo
         return whitened[covariates] = slope;
     }
 
-    private double Partial(int member, int instrument, int column) => Row(member, column)[instrument] - Dense.Dot(projection, Row(member, column));
+    private double Partial(int member, int instrument, int column) =>
+        Row(member, column)[instrument] - Dense.Dot(projection, Row(member, column));
 
     private Sandwich? Covariance(Equation equation)
     {
@@ -95,7 +103,8 @@ internal sealed class LinearModels(ComplierSample sample, IDevice device, int mo
         using var residuals = device.Allocate(storage.Rows, 1);
         device.Predict(new Probabilities(storage, Link.Identity, null, combination), new RowRange(0, storage.Rows), residuals);
         var width = equation.Instrument + 1;
-        var products = Sandwich.Meat(device, new RowScores(storage.Slice(0, width), sample.Weighted.Weights.Times(residuals)), sample.Weighted.Clusters);
+        var products = Sandwich.Meat(device, new RowScores(storage.Slice(0, width), sample.Weighted.Weights.Times(residuals)),
+            sample.Weighted.Clusters);
 
         var (bread, meat, inverse) = (new double[p * p], new double[p * p], new double[p * p]);
         for (var at = 0; at < p * p; at++)

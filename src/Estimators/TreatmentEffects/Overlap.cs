@@ -2,9 +2,11 @@ using Ogive.Data;
 
 namespace Ogive.Estimators;
 
-/// <summary>What the instrument's propensity shows: its range, the rows to trim, and the shares that do not comply.</summary>
+/// <summary>What the instrument's propensity shows: its range, the rows to trim, and those near 0 or 1.</summary>
 internal static class Overlap
 {
+    private const double NearLimit = 0.01;
+
     /// <summary>The host's rows whose propensity lies within [trim, 1 - trim], in order.</summary>
     public static int[] RowsInside(ComplierSample sample, double[] p, double trim)
     {
@@ -23,34 +25,44 @@ internal static class Overlap
     public static ComplierDiagnostics Review(ComplierSample sample, Propensity propensity, double[] p, List<string> warnings)
     {
         var instrument = Wording.Quote(sample.Instrument.Name);
-        double always = 0, never = 0, least = double.PositiveInfinity, most = double.NegativeInfinity;
-        int weighted = 0, atLimit = 0, outside = 0;
+        double least = double.PositiveInfinity, most = double.NegativeInfinity;
+        int weighted = 0, atLimit = 0, outside = 0, near = 0;
         for (var row = 0; row < p.Length; row++)
         {
-            var weight = sample.Weighted.WeightAt(row);
-            if (weight == 0)
+            if (sample.Weighted.WeightAt(row) == 0)
                 continue;
             var margin = Math.Min(p[row], 1 - p[row]);
             (least, most, weighted) = (Math.Min(least, p[row]), Math.Max(most, p[row]), weighted + 1);
-            (atLimit, outside) = (atLimit + (Math.Abs(margin) <= Propensity.Limit ? 1 : 0), outside + (margin < -Propensity.Limit ? 1 : 0));
-            var (treated, offered) = (sample.IsTreated(row), sample.IsOffered(row));
-            always += treated && !offered && Math.Abs(1 - p[row]) > Propensity.Limit ? weight / (1 - p[row]) : 0;
-            never += !treated && offered && Math.Abs(p[row]) > Propensity.Limit ? weight / p[row] : 0;
+            (atLimit, outside) =
+                (atLimit + (Math.Abs(margin) <= Propensity.Limit ? 1 : 0), outside + (margin < -Propensity.Limit ? 1 : 0));
+            near += margin is > Propensity.Limit and < NearLimit ? 1 : 0;
         }
 
         if (propensity.IsCompletelySeparated || atLimit == weighted)
         {
-            throw new EstimationException($"The covariates predict the instrument {instrument} perfectly, so it never varies given them; "
+            throw new EstimationException(
+                $"The covariates predict the instrument {instrument} perfectly, so it never varies given them; "
                 + "use fewer covariates or another --propensity.");
         }
 
         if (sample.IsFlipped)
-            warnings.Add($"The instrument {instrument} lowers take-up, so it was flipped: estimates use 1 - {sample.Instrument.Name}.");
+            warnings.Add(
+                $"The instrument {instrument} lowers take-up, so it was flipped: estimates use 1 - {sample.Instrument.Name}.");
         if (atLimit > 0)
         {
-            var cause = propensity.SeparatingTerms.Length > 0 ? $" (separated by {Wording.List(propensity.SeparatingTerms)})" : "";
-            warnings.Add($"The propensity is 0 or 1 in {Wording.Count(atLimit, "row")}{cause}, where the instrument {instrument} does not "
+            var cause = propensity.SeparatingTerms.Length > 0
+                ? $" (separated by {Wording.List(propensity.SeparatingTerms)})" : "";
+            warnings.Add(
+                $"The propensity is 0 or 1 in {Wording.Count(atLimit, "row")}{cause}, where the instrument {instrument} does not "
                 + "vary and compliers cannot be told apart; --trim-propensity drops such rows.");
+        }
+
+        if (near > 0)
+        {
+            warnings.Add(
+                $"The propensity is within {Wording.Number(NearLimit)} of 0 or 1 in {Wording.Count(near, "row")}, and runs "
+                + $"from {Wording.Number(Math.Round(least, 6))} to {Wording.Number(Math.Round(most, 6))}, so a few rows can "
+                + "carry great weight; --trim-propensity drops such rows.");
         }
 
         if (outside > 0)
@@ -62,8 +74,6 @@ internal static class Overlap
         return new ComplierDiagnostics
         {
             InstrumentFlipped = sample.IsFlipped,
-            AlwaysTakerShare = always / sample.Weighted.Total,
-            NeverTakerShare = never / sample.Weighted.Total,
             PropensityMin = least,
             PropensityMax = most,
         };

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Ogive.Estimators;
 
 /// <summary>The choices for quantile treatment effects on compliers.</summary>
@@ -33,6 +35,19 @@ public enum QuantileTreatmentEffectMethod
 {
     /// <summary>Quantile regression weighted by projected complier weights (Abadie, Angrist and Imbens, 2002).</summary>
     Projected,
+
+    /// <summary>
+    /// Quantile regression weighted by kappa itself, which can be negative (Abadie, Angrist and Imbens, 1998). The problem is
+    /// not convex, so it is searched from several starts, and the minimum may be local.
+    /// </summary>
+    [SuppressMessage("Naming", "CA1720", Justification = "This is the method's name on the command line, and not a type's.")]
+    Signed,
+
+    /// <summary>
+    /// The difference between the quantiles of the compliers' two outcome distributions, with covariates only in the
+    /// propensity. Its errors need draws.
+    /// </summary>
+    Unconditional,
 }
 
 /// <summary>The regression that estimates the chance of being a complier given outcome, treatment and covariates.</summary>

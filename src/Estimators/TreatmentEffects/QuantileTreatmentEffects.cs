@@ -15,18 +15,26 @@ public static class QuantileTreatmentEffects
     {
         options ??= new QuantileTreatmentEffectOptions();
         var taus = OptionChecks.Probabilities(options.Tau, "--tau");
-        OptionChecks.Require(options.SeriesOrder is null or (>= 1 and <= HighestSeriesOrder), $"--series-order must be cv, or from 1 to {HighestSeriesOrder}.");
-        OptionChecks.Require(options.TrimPropensity is null or (>= 0 and < 0.5), "--trim-propensity must be at least 0 and below 0.5.");
-        OptionChecks.Require(Enum.IsDefined(options.Method) && Enum.IsDefined(options.Propensity) && Enum.IsDefined(options.FirstStep),
+        OptionChecks.Require(options.SeriesOrder is null or (>= 1 and <= HighestSeriesOrder),
+            $"--series-order must be cv, or from 1 to {HighestSeriesOrder}.");
+        OptionChecks.Require(options.TrimPropensity is null or (>= 0 and < 0.5),
+            "--trim-propensity must be at least 0 and below 0.5.");
+        OptionChecks.Require(Enum.IsDefined(options.Method) && Enum.IsDefined(options.Propensity)
+            && Enum.IsDefined(options.FirstStep),
             "--method, --propensity or --first-step has an unknown value.");
+        var usesMultiplier = options is { BootstrapMethod: BootstrapMethod.Multiplier, Bootstrap: > 0 };
+        OptionChecks.Require(!usesMultiplier || options.Method != QuantileTreatmentEffectMethod.Unconditional,
+            "--method unconditional has no scores for the multiplier bootstrap to perturb; use --bootstrap-method refit.");
 
-        var estimation = new Estimation(table, new SampleRequest(formula) { Cells = options.SeriesCells }, options, progress, cancellationToken);
+        var estimation = new Estimation(table, new SampleRequest(formula) { Cells = options.SeriesCells }, options, progress,
+            cancellationToken);
         estimation.FitEachSample((context, model) => Fit(context, model, options, taus));
 
         // Where groups chose different orders, only cross-validating again repeats the result.
         var order = estimation.Diagnostics[0].Compliers?.SeriesOrder;
         var shared = estimation.Diagnostics.TrueForAll(each => each.Compliers?.SeriesOrder == order) ? order : null;
-        return estimation.Finish("qte", options with { Tau = taus, SeriesOrder = shared }, estimation.Frame.Samples[0].Endogenous?.Columns[0].Name);
+        return estimation.Finish("qte", options with { Tau = taus, SeriesOrder = shared },
+            estimation.Frame.Samples[0].Endogenous?.Columns[0].Name);
     }
 
     /// <summary>
@@ -34,9 +42,9 @@ public static class QuantileTreatmentEffects
     /// x2 and so on; the treatment's term is <c>treatment</c>.
     /// </summary>
     /// <inheritdoc cref="Fit(Table, string, QuantileTreatmentEffectOptions?, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
-    public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[] treatment, double[] instrument,
-        double[]? weights = null, QuantileTreatmentEffectOptions? options = null, IProgress<DrawProgress>? progress = null,
-        CancellationToken cancellationToken = default)
+    public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[] treatment,
+        double[] instrument, double[]? weights = null, QuantileTreatmentEffectOptions? options = null,
+        IProgress<DrawProgress>? progress = null, CancellationToken cancellationToken = default)
     {
         var model = new ArrayModel(outcome, covariates);
         model.AddTreatment(treatment, instrument);
@@ -49,10 +57,12 @@ public static class QuantileTreatmentEffects
         var sample = new ComplierSample(context, model);
         var propensity = sample.FitPropensity(options.Propensity);
         var p = propensity.Values();
-        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample, p, trim) is var inside && inside.Length < model.RowCount)
+        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample, p, trim) is var inside
+            && inside.Length < model.RowCount)
         {
             var trimmed = model.RowCount - inside.Length;
-            context.Warnings.Add($"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted again to the rest.");
+            context.Warnings.Add(
+                $"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted again to the rest.");
             sample.Design.Storage.Dispose();
             return Fit(context, model.Subset(inside), options with { TrimPropensity = null }, taus) with
             {
@@ -62,8 +72,19 @@ public static class QuantileTreatmentEffects
 
         sample.Regressors.WarnOfCollinearTerms(context.Warnings);
         var overlap = Overlap.Review(sample, propensity, p, context.Warnings);
-        var fit = new ProjectedFit(sample, propensity, p, options, taus);
-        var plain = options.Compare ? new QuantileCurve(sample.Weighted, sample.Problem, taus, sample.Weighted.Weights, sample.Weighted.Total) : null;
-        return new EffectReport(context, fit, plain).Build(overlap);
+        var profile = new ComplierProfile(sample, propensity, p);
+        var plain = options.Compare
+            ? new QuantileCurve(sample.Weighted, sample.Problem, taus, sample.Weighted.Weights, sample.Weighted.Total) : null;
+        IComplierFit fit = options.Method switch
+        {
+            QuantileTreatmentEffectMethod.Signed => new SignedFit(profile, options,
+                plain?.Fits ?? sample.Problem.Solve(context.Device, taus, sample.Weighted.Weights, sample.Weighted.Total)),
+            QuantileTreatmentEffectMethod.Unconditional => new UnconditionalFit(profile, taus),
+            _ => new ProjectedFit(profile, options, taus),
+        };
+        if (fit is UnconditionalFit && options is not { FirstStep: FirstStep.Flexible, SeriesOrder: null, SeriesCells.Count: 0 })
+            context.Warnings.Add(
+                "--method unconditional projects nothing, so it ignores --first-step, --series-order and --series-cells.");
+        return new EffectReport(context, profile, fit, plain).Build(overlap);
     }
 }

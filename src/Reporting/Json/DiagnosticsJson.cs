@@ -29,6 +29,22 @@ internal static class DiagnosticsJson
         json.WriteEndObject();
     }
 
+    private static void WriteSearches(Utf8JsonWriter json, IReadOnlyList<SearchDiagnostics> searches)
+    {
+        json.WriteStartArray("searches");
+        foreach (var search in searches)
+        {
+            json.WriteStartObject();
+            json.WriteNumber("tau", search.Tau);
+            json.WriteNumber("starts", search.Starts);
+            json.WriteNumber("starts_at_best", search.StartsAtBest);
+            json.WriteBoolean("global", search.IsGlobal);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
     private static void WriteSample(Utf8JsonWriter json, Diagnostics sample)
     {
         json.WriteNumber("rows_used", sample.RowsUsed);
@@ -39,13 +55,17 @@ internal static class DiagnosticsJson
         {
             json.WriteNumberOrNull("first_stage_f", compliers.FirstStageF);
             json.WriteBoolean("instrument_flipped", compliers.InstrumentFlipped);
-            json.WriteNumberOrNull("always_taker_share", compliers.AlwaysTakerShare);
-            json.WriteNumberOrNull("never_taker_share", compliers.NeverTakerShare);
             json.WriteNumberOrNull("propensity_min", compliers.PropensityMin);
             json.WriteNumberOrNull("propensity_max", compliers.PropensityMax);
-            json.WriteNumber("series_order", compliers.SeriesOrder);
-            json.WriteNumbers("cross_validation", compliers.CrossValidation);
-            json.WriteNumber("negative_weight_rows", compliers.NegativeWeightRows);
+            if (compliers.SeriesOrder is { } order)
+            {
+                json.WriteNumber("series_order", order);
+                json.WriteNumbers("cross_validation", compliers.CrossValidation);
+                json.WriteNumber("negative_weight_rows", compliers.NegativeWeightRows);
+            }
+
+            if (compliers.Searches.Count > 0)
+                WriteSearches(json, compliers.Searches);
         }
 
         if (sample.Draws is { } draws)

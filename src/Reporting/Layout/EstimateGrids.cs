@@ -14,7 +14,10 @@ internal sealed class EstimateGrids(EstimationResult result, IEnumerable<Estimat
     ];
 
     private static readonly (string Quantity, string Label)[] ComplierSummaries =
-        [("complier_share", "Share of compliers"), ("first_stage", "First stage"), ("complier_mean", "Complier mean")];
+    [
+        ("complier_share", "Share of compliers"), ("always_taker_share", "Share of always-takers"),
+        ("never_taker_share", "Share of never-takers"), ("first_stage", "First stage"),
+    ];
 
     private readonly ILookup<string, Estimate> byQuantity = estimates.ToLookup(row => row.Quantity);
 
@@ -28,10 +31,14 @@ internal sealed class EstimateGrids(EstimationResult result, IEnumerable<Estimat
             .Select(row => (row.Term is null ? summary.Label : $"{summary.Label}: {row.Term}", row)));
         Grid[] grids =
         [
-            ByQuantile("Coefficients by quantile (standard errors in parentheses)", "coefficient", MeanModels, QuantileSummaries),
+            ByQuantile(byQuantity.Contains("coefficient") ? "Coefficients by quantile (standard errors in parentheses)"
+                : "Linear models (standard errors in parentheses)", "coefficient", MeanModels, QuantileSummaries),
+            DistributionGrids.Quantiles(byQuantity),
             ByQuantile("Plain quantile regression, which ignores the instrument", "qr", [], []),
             Effect(),
+            DistributionGrids.Distributions(byQuantity),
             Scalars("Compliers", compliers),
+            DistributionGrids.CovariateMeans(byQuantity),
         ];
         return grids.Where(grid => grid.Rows.Any());
     }
@@ -82,7 +89,8 @@ internal sealed class EstimateGrids(EstimationResult result, IEnumerable<Estimat
     /// <summary>The treatment's curve with quantiles down, which leaves room for its intervals and band.</summary>
     private Grid Effect()
     {
-        var curve = byQuantity["coefficient"].Where(row => result.Treatment is not null && row.Term == result.Treatment).ToList();
+        var curve = byQuantity["coefficient"].Where(row => result.Treatment is not null && row.Term == result.Treatment)
+            .Concat(byQuantity["qte"]).ToList();
         var rounding = Rounding.For(curve);
         var level = Numbers.Percent(result.Options.Level);
         (GridColumn Column, bool Shown, Func<Estimate, string> Cell)[] all =

@@ -27,8 +27,11 @@ internal static class ResultLayout
                 yield return new Heading($"{string.Join(',', result.Options.By)} = {group.Key}");
             foreach (var grid in new EstimateGrids(result, group, options).All())
                 yield return grid;
-            if (result.Tests.Where(test => test.By == group.Key).ToList() is { Count: > 0 } tests)
-                yield return TestGrid.Of(tests);
+            var tests = result.Tests.Where(test => test.By == group.Key).ToLookup(DistributionGrids.IsTestOfDistributions);
+            if (tests[false].Any())
+                yield return TestGrid.Of([.. tests[false]]);
+            if (tests[true].Any())
+                yield return DistributionGrids.Tests(tests[true]);
 
             var notes = result.Diagnostics.Where(sample => sample.By == group.Key).SelectMany(ResultNotes.OfGroup).ToList();
             if (notes.Count > 0)

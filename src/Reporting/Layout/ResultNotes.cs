@@ -24,11 +24,17 @@ internal static class ResultNotes
             yield return $"Instrument: robust first-stage F {new Rounding(1).Format(compliers.FirstStageF)}; "
                 + $"propensity from {share.Format(compliers.PropensityMin)} to {share.Format(compliers.PropensityMax)}"
                 + (compliers.InstrumentFlipped ? "; flipped, because it lowers take-up." : ".");
-            yield return $"Other shares: always-takers {share.Format(compliers.AlwaysTakerShare)}, "
-                + $"never-takers {share.Format(compliers.NeverTakerShare)}.";
-            yield return $"First step: order {compliers.SeriesOrder}"
-                + (compliers.CrossValidation.Count > 0 ? ", by cross-validation" : "")
-                + $"; {Numbers.Count(compliers.NegativeWeightRows, "negative weight")} counted as zero.";
+            if (compliers.Searches.Count > 0)
+            {
+                yield return "Starts that reached the best objective: " + string.Join("; ", compliers.Searches
+                    .Select(search => $"{search.StartsAtBest} of {search.Starts} at {Numbers.Exact(search.Tau)}")) + ".";
+            }
+            else if (compliers.SeriesOrder is { } order)
+            {
+                yield return $"First step: order {order}"
+                    + (compliers.CrossValidation.Count > 0 ? ", by cross-validation" : "")
+                    + $"; {Numbers.Count(compliers.NegativeWeightRows, "negative weight")} counted as zero.";
+            }
         }
 
         if (sample.Draws is { Failed: > 0 } failed)
@@ -52,7 +58,11 @@ internal static class ResultNotes
         if (string.Join(", ", dropped) is { Length: > 0 } reasons)
             yield return $"Rows dropped: {reasons}.";
 
-        if (options is QuantileTreatmentEffectOptions effects)
+        if (options is QuantileTreatmentEffectOptions { Method: not QuantileTreatmentEffectMethod.Projected } other)
+        {
+            yield return $"Method: {Choices.Name(other.Method)}, with {Choices.Name(other.Propensity)} propensity.";
+        }
+        else if (options is QuantileTreatmentEffectOptions effects)
         {
             yield return $"Method: {Choices.Name(effects.Method)}, with {Choices.Name(effects.Propensity)} propensity and "
                 + $"{Choices.Name(effects.FirstStep)} first step"
@@ -77,6 +87,9 @@ internal static class ResultNotes
             return $"from {Numbers.Count(count, "replicate weight")} with the prefix {prefix}"
                 + (options.ReplicateScale is { } scale ? $", scale {Numbers.Brief(scale)}" : "");
         }
+
+        if (options is QuantileTreatmentEffectOptions { Method: QuantileTreatmentEffectMethod.Unconditional, Bootstrap: 0 })
+            return "none for the effects, which need --bootstrap";
 
         var source = options.Bootstrap == 0
             ? "analytic and robust"

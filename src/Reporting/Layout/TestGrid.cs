@@ -22,5 +22,5 @@ internal static class TestGrid
     }
 
     private static string Words(string name) =>
-        name == "qr" ? "Plain QR" : char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' ');
+        name == "qr" ? "Plain QR" : name == "qte" ? "Effect" : char.ToUpperInvariant(name[0]) + name[1..].Replace('_', ' ');
 }

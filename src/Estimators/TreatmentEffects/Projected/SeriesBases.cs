@@ -43,7 +43,8 @@ internal static class SeriesBases
         for (var cell = 0; cell < combinations.Length; cell++)
         {
             var combination = combinations[cell] = new double[storage.Columns];
-            regression.Fit(new SeriesBasis(sample.Cells[cell], sample.X, sample.X.Slice(0, 0), sample.Y, 1, 0, []), sample.Y, weights, combination);
+            regression.Fit(new SeriesBasis(sample.Cells[cell], sample.X, sample.X.Slice(0, 0), sample.Y, 1, 0, []), sample.Y,
+                weights, combination);
             Dense.Scale(combination, -1);
             combination[sample.OutcomeColumn] = 1;
             device.Predict(new Probabilities(storage, Link.Identity, null, combination), sample.Cells[cell], column);
@@ -101,13 +102,15 @@ internal static class SeriesBases
             for (var i = 0; i < u.Length; i++)
             {
                 var next = ((u[i] - centre) * current[i]) - (previousNorm * previous[i]);
-                (previous[i], squares, moment) = (next, squares + (shares[i] * next * next), moment + (shares[i] * next * next * u[i]));
+                (previous[i], squares, moment) =
+                    (next, squares + (shares[i] * next * next), moment + (shares[i] * next * next * u[i]));
             }
 
             var norm = Math.Sqrt(squares);
             if (!(norm > 1e-7))
                 break;
-            (recurrence[3 * degree], recurrence[(3 * degree) + 1], recurrence[(3 * degree) + 2]) = (1 / norm, -centre / norm, -previousNorm / norm);
+            (recurrence[3 * degree], recurrence[(3 * degree) + 1], recurrence[(3 * degree) + 2]) =
+                (1 / norm, -centre / norm, -previousNorm / norm);
             Dense.Scale(previous, 1 / norm);
             (previous, current, centre, previousNorm) = (current, previous, moment / squares, norm);
         }

@@ -1,0 +1,124 @@
+using System.Collections.Concurrent;
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>
+/// The restarts of Abadie, Angrist and Imbens (1998, Appendix II) at one quantile: from the given fits, and then from random
+/// points in a box around the best fit, until twenty starts in a row bring no gain.
+/// </summary>
+/// <remarks>
+/// A round holds all the starts that must still fail for the search to end. They share a box and are judged in order, so no
+/// work is wasted and the result does not depend on the threads.
+/// </remarks>
+internal sealed class RestartSearch(QuantileProblem problem, TermAxes axes, double tau, long seed, double[][] firstStarts)
+{
+    private const int Patience = 20;
+    private const int MostStartsAtOnce = 10;
+
+    // Each quantile has its own stream, so asking for others does not change its result.
+    private readonly SplitMix random = new(unchecked((long)new SplitMix(seed).NextBits() ^ BitConverter.DoubleToInt64Bits(tau)));
+    private readonly List<double> losses = [];
+    private SignedMinimum? best;
+    private int startsWithoutGain;
+    private bool isGlobal;
+
+    public double Tau => tau;
+
+    public SignedMinimum Best => best ?? throw new InvalidOperationException("The search has not run.");
+
+    public SearchDiagnostics Diagnostics => new(tau, losses.Count, losses.Count(loss => !IsGain(Best.Loss, loss)), isGlobal);
+
+    /// <summary>Runs every search to its end, or until one finds its loss unbounded.</summary>
+    public static void Run(IDevice device, QuantileProblem problem, RowWeights weights, RestartSearch[] searches)
+    {
+        using var workers = new Descents(device, problem);
+        while (!searches.Any(static search => search.best is { IsUnbounded: true }))
+        {
+            var rounds = Array.ConvertAll(searches, static search => search.NextStarts());
+            var starts = rounds.SelectMany(static round => round).ToArray();
+            if (starts.Length == 0)
+                return;
+            var jobs = starts.Chunk(Math.Clamp(starts.Length / (2 * device.Threads), 1, MostStartsAtOnce)).ToArray();
+            var minima = new SignedMinimum[jobs.Length][];
+            workers.Run(jobs.Length, (descent, job) => minima[job] = descent.From(weights, jobs[job]));
+            var found = starts.Zip(minima.SelectMany(static job => job))
+                .ToLookup(static pair => pair.First.Tau, static pair => pair.Second);
+            workers.Run(searches.Length, (descent, s) => searches[s].Judge(found[searches[s].Tau], descent, weights));
+        }
+    }
+
+    /// <summary>Replaces the best fit by the lowest of all vertices, which only a tiny sample allows.</summary>
+    public void SearchEveryEdge(IDevice device, in RowWeights weights)
+    {
+        if (EveryEdge.Search(device, problem, tau, weights) is not { } lowest)
+            return;
+        isGlobal = true;
+        if (!IsGain(lowest.Loss, Best.Loss))
+            return;
+        using var descent = new SignedDescent(device, problem);
+        best = lowest.IsUnbounded ? lowest : descent.From(weights, [new(tau, lowest.Vertex.Point, lowest.Vertex.Point)])[0];
+    }
+
+    private bool IsGain(double loss, double over) => loss < over - SignedDescent.LeastGain(problem.Sample.Rows, over);
+
+    private SignedStart[] NextStarts()
+    {
+        if (best is null)
+            return Array.ConvertAll(firstStarts, start => new SignedStart(tau, start, start));
+        var (starts, coefficients) = (new SignedStart[Patience - startsWithoutGain], new double[problem.Columns]);
+        problem.ToOriginal(best.Vertex.Point, coefficients);
+        for (var k = 0; k < starts.Length; k++)
+        {
+            starts[k] = new SignedStart(tau, [.. best.Vertex.Point], best.Vertex.Point);
+            for (var j = 0; j < coefficients.Length; j++)
+            {
+                var shift = ((2 * random.NextUniform()) - 1) * Math.Abs(coefficients[j]);
+                Dense.AddScaled(starts[k].Point, shift * problem.Outcome.Scale, axes[j]);
+            }
+        }
+
+        return starts;
+    }
+
+    private void Judge(IEnumerable<SignedMinimum> found, SignedDescent descent, in RowWeights weights)
+    {
+        var (isFirstRound, winner) = (best is null, -1);
+        foreach (var minimum in found)
+        {
+            if (best is null || (!best.IsUnbounded && IsGain(minimum.Loss, best.Loss)))
+                (best, winner, startsWithoutGain) = (minimum, losses.Count, 0);
+            else if (!isFirstRound)
+                startsWithoutGain++;
+            losses.Add(minimum.Loss);
+        }
+
+        if (winner >= 0)
+            losses[winner] = (best = descent.Confirm(tau, weights, Best)).Loss;
+    }
+
+    /// <summary>A workspace for each thread, kept from round to round.</summary>
+    private sealed class Descents(IDevice device, QuantileProblem problem) : IDisposable
+    {
+        private readonly ConcurrentDictionary<int, (IDevice Lane, SignedDescent Descent)> open = new();
+
+        public void Run(int jobs, Action<SignedDescent, int> job) =>
+            Workers.Run(device.Threads, jobs, (worker, index) => job(open.GetOrAdd(worker, _ => Open()).Descent, index));
+
+        public void Dispose()
+        {
+            foreach (var (lane, descent) in open.Values)
+            {
+                descent.Dispose();
+                lane.Dispose();
+            }
+        }
+
+        private (IDevice, SignedDescent) Open()
+        {
+            var lane = device.Fork();
+            return (lane, new SignedDescent(lane, problem));
+        }
+    }
+}

@@ -1,0 +1,84 @@
+using Ogive.Data;
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>The whitened directions that each change one term's coefficient, and the terms that make a loss unbounded.</summary>
+internal sealed class TermAxes
+{
+    private readonly ComplierSample sample;
+    private readonly int size;
+
+    /// <summary>Row j raises the coefficient of term j by one, for the standardised outcome.</summary>
+    private readonly double[] axes;
+
+    public TermAxes(ComplierSample sample)
+    {
+        (this.sample, size) = (sample, sample.Design.Columns);
+        var toOriginal = new double[size * size];
+        Dense.SetIdentity(axes = new double[size * size], size);
+        for (var j = 0; j < size; j++)
+            sample.Design.ToOriginal(this[j], toOriginal.AsSpan(j * size, size));
+        Dense.Solve(toOriginal, size, axes);
+    }
+
+    public ReadOnlySpan<double> this[int term] => axes.AsSpan(term * size, size);
+
+    /// <summary>Throws if moving one coefficient alone lowers the loss for ever, as a thin cell's dummy does.</summary>
+    public void RequireBounded(double[] taus, in RowWeights weights)
+    {
+        // Far out the loss is tau·above + (1 - tau)·below, so the two extreme quantiles give it for all.
+        var both = new double[2 * axes.Length];
+        axes.CopyTo(both, 0);
+        Dense.AddScaled(both.AsSpan(axes.Length), -1, axes);
+        var above = FarSlopes(both, 1, weights);
+        foreach (var tau in taus)
+        {
+            // The intercept comes last, because any other term is the more telling cause.
+            for (var k = 2 * size - 1; k >= 0; k--)
+            {
+                var (term, own, opposite) = (k / 2, (k / 2) + (k % 2 * size), (k / 2) + ((1 - (k % 2)) * size));
+                if (Falls((tau * above[own]) + ((1 - tau) * above[opposite])))
+                    throw Unbounded(tau, [term]);
+            }
+        }
+    }
+
+    /// <summary>Names as few terms as still make the loss fall, leaving out first those that move least along the ray.</summary>
+    public EstimationException Unbounded(double tau, in RowWeights weights, double[] ray)
+    {
+        var (change, kept) = (new double[size], Enumerable.Range(0, size).ToList());
+        sample.Design.ToOriginal(ray, change);
+        var movement = kept.ConvertAll(j => Math.Abs(change[j]) * Dense.Norm(this[j]));
+        foreach (var term in Enumerable.Range(0, size).OrderBy(j => movement[j]))
+        {
+            var without = new double[size];
+            foreach (var j in kept.Where(j => j != term))
+                Dense.AddScaled(without, change[j], this[j]);
+            if (Dense.Norm(without) > 0 && Falls(FarSlopes(without, tau, weights)[0]))
+                kept.Remove(term);
+        }
+
+        return Unbounded(tau, [.. kept.OrderByDescending(j => movement[j])]);
+    }
+
+    private bool Falls(double slope) => slope < -SignedDescent.FlatSlope(sample.Weighted.Rows);
+
+    /// <summary>Σ w ρ(-x·d)/‖d‖ for each direction d: the slope of the loss once every row has been passed.</summary>
+    private double[] FarSlopes(double[] directions, double tau, in RowWeights weights)
+    {
+        using var zero = sample.Weighted.Upload(static _ => 0);
+        var slopes = new double[directions.Length / size];
+        sample.Weighted.Device.CheckScores(sample.Problem.Sample.Data with { Y = zero, Jitter = zero }, directions,
+            Array.ConvertAll(slopes, _ => tau), weights, new double[directions.Length], slopes);
+        for (var k = 0; k < slopes.Length; k++)
+            slopes[k] /= Dense.Norm(directions.AsSpan(k * size, size));
+        return slopes;
+    }
+
+    private EstimationException Unbounded(double tau, int[] terms) => new(
+        $"The signed objective is unbounded below at tau = {Wording.Number(tau)} along "
+        + $"{Wording.List([.. terms.Select(j => Wording.Quote(sample.Regressors.Terms[j]))])}, where too few compliers offset "
+        + "the negative weights; drop or merge thin terms, use less extreme quantiles, or use --method projected.");
+}

@@ -1,0 +1,65 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
+using Ogive.Data;
+using Ogive.Estimators;
+
+namespace Ogive.Tests.Estimators;
+
+/// <summary>An experiment with one covariate and two-sided non-compliance, with its formulas written out naively.</summary>
+internal sealed record Trial(double[] Y, double[] X, double[] D, double[] Z, double[] Weights)
+{
+    public IEnumerable<int> Rows => Enumerable.Range(0, Y.Length);
+
+    /// <summary>The weighted mean of the instrument.</summary>
+    public double Propensity => Rows.Sum(i => Weights[i] * Z[i]) / Weights.Sum();
+
+    /// <summary>With <paramref name="tied"/>, the outcome and the covariate are whole numbers.</summary>
+    public static Trial Draw(int seed, int rows, double compliers = 0.65, bool tied = false, bool weighted = false,
+        double effect = 1)
+    {
+        var random = new Random(seed);
+        var trial = new Trial(new double[rows], new double[rows], new double[rows], new double[rows], new double[rows]);
+        for (var i = 0; i < rows; i++)
+        {
+            var (type, z) = (random.NextDouble(), random.Next(2));
+            var (x, d) = (Math.Round(Normal.Sample(random, 0, 1), tied ? 0 : 6), type < compliers ? z : random.Next(2));
+            var y = x + (effect * d) + (type < compliers ? 0 : d - 0.5) + Normal.Sample(random, 0, 1);
+            (trial.Y[i], trial.X[i], trial.D[i], trial.Z[i]) = (Math.Round(y, tied ? 0 : 6), x, d, z);
+            trial.Weights[i] = weighted ? random.Next(4) * (0.5 + random.NextDouble()) : 1;
+        }
+
+        return trial;
+    }
+
+    public static double CheckLoss(double residual, double tau) => residual * (tau - (residual < 0 ? 1 : 0));
+
+    public Vector<double> Regressors(int row) => Vector<double>.Build.Dense([1, X[row], D[row]]);
+
+    /// <summary>wκ under a constant propensity.</summary>
+    public double[] SignedWeights()
+    {
+        var p = Propensity;
+        return [.. Rows.Select(i => Weights[i] * (1 - (D[i] * (1 - Z[i]) / (1 - p)) - ((1 - D[i]) * Z[i] / p)))];
+    }
+
+    /// <summary>With <paramref name="far"/>, the objective's slope at infinity in the direction b.</summary>
+    public double Objective(double[] signedWeights, IList<double> b, double tau, bool far = false)
+    {
+        var (sum, total, intercept, slope, effect) = (0.0, 0.0, b[0], b[1], b[2]);
+        for (var i = 0; i < Y.Length; i++)
+        {
+            sum += signedWeights[i] * CheckLoss((far ? 0 : Y[i]) - intercept - (slope * X[i]) - (effect * D[i]), tau);
+            total += Weights[i];
+        }
+
+        return sum / total;
+    }
+
+    public EstimationResult Fit(QuantileTreatmentEffectOptions options, params (string Name, double[] Values)[] others)
+    {
+        (string Name, double[] Values)[] columns = [("y", Y), ("x", X), ("d", D), ("z", Z), ("w", Weights), .. others];
+        return QuantileTreatmentEffects.Fit(
+            Table.FromColumns(columns.Select(column => Column.FromNumbers(column.Name, column.Values))),
+            "y ~ x | d ~ z", options with { Weights = "w" });
+    }
+}
