@@ -32,6 +32,13 @@ process <- function() {
   report("quantreg rq.fit.pfnb", run$seconds, mean(sapply(1:19, function(t) loss(X, run$value$coefficients[, t], taus[t]))))
 }
 
+# A baseline only: plain quantile regression, with no instrument and no restarts. Its objective is not comparable.
+signed <- function() {
+  W <- cbind(X, read$value$d)
+  run <- timed(function() for (tau in c(0.1, 0.25, 0.5, 0.75, 0.9)) rq.fit.fnb(W, y, tau))
+  report("quantreg rq.fit.fnb, unweighted", run$seconds, NA)
+}
+
 # The band size m0 is tuned on short runs. The cost of set-up is taken out by timing two lengths.
 bootstrap <- function() {
   b <- suppressWarnings(rq.fit.pfn(X, y, 0.5))$coefficients
