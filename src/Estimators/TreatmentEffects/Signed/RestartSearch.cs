@@ -34,6 +34,9 @@ internal sealed class RestartSearch(QuantileProblem problem, TermAxes axes, doub
     public static void Run(IDevice device, QuantileProblem problem, RowWeights weights, RestartSearch[] searches)
     {
         using var workers = new Descents(device, problem);
+
+        // Whole lines take several numbers a row, so one workspace follows them for all the quantiles.
+        using var judge = new SignedDescent(device, problem);
         while (!searches.Any(static search => search.best is { IsUnbounded: true }))
         {
             var rounds = Array.ConvertAll(searches, static search => search.NextStarts());
@@ -45,7 +48,8 @@ internal sealed class RestartSearch(QuantileProblem problem, TermAxes axes, doub
             workers.Run(jobs.Length, (descent, job) => minima[job] = descent.From(weights, jobs[job]));
             var found = starts.Zip(minima.SelectMany(static job => job))
                 .ToLookup(static pair => pair.First.Tau, static pair => pair.Second);
-            workers.Run(searches.Length, (descent, s) => searches[s].Judge(found[searches[s].Tau], descent, weights));
+            foreach (var search in searches)
+                search.Judge(found[search.Tau], judge, weights);
         }
     }
 

@@ -90,6 +90,7 @@ internal sealed class SignedFit : IComplierFit
         var (device, problem, axes) = (sample.Weighted.Device, sample.Problem, new TermAxes(sample));
         axes.RequireBounded(taus, weights);
         var near = problem.Solve(device, taus, projected.Weights, projected.Total);
+        projected.Weights.Stored?.Dispose();
         RestartSearch[] restarts =
             [.. taus.Select((tau, t) => new RestartSearch(problem, axes, tau, seed, [plain[t].Whitened, near[t].Whitened]))];
         RestartSearch.Run(device, problem, weights, restarts);
