@@ -78,7 +78,7 @@ public class EstimatingTests : CommandTests
     {
         var slope = Qr("--bootstrap", "30", "--draws", PathOf("draws.csv"), "--format", "json").Json.GetProperty("estimates")[1];
 
-        var draws = File.ReadLines(PathOf("draws.csv")).Where(line => line.Contains(",coefficient,,,,age,0.5,"))
+        var draws = File.ReadLines(PathOf("draws.csv")).Where(line => line.Contains(",coefficient,,,,age,,0.5,"))
             .Select(line => double.Parse(line.Split(',')[^1], System.Globalization.CultureInfo.InvariantCulture)).ToList();
         var mean = draws.Average();
 

@@ -59,7 +59,7 @@ public class JsonTests
 
         Same(
             """
-            { "file": "jtpa.csv", "delimiter": ";", "decimal": ",", "encoding": null, "na": ["-99"],
+            { "file": "jtpa.csv", "delimiter": ";", "decimal": ",", "encoding": null, "sheet": null, "na": ["-99"],
               "formula": "earnings ~ age | training ~ offer", "tau": [0.25, 0.75], "method": "projected", "propensity": "logit",
               "trim_propensity": null, "first_step": "flexible", "series_order": 2, "series_cells": [], "compare": true,
               "where": "male == 1", "by": [], "weights": null, "cluster": "site", "level": 0.9, "bootstrap": 200,

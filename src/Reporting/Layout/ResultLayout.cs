@@ -18,8 +18,7 @@ internal static class ResultLayout
             ? $"Quantile treatment effects of {result.Treatment} on {result.Outcome}, for compliers"
             : $"Quantile regression of {result.Outcome}";
         yield return new Heading(subject);
-        var formula = string.Join(' ', result.Formula.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
-        yield return new Notes([$"Model: {formula}", .. options.Truth is null ? [] : AboutTheExperiment]);
+        yield return new Notes([$"Model: {result.Formula}", .. options.Truth is null ? [] : AboutTheExperiment]);
 
         foreach (var group in result.Estimates.GroupBy(row => row.By))
         {
