@@ -59,7 +59,7 @@ public class JsonTests
 
         Same(
             """
-            { "file": "jtpa.csv", "delimiter": ";", "decimal": ",", "encoding": null, "na": ["-99"],
+            { "file": "jtpa.csv", "delimiter": ";", "decimal": ",", "encoding": null, "sheet": null, "na": ["-99"],
               "formula": "earnings ~ age | training ~ offer", "tau": [0.25, 0.75], "method": "projected", "propensity": "logit",
               "trim_propensity": null, "first_step": "flexible", "series_order": 2, "series_cells": [], "compare": true,
               "where": "male == 1", "by": [], "weights": null, "cluster": "site", "level": 0.9, "bootstrap": 200,
@@ -86,7 +86,7 @@ public class JsonTests
     public void OneSamplesDiagnosticsAreFlat() => Same(
         """
         { "rows_used": 5100, "clusters": 16, "collinear_terms": [], "non_unique_tau": [0.25], "first_stage_f": 5599.71,
-          "instrument_flipped": false, "always_taker_share": 0.0112, "never_taker_share": 0.3654, "propensity_min": 0.6,
+          "instrument_flipped": false, "propensity_min": 0.6,
           "propensity_max": 0.7, "series_order": 2, "cross_validation": [0.5, 0.25], "negative_weight_rows": 3,
           "draws": { "count": 200, "failed": 2, "failure_causes": { "no compliers": 2 }, "unidentified_terms": { "age": 5 },
                      "approximate": true } }
