@@ -12,8 +12,8 @@ internal readonly record struct ThresholdModels(DeviceMatrix X, Link Link, Devic
 internal partial interface IDevice
 {
     /// <summary>
-    /// The gradient of the log-likelihood at each cut's coefficients, all under one member's weights. Unless their spans
-    /// are empty, which they are together, also the log-likelihoods and minus the Hessians.
+    /// The gradient of the log-likelihood at each cut's coefficients, all under one member's weights, none negative.
+    /// Unless their spans are empty, which they are together, also the log-likelihoods and minus the Hessians.
     /// </summary>
     void ThresholdLikelihood(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
         in RowWeights weights, Span<double> gradients, Span<double> logLikelihoods, Span<double> curvatures);

@@ -22,6 +22,10 @@ internal static class DecompositionGrids
         string Group(string? name) => name == baseGroup ? $"{name} (base)" : name ?? "";
         var rounding = Rounding.For(estimates.Exists(row => row.StandardError is not null)
             ? estimates.Where(row => row.Quantity == "total") : estimates.Where(row => row.Quantity == "observed"));
+
+        // Two digits of an error are plenty, and let the five columns fit a page.
+        if (rounding.Decimals > 0 && estimates.Exists(row => row.StandardError is not null))
+            rounding = new Rounding(rounding.Decimals - 1);
         if (estimates.Select(row => row.Group).Where(name => name != baseGroup).Distinct().ToList() is [var only])
         {
             yield return CrossTable.Of($"{column} {only} against {baseGroup}", "", estimates.Where(row => row.Group == only),

@@ -76,8 +76,13 @@ internal readonly unsafe struct ThresholdLikelihoodPass<TV>(ThresholdTiles<TV> m
                 if (!withCurvature)
                     continue;
                 values[cut] += models.LogLikelihood(tile, cut, scratch, work);
-                Tile<TV>.Scale(x[tile], p, ThresholdTiles<TV>.Curvature(work), scaled);
-                information.Add(scaled, cut * p, p, x[tile], lowerOnly: true);
+
+                // With the root of the curvature on both sides, the product reads one tile, which the first-level cache holds.
+                var roots = ThresholdTiles<TV>.Curvature(work);
+                for (var i = 0; i < Height; i += TV.Count)
+                    TV.Store(roots + i, TV.Sqrt(TV.Load(roots + i)));
+                Tile<TV>.Scale(x[tile], p, roots, scaled);
+                information.Add(scaled, cut * p, p, scaled, lowerOnly: true);
             }
 
             scores.Add(slopes, 0, count, x[tile]);
