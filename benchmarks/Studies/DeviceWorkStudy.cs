@@ -16,8 +16,9 @@ internal sealed class DeviceWorkStudy : Study
 
     public override void Run(Bench bench)
     {
-        Console.WriteLine("| Rows × terms | Band rows | Iterations | Finished from near rows | Device multiply-adds | Host multiply-adds "
-            + "| On the device | Bytes up | Bytes down |\n| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
+        Console.WriteLine("| Rows × terms | Band rows | Iterations | Finished from near rows | Device multiply-adds "
+            + "| Host multiply-adds | On the device | Bytes up | Bytes down |");
+        Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- | --- |");
         foreach (var (rows, terms) in ((int, int)[])[(20_000, 4), (100_000, 8), (1_000_000, 8)])
         {
             using var device = (GpuDevice)ResidentProblem.OpenDevice(bench.Device == "cpu" ? "emulator" : bench.Device);
