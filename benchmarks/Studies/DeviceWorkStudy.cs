@@ -64,16 +64,15 @@ internal sealed class DeviceWorkStudy : Study
             inner.Gram(x, Count(rows, columns * columns), columns, weights, gram);
 
         public double Move(HostMatrix x, int rows, ReadOnlySpan<double> start, ReadOnlySpan<double> step,
-            ReadOnlySpan<double> weights,
-            Span<double> moved, Span<double> score) =>
-                inner.Move(x, Count(rows, 2 * step.Length), start, step, weights, moved, score);
+            ReadOnlySpan<double> weights, Span<double> moved, Span<double> score) =>
+            inner.Move(x, Count(rows, 2 * step.Length), start, step, weights, moved, score);
 
         public void Sides(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> weights, Span<double> sides) =>
             inner.Sides(Count(rows, 1), residuals, weights, sides);
 
         public int RowsWithin(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> inverseNorms,
-            ReadOnlySpan<double> weights,
-            double limit, Span<int> found) => inner.RowsWithin(Count(rows, 1), residuals, inverseNorms, weights, limit, found);
+            ReadOnlySpan<double> weights, double limit, Span<int> found) =>
+            inner.RowsWithin(Count(rows, 1), residuals, inverseNorms, weights, limit, found);
 
         public int Crossings(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> sides, ReadOnlySpan<double> rates,
             double tolerance, double reach, Span<int> found, Span<double> times) =>

@@ -39,11 +39,11 @@ public class EstimatingTests : CommandTests
             ("level", "0.9", "0.9"), ("bootstrap", "20", "20"), ("bootstrap-weights", "multinomial", "\"multinomial\""),
             ("bootstrap-method", "multiplier", "\"multiplier\""), ("seed", "-9", "-9"), ("threads", "1", "1"),
             ("delimiter", "comma", "\",\""), ("decimal", ".", "\".\""), ("encoding", "utf-8", "\"utf-8\""),
-            ("na", "-99,refused", "[\"-99\",\"refused\"]"),
+            ("na", "-99,refused", "[\"-99\",\"refused\"]"), ("device", "cpu", "\"cpu\""),
         ];
 
         var args = flags.SelectMany(flag => new[] { $"--{flag.Flag}", flag.Value });
-        var specification = Qte([.. args, "--device", "cpu", "--format", "json"]).Json.GetProperty("specification");
+        var specification = Qte([.. args, "--format", "json"]).Json.GetProperty("specification");
 
         Assert.Equal(Data, specification.GetProperty("file").GetString());
         Assert.All(flags, flag => Assert.Equal(

@@ -82,8 +82,7 @@ public class DeviceTests
     private static void AssertAgree(EstimationResult expected, EstimationResult actual, int extraWarnings = 0)
     {
         static IEnumerable<double?> Numbers(EstimationResult result) => result.Estimates.SelectMany(row =>
-            new[] { row.Value,
-                row.StandardError }.Concat(result.DrawsOf(row).Select(draw => double.IsNaN(draw) ? null : (double?)draw)));
+            result.DrawsOf(row).Select(draw => double.IsNaN(draw) ? null : (double?)draw).Concat([row.Value, row.StandardError]));
         Assert.Equal(expected.Warnings.Count + extraWarnings, actual.Warnings.Count);
         Experiment.AssertClose(Numbers(expected), Numbers(actual), 1e-8);
     }

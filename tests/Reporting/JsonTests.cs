@@ -64,7 +64,7 @@ public class JsonTests
               "trim_propensity": null, "first_step": "flexible", "series_order": 2, "series_cells": [], "compare": true,
               "where": "male == 1", "by": [], "weights": null, "cluster": "site", "level": 0.9, "bootstrap": 200,
               "bootstrap_weights": "exponential", "bootstrap_method": "multiplier", "seed": 42, "replicate_weights": null,
-              "replicate_scale": null, "threads": null }
+              "replicate_scale": null, "threads": null, "device": "auto" }
             """,
             Parse(Results.Experiment(), new() { File = "jtpa.csv", ReadOptions = reading }).GetProperty("specification"));
     }

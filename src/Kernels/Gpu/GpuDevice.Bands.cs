@@ -56,12 +56,13 @@ internal sealed partial class GpuDevice : IBandDevice
                 var (pilots, results) = (pass.Scratch(p, groups), pass.Scratch(length, groups));
                 foreach (var (place, band) in shelf.Bands.Index())
                     pass.Upload(scores.Slice(((band * members) + first) * p, count * p), pilots.From(0, place * count, 1));
-                pass.Launch(groups,
-                    new CentreKernel(rows, layout, w, pilots, pass.Scratch(shelf.Rows, count * BandProblem.StateColumns),
-                    pass.Scratch(p * (p + 2), groups), results));
+                var state = pass.Scratch(shelf.Rows, count * BandProblem.StateColumns);
+                pass.Launch(groups, new CentreKernel(rows, layout, w, pilots, state, pass.Scratch(p * (p + 2), groups), results));
                 foreach (var (place, band) in shelf.Bands.Index())
-                    pass.Download(results.From(0, place * count, 1),
-                        centres.Slice(((band * members) + first) * length, count * length));
+                {
+                    var destination = centres.Slice(((band * members) + first) * length, count * length);
+                    pass.Download(results.From(0, place * count, 1), destination);
+                }
             }
         }
     }

@@ -29,17 +29,16 @@ internal sealed partial class GpuDevice
     {
         var (p, members) = (model.X.Columns, weights.Count);
         using var pass = Begin();
-        var (coefficients, slopeTotals) =
-            (pass.Upload(model.Coefficients.AsSpan(0, members * model.CoefficientCount)), pass.Zeros(members * p));
-        var (valueTotals, bendTotals) =
-            (pass.Zeros(logLikelihoods.IsEmpty ? 0 : members), pass.Zeros(curvatures.IsEmpty ? 0 : members * p * p));
+        var coefficients = pass.Upload(model.Coefficients.AsSpan(0, members * model.CoefficientCount));
+        var (slopeTotals, valueTotals) = (pass.Zeros(members * p), pass.Zeros(logLikelihoods.IsEmpty ? 0 : members));
+        var bendTotals = pass.Zeros(curvatures.IsEmpty ? 0 : members * p * p);
         foreach (var slab in pass.Slabs(model.X.Rows))
         {
             var (x, slopes) = (slab.Read(model.X), slab.Scratch(members));
-            var (values, bends) = (logLikelihoods.IsEmpty ? pass.None : slab.Scratch(members), curvatures.IsEmpty
-                ? pass.None : slab.Scratch(members));
-            slab.ForEach(members,
-                new LikelihoodKernel(LinearIndex.Of(slab, model.X, model.Cells, coefficients), slab.Read(outcome),
+            var values = logLikelihoods.IsEmpty ? pass.None : slab.Scratch(members);
+            var bends = curvatures.IsEmpty ? pass.None : slab.Scratch(members);
+            var index = LinearIndex.Of(slab, model.X, model.Cells, coefficients);
+            slab.ForEach(members, new LikelihoodKernel(index, slab.Read(outcome),
                 slab.Weights(weights), pass.Read(session.NormalTail), slopes, values, bends, model.Link));
             slab.AddSums(slopes, x, slopeTotals);
             if (!logLikelihoods.IsEmpty)
@@ -54,8 +53,6 @@ internal sealed partial class GpuDevice
     }
 
     private void Predict(Slab slab, in Probabilities model, Block coefficients, Block destination) =>
-        slab.ForEach(destination.Columns,
-        new PredictKernel(LinearIndex.Of(slab, model.X, model.Cells, coefficients), slab.Pass.Read(session.NormalTail),
-            destination,
-            model.Link));
+        slab.ForEach(destination.Columns, new PredictKernel(LinearIndex.Of(slab, model.X, model.Cells, coefficients),
+            slab.Pass.Read(session.NormalTail), destination, model.Link));
 }

@@ -61,5 +61,6 @@ internal static class SpecificationJson
         json.WriteString("replicate_weights", options.ReplicateWeights);
         json.WriteNumberOrNull("replicate_scale", options.ReplicateScale);
         json.WriteNumberOrNull("threads", options.Threads);
+        json.WriteString("device", Choices.Name(options.Device));
     }
 }

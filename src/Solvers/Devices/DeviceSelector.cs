@@ -28,16 +28,18 @@ internal static class DeviceSelector
     public static IDevice OpenGpu(string kind, int threads)
     {
         var found = GpuCatalog.Find(kind);
-        return Best(found) is { } gpu ? GpuCatalog.Open(gpu, threads) : throw new DeviceException(
-            found.Count == 0
-                ? Absence(kind) : string.Join("; ", found.Select(each => $"{each.Name} was found, but {each.Problem}")));
+        if (Best(found) is { } gpu)
+            return GpuCatalog.Open(gpu, threads);
+        var reasons = found.Select(each => $"{each.Name} was found, but {each.Problem}");
+        throw new DeviceException(found.Count == 0 ? Absence(kind) : string.Join("; ", reasons));
     }
 
     /// <summary>A card of its own when the job is large enough to repay it, and otherwise the processor.</summary>
-    public static IDevice OpenFastest(int rows, int draws, int threads) =>
-        ((double)rows * draws >= LeastGpuWork && (HasDriver(GpuCatalog.Cuda) || HasDriver(GpuCatalog.OpenCL))
-            ? OpenCard(threads) : null)
-        ?? OpenCpu(threads);
+    public static IDevice OpenFastest(int rows, int draws, int threads)
+    {
+        var isWorthAsking = (double)rows * draws >= LeastGpuWork && (HasDriver(GpuCatalog.Cuda) || HasDriver(GpuCatalog.OpenCL));
+        return (isWorthAsking ? OpenCard(threads) : null) ?? OpenCpu(threads);
+    }
 
     /// <summary>CUDA before OpenCL, which may list the same card again.</summary>
     public static FoundGpu? Best(IEnumerable<FoundGpu> found) => found.Where(gpu => gpu.Problem is null)

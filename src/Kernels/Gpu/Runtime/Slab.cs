@@ -29,9 +29,9 @@ internal readonly record struct Slab(Pass Pass, int Start, int Rows)
     public void WriteWeights(in RowWeights weights, Block listed, int count, Block destination)
     {
         var random = (weights.Random as GpuRandomWeights)?.Draws(this, weights.FirstDraw) ?? RandomDraws.Absent(Pass);
-        Pass.ForEach(count, WeightKernel.Octets(random.FirstDraw, weights.Count),
-            new WeightKernel(new(listed, Start, Rows), random,
-            Read(weights.Stored), Read(weights.Argument), Pass.Upload(weights.Parameters.Span), destination, weights.Function));
+        var kernel = new WeightKernel(new(listed, Start, Rows), random, Read(weights.Stored), Read(weights.Argument),
+            Pass.Upload(weights.Parameters.Span), destination, weights.Function);
+        Pass.ForEach(count, WeightKernel.Octets(random.FirstDraw, weights.Count), kernel);
     }
 
     /// <summary>The element-wise product, where a single column serves every member.</summary>
