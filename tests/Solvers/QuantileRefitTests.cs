@@ -45,6 +45,27 @@ public class QuantileRefitTests
     }
 
     [Fact]
+    public void DrawsThatHopBetweenMassPointsAreExactOnMergedRows()
+    {
+        // Each group has half its weight at 0 and half at 1, so its median is whichever a draw favours.
+        double[] Column(Func<int, double> valueAt) => [.. Enumerable.Range(0, 12_000).Select(valueAt)];
+        var problem = new Problem([Column(_ => 1), Column(i => i % 2)], Column(i => i / 2 % 2), Column(_ => 1), HasIntercept: true);
+        using var resident = problem.Upload();
+        var refits = new QuantileRefits(resident.Device, resident.Quantiles, resident.Solve(0.5), resident.Weights, resident.Total, 100);
+        var weights = new BootstrapSource(12_000, 16, resident.Weights, RandomWeightKind.Exponential, 3, null).Open(resident.Device, 16)(0, 16);
+        var drawn = new double[32];
+        new QuantileRefitter(resident.Device, refits, 16).Solve(weights, drawn, 2);
+
+        Assert.InRange(refits.Bands[0].Rows.Length, 4, 8);
+        for (var k = 0; k < 16; k++)
+        {
+            var w = resident.Read(weights.Member(k));
+            double Median(int group) => w.Select((each, i) => i % 2 == group ? each * (problem.Y[i] - 0.5) : 0).Sum() > 0 ? 1 : 0;
+            Assert.Equal([Median(0), Median(1) - Median(0)], drawn[(2 * k)..(2 * (k + 1))]);
+        }
+    }
+
+    [Fact]
     public void DrawsAllocateNothing()
     {
         using var resident = Problem.Generate(Shape.Continuous, 20_000, Terms, weighted: true, seed: 2).Upload();

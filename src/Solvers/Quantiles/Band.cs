@@ -20,18 +20,23 @@ internal sealed class Band
 
     /// <summary>A lower bound on the keys from each tile on.</summary>
     private readonly double[] tileKeys;
+    private readonly RepeatedRows? repeated;
 
     public Band(IDevice device, CheckLossSample sample, double tau, double[] pilot, double radius, NearRow[] near, in RowWeights weights)
     {
+        (Tau, Pilot, Radius, DataRows) = (tau, pilot, near.Length == sample.Rows ? double.PositiveInfinity : radius, near.Length);
+        repeated = RepeatedRows.Find(device, sample.Data, near, Radius);
+        near = repeated?.Distinct ?? near;
         var (count, p) = (near.Length, sample.Columns);
-        (Tau, Pilot, Radius, Length) = (tau, pilot, count == sample.Rows ? double.PositiveInfinity : radius, HostMatrix.WholeTiles(count));
+        Length = HostMatrix.WholeTiles(count);
         (Rows, Residuals, InverseNorms, Weights) = (new int[count], new double[Length], new double[Length], new double[Length]);
         tileKeys = new double[Length / HostMatrix.TileRows];
         var keys = Sort(near);
         X = new HostMatrix(count, p);
         device.Gather(sample.Data.X, Rows, X);
         device.Host.InverseNorms(X, Length, InverseNorms);
-        device.Gather(weights, Rows, Weights, Length);
+        double[] scratch = [];
+        GatherWeights(device, weights, Weights, ref scratch);
         WorkingKey = count > 0 ? keys[Math.Min(count - 1, FewestWorkingRows + (WorkingRowsForEachColumn * p))] : 0;
 
         // The rows within a key k of the fit estimate the loss's curvature, by a uniform kernel of half-width k‖x‖.
@@ -58,7 +63,11 @@ internal sealed class Band
     /// <summary>The rows, padded to whole tiles.</summary>
     public int Length { get; }
 
+    /// <summary>The data's row behind each of the band's, which may stand for its copies too.</summary>
     public int[] Rows { get; }
+
+    /// <summary>The data's rows that the band stands for.</summary>
+    public int DataRows { get; }
 
     public HostMatrix X { get; }
 
@@ -74,6 +83,15 @@ internal sealed class Band
 
     /// <summary>Null when there are too few rows to estimate it.</summary>
     public Cholesky? Curvature { get; }
+
+    /// <summary>Each member's weights for the band's rows, <see cref="Length"/> apart.</summary>
+    public void GatherWeights(IDevice device, in RowWeights weights, Span<double> destination, ref double[] scratch)
+    {
+        if (repeated is null)
+            device.Gather(weights, Rows, destination, Length);
+        else
+            repeated.SumWeights(device, weights, destination, Length, ref scratch);
+    }
 
     public bool Certifies(double stepLength) => stepLength * Margin < Radius;
 
@@ -103,13 +121,16 @@ internal sealed class Band
             starts[Bucket(row.Key) - lowest + 1]++;
         for (var bucket = 1; bucket < starts.Length; bucket++)
             starts[bucket] += starts[bucket - 1];
-        var keys = new double[near.Length];
-        foreach (var row in near)
+        var (keys, places) = (new double[near.Length], new int[repeated is null ? 0 : near.Length]);
+        for (var i = 0; i < near.Length; i++)
         {
-            var at = starts[Bucket(row.Key) - lowest]++;
-            (Rows[at], Residuals[at], keys[at]) = (row.Row, row.Residual, row.Key);
+            var at = starts[Bucket(near[i].Key) - lowest]++;
+            (Rows[at], Residuals[at], keys[at]) = near[i];
+            if (repeated is not null)
+                places[i] = at;
         }
 
+        repeated?.Reorder(places);
         for (var tile = 0; tile < tileKeys.Length; tile++)
             tileKeys[tile] = BitConverter.Int64BitsToDouble((long)Bucket(keys[tile * HostMatrix.TileRows]) << BucketShift);
         return keys;

@@ -14,6 +14,7 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
     private readonly double[] scratch = new double[refits.Problem.Columns * refits.Problem.Columns];
     private readonly int[] basis = new int[refits.Problem.Columns];
     private double[] bandWeights = [];
+    private double[] copiesWeights = [];
 
     /// <summary>The refits that had to go back to the data.</summary>
     public int Repairs { get; private set; }
@@ -31,7 +32,7 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
             var band = refits.Bands[t];
             if (bandWeights.Length < band.Length * weights.Count)
                 bandWeights = new double[band.Length * mostMembers];
-            device.Gather(weights, band.Rows, bandWeights, band.Length);
+            band.GatherWeights(device, weights, bandWeights, ref copiesWeights);
             for (var k = 0; k < weights.Count; k++)
             {
                 var result = coefficients.Slice((k * stride) + (t * p), p);
@@ -54,7 +55,7 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
             // A step far past the band says little about where the minimum is.
             var start = Dense.Norm(solver.Step) < 2 * band.Radius ? vertex.Point : band.Pilot;
             vertex = new VertexSearch(problem.Sample, weights, refits.TotalWeight, problem.Cancellation)
-                .FindFrom(device, band.Tau, start, 2.0 * band.Length);
+                .FindFrom(device, band.Tau, start, 2.0 * band.DataRows);
             Repairs++;
         }
 

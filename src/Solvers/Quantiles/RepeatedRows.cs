@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// A band's identical rows, as one row with their summed weight. Discrete data puts thousands of copies at one point, which
+/// the simplex would otherwise cross one by one. Copies on opposite sides of the pilot stay apart, as the score counts them.
+/// </summary>
+internal sealed class RepeatedRows
+{
+    private const int Chunk = 1024;
+    private const int FewestRows = 4 * Chunk;
+    private const int LeastShrinkage = 4;
+
+    /// <summary>Inside a radius this small, only the jitter tells rows apart, and the band is narrow because of it.</summary>
+    private const double TiedRadius = 1e-9;
+
+    private readonly int[] rows;
+    private readonly int[] places;
+
+    private RepeatedRows(int[] rows, int[] places, NearRow[] distinct) => (this.rows, this.places, Distinct) = (rows, places, distinct);
+
+    /// <summary>The first of each set of copies.</summary>
+    public NearRow[] Distinct { get; }
+
+    /// <summary>Null unless merging shrinks the band several times over.</summary>
+    public static RepeatedRows? Find(IDevice device, CheckLossData data, NearRow[] near, double radius)
+    {
+        if (near.Length < FewestRows || radius < TiedRadius || !MayRepeat(device, data, near))
+            return null;
+        var (rows, places) = (Array.ConvertAll(near, static row => row.Row), new int[near.Length]);
+        var (x, y) = (new HostMatrix(Chunk, data.Columns), new HostMatrix(Chunk, 1));
+        var (distinct, seen) = (new List<NearRow>(), new Dictionary<double[], int>(ValuesComparer.Instance));
+        var values = new double[data.Columns + 2];
+        for (var i = 0; i < near.Length; i++)
+        {
+            if (i % Chunk == 0)
+            {
+                device.Gather(data.X, rows.AsSpan(i, Math.Min(Chunk, near.Length - i)), x);
+                device.Gather(data.Y, rows.AsSpan(i, Math.Min(Chunk, near.Length - i)), y);
+            }
+
+            var row = x.Row(i % Chunk);
+            for (var j = 0; j < data.Columns; j++)
+                values[j] = row[j * HostMatrix.TileRows];
+            (values[^2], values[^1]) = (y.Row(i % Chunk)[0], near[i].Residual < 0 ? -1 : 1);
+            if (seen.TryGetValue(values, out places[i]))
+                continue;
+            if (distinct.Count >= near.Length / LeastShrinkage)
+                return null;
+            seen[(double[])values.Clone()] = places[i] = distinct.Count;
+            distinct.Add(near[i]);
+        }
+
+        return new RepeatedRows(rows, places, [.. distinct]);
+    }
+
+    /// <summary>Follows the distinct rows to their places in the band.</summary>
+    public void Reorder(int[] newPlaces)
+    {
+        foreach (ref var place in places.AsSpan())
+            place = newPlaces[place];
+    }
+
+    /// <summary>Each member's summed weights, <paramref name="stride"/> apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void SumWeights(IDevice device, in RowWeights weights, Span<double> sums, int stride, ref double[] scratch)
+    {
+        if (scratch.Length < Chunk * weights.Count)
+            scratch = new double[Chunk * weights.Count];
+        sums[..(stride * weights.Count)].Clear();
+        for (var first = 0; first < rows.Length; first += Chunk)
+        {
+            var to = places.AsSpan(first, Math.Min(Chunk, rows.Length - first));
+            device.Gather(weights, rows.AsSpan(first, to.Length), scratch, Chunk);
+            for (var k = 0; k < weights.Count; k++)
+            {
+                var own = scratch.AsSpan(k * Chunk, to.Length);
+                var total = sums.Slice(k * stride, stride);
+                for (var i = 0; i < to.Length; i++)
+                    total[to[i]] += own[i];
+            }
+        }
+    }
+
+    /// <summary>A cheap look at a few rows, which spares continuous data the search: copies have equal norms.</summary>
+    private static bool MayRepeat(IDevice device, CheckLossData data, NearRow[] near)
+    {
+        var (sampled, norms) = (new int[Chunk], new HostMatrix(Chunk, 1));
+        for (var i = 0; i < Chunk; i++)
+            sampled[i] = near[(int)((long)i * near.Length / Chunk)].Row;
+        device.Gather(data.InverseNorm, sampled, norms);
+        var seen = new HashSet<int>(Chunk);
+        for (var i = 0; i < Chunk; i++)
+            seen.Add(norms.Row(i)[0].GetHashCode());
+        return seen.Count < Chunk - 8;
+    }
+
+    private sealed class ValuesComparer : IEqualityComparer<double[]>
+    {
+        public static readonly ValuesComparer Instance = new();
+
+        public bool Equals(double[]? x, double[]? y) => Bytes(x).SequenceEqual(Bytes(y));
+
+        public int GetHashCode(double[] values)
+        {
+            var hash = default(HashCode);
+            hash.AddBytes(Bytes(values));
+            return hash.ToHashCode();
+        }
+
+        private static ReadOnlySpan<byte> Bytes(double[]? values) => System.Runtime.InteropServices.MemoryMarshal.AsBytes<double>(values);
+    }
+}
