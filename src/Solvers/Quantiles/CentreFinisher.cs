@@ -26,8 +26,9 @@ internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, Q
     /// <summary>The interior-point iterations of all refits, each times the rows of its band.</summary>
     public long RowIterations { get; private set; }
 
+    /// <summary>A near key of zero leaves a band to the host, which alone sums the weights of merged rows.</summary>
     public static DeviceBuffer Place(IBandDevice device, QuantileRefits refits) => device.PlaceBands(refits.Problem.Sample.Data,
-        Array.ConvertAll(refits.Bands, band => new BandRows(band.Rows, band.Residuals, band.WorkingKey / 2)));
+        Array.ConvertAll(refits.Bands, band => new BandRows(band.Rows, band.Residuals, band.IsMerged ? 0 : band.WorkingKey / 2)));
 
     public void FindCentres(DeviceBuffer bands, in RowWeights weights, ReadOnlySpan<double> scores)
     {
