@@ -14,6 +14,7 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
     private readonly double[] scratch = new double[refits.Problem.Columns * refits.Problem.Columns];
     private readonly int[] basis = new int[refits.Problem.Columns];
     private double[] bandWeights = [];
+    private double[] copiesWeights = [];
 
     /// <summary>Null unless the device solves bands itself.</summary>
     public CentreFinisher? Centres { get; } = device is IBandDevice bands ? new(bands, device.Host, refits, mostMembers) : null;
@@ -37,7 +38,7 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
             if (bandWeights.Length < band.Length * weights.Count)
                 bandWeights = new double[band.Length * mostMembers];
             if (Centres is null)
-                device.Gather(weights, band.Rows, bandWeights, band.Length);
+                band.GatherWeights(device, weights, bandWeights, ref copiesWeights);
             for (var k = 0; k < weights.Count; k++)
             {
                 var result = coefficients.Slice((k * stride) + (t * p), p);
@@ -45,7 +46,7 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
                 {
                     if (Centres.TryFinish(t, k, flatSlope, basis) && problem.PlaneThrough(basis, scratch, result))
                         continue;
-                    device.Gather(weights.Member(k), band.Rows, bandWeights.AsSpan(k * band.Length), band.Length);
+                    band.GatherWeights(device, weights.Member(k), bandWeights.AsSpan(k * band.Length), ref copiesWeights);
                 }
 
                 var certified = solver.Solve(band, bandWeights.AsSpan(k * band.Length, band.Length),
@@ -67,7 +68,7 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
             // A step far past the band says little about where the minimum is.
             var start = Dense.Norm(solver.Step) < 2 * band.Radius ? vertex.Point : band.Pilot;
             vertex = new VertexSearch(problem.Sample, weights, refits.TotalWeight, problem.Cancellation)
-                .FindFrom(device, band.Tau, start, 2.0 * band.Length);
+                .FindFrom(device, band.Tau, start, 2.0 * band.DataRows);
             Repairs++;
         }
 
