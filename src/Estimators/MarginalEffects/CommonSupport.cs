@@ -1,0 +1,145 @@
+using Ogive.Data;
+
+namespace Ogive.Estimators;
+
+/// <summary>The overlap of the two arms' full-sample propensities, and which estimates lean on ranks outside it.</summary>
+internal sealed class CommonSupport
+{
+    public static readonly string[] Populations = ["everyone", "treated", "untreated"];
+
+    private const int Bins = 20;
+    private const int EnoughDistinct = 200;
+    private const double NegligibleWeight = 0.01;
+    private const double NarrowestOverlap = 1e-7;
+    private const double ThinWidth = 0.1;
+    private const double ThinShare = 0.5;
+
+    private readonly ChoiceSample sample;
+    private readonly double[][] histograms = [new double[Bins], new double[Bins]];
+    private readonly HashSet<long>[] distinct = [[], []];
+    private readonly double[] outside, rowsOutside, policiesOutside;
+    private readonly double[][] sectorsOutside;
+    private readonly int moved;
+
+    public CommonSupport(ChoiceFit choice, List<string> warnings)
+    {
+        (sample, P) = (choice.Sample, choice.Sample.Weighted.Download(choice.P));
+        var (untreated, treated) = (Scan(0), Scan(1));
+        (Low, High) = (Math.Max(untreated.Low, treated.Low), Math.Min(untreated.High, treated.High));
+        var ranges = $"from {Brief(untreated.Low)} to {Brief(untreated.High)} among the untreated and from {Brief(treated.Low)} to "
+            + $"{Brief(treated.High)} among the treated";
+        if (Math.Max(untreated.High, treated.High) - Math.Min(untreated.Low, treated.Low) < NarrowestOverlap)
+            throw new EstimationException($"The instruments move nobody: the propensity is {Brief(Low)} in every row.");
+        if (High - Low < NarrowestOverlap)
+        {
+            throw new EstimationException($"There is no overlap between the arms: the propensity runs {ranges}. "
+                + "Remove the terms that determine the treatment.");
+        }
+
+        var slopes = sample.Weighted.Download(choice.Slope);
+        rowsOutside = [ShareOutside(_ => 1), ShareOutside(row => P[row]), ShareOutside(row => slopes[row])];
+        outside = WeightOutside(P);
+        var shifted = choice.PolicyNames.Select((_, policy) => sample.Weighted.Download(choice.Factors.Column(ChoiceFit.FactorOfPolicy(policy))));
+        (sectorsOutside, policiesOutside) = (new double[choice.PolicyNames.Length][], new double[choice.PolicyNames.Length]);
+        foreach (var (policy, p) in shifted.Index())
+        {
+            sectorsOutside[policy] = WeightOutside(p);
+            policiesOutside[policy] = 1 - (Sum(row => Math.Clamp(p[row], Low, High) - Math.Clamp(P[row], Low, High)) / choice.Moved(policy));
+        }
+
+        if (High - Low < ThinWidth || rowsOutside[0] > ThinShare)
+        {
+            warnings.Add($"The overlap is thin: the propensity runs {ranges}, and {Percent(1 - rowsOutside[0])} of the sample lies in "
+                + "both ranges. Effects are identified only there.");
+        }
+
+        if (sample.Options.Propensity == PropensityModel.Linear)
+            moved = sample.Weighted.Download(choice.Index).Count(index => index is <= 0 or >= 1);
+        if (moved > 0)
+            warnings.Add($"The linear propensity was outside (0, 1) in {Wording.Count(moved, "row")}, and was moved to 1e-8 from the bound.");
+        if (sample.Propensity.SeparatingTerms is { Length: > 0 } terms)
+            warnings.Add($"The propensity is 0 or 1 in the rows separated by {Wording.List(terms)}; --trim-propensity drops such rows.");
+    }
+
+    /// <summary>The propensities, in the device's order.</summary>
+    public double[] P { get; }
+
+    public double Low { get; }
+
+    public double High { get; }
+
+    public static string Brief(double value) => Wording.Number(Math.Round(value, 4));
+
+    /// <summary>The number of distinct propensities in these arms, counted up to a few hundred.</summary>
+    public int DistinctValues(params int[] arms) => arms.SelectMany(arm => distinct[arm]).Distinct().Count();
+
+    public bool Excludes(double v) => v < Low || v > High;
+
+    /// <summary>Whether over 1% of the weight of one of <see cref="Populations"/> is outside, as things are or under a policy.</summary>
+    public bool Extrapolates(int population, int? policy = null) =>
+        (policy is { } which ? sectorsOutside[which] : outside)[population] > NegligibleWeight;
+
+    public bool ExtrapolatesPolicy(int policy) => policiesOutside[policy] > NegligibleWeight;
+
+    /// <summary>The same for rows weighted by 1, P or ṗ.</summary>
+    public bool ExtrapolatesRows(int factor) => rowsOutside[factor] > NegligibleWeight;
+
+    public void WarnOfExtrapolation(List<Finding> findings, List<string> warnings)
+    {
+        var marked = findings.Select(finding => finding.Estimate).Where(estimate => estimate.Extrapolated).ToList();
+        var ranks = marked.Select(estimate => estimate.V).OfType<double>().Distinct().Select(Wording.Number).ToList();
+        var averages = marked.Select(estimate => estimate.Quantity).Intersect(["ate", "att", "atu", "late", "prte", "mprte"]).ToList();
+        List<string> parts = [.. ranks.Count > 0 ? [$"the curves at v = {Wording.List(ranks)}"] : Array.Empty<string>(), .. averages];
+        if (parts.Count > 0)
+        {
+            warnings.Add($"The common support of the propensity is {Brief(Low)} to {Brief(High)}, so these lean on ranks outside it and "
+                + $"are marked as extrapolated: {string.Join("; ", parts)}.");
+        }
+    }
+
+    public MarginalDiagnostics Describe() => new()
+    {
+        SupportLow = Low,
+        SupportHigh = High,
+        WeightOutsideSupport = Populations.Zip(outside).ToDictionary(),
+        UntreatedHistogram = histograms[0],
+        TreatedHistogram = histograms[1],
+        MovedPropensityRows = moved,
+    };
+
+    private static string Percent(double share) => Wording.Number(Math.Round(100 * share, 1)) + "%";
+
+    private (double Low, double High) Scan(int arm)
+    {
+        double low = 1, high = 0, total = 0;
+        for (var row = sample.Arms[arm].Start; row < sample.Arms[arm].End; row++)
+        {
+            if (sample.Weighted.WeightAt(row) is not (> 0 and var weight))
+                continue;
+            (low, high, total) = (Math.Min(low, P[row]), Math.Max(high, P[row]), total + weight);
+            histograms[arm][Math.Min(Bins - 1, (int)(P[row] * Bins))] += weight;
+            if (distinct[arm].Count < EnoughDistinct)
+                distinct[arm].Add((long)Math.Round(P[row] * 1e9));
+        }
+
+        Solvers.Dense.Scale(histograms[arm], 1 / total);
+        return (low, high);
+    }
+
+    /// <summary>A row is treated at the ranks below its p, and untreated at those above.</summary>
+    private double[] WeightOutside(double[] p)
+    {
+        var (total, treated, treatedInside) = (sample.Weighted.Total, Sum(row => p[row]), Sum(row => Math.Clamp(p[row], Low, High) - Low));
+        return [1 - (High - Low), 1 - (treatedInside / treated), 1 - ((((High - Low) * total) - treatedInside) / (total - treated))];
+    }
+
+    private double ShareOutside(Func<int, double> factor) => Sum(row => Excludes(P[row]) ? factor(row) : 0) / Sum(factor);
+
+    private double Sum(Func<int, double> valueAt)
+    {
+        var sum = 0.0;
+        for (var row = 0; row < P.Length; row++)
+            sum += sample.Weighted.WeightAt(row) * valueAt(row);
+        return sum;
+    }
+}

@@ -1,0 +1,201 @@
+using System.Runtime.CompilerServices;
+using Ogive.Kernels;
+using Ogive.Solvers;
+using static Ogive.Estimators.CommonSupport;
+
+namespace Ogive.Estimators;
+
+/// <summary>One lane's averages over rows and ranks: effects, populations' distributions, policies, variances and fit.</summary>
+internal sealed class LocalIvAverages
+{
+    private const int Everyone = 0, Treated = 1, Untreated = 2;
+    private const int FactorOfP = 1;
+
+    private static readonly string[] Effects = ["ate", "att", "atu"];
+    private static readonly string[] Outcomes = ["outcome_y0", "outcome_y1"];
+    private static readonly string[] Densities = ["outcome_density_y0", "outcome_density_y1"];
+    private static readonly string[] Probabilities = ["outcome_cdf_y0", "outcome_cdf_y1"];
+    private static readonly string[] Variances = ["variance_y0", "variance_y1"];
+    private static readonly string[] VarianceShares = ["variance_share_y0", "variance_share_y1"];
+    private static readonly string[] VarianceParts = ["covariates", "between_ranks", "within_ranks"];
+
+    private readonly LocalIvPlan plan;
+    private readonly ChoiceFit choice;
+    private readonly RobinsonFit robinson;
+    private readonly ArmCurves[] arms;
+    private readonly MarginalTreatmentEffectOptions options;
+    private readonly RankCells ranks;
+    private readonly OutcomeMixture[] mixtures;
+    private readonly double[] moments, rankWeights, currentlyTreated, effect, rowWeights;
+
+    public LocalIvAverages(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson, ArmCurves[] arms)
+    {
+        (this.plan, this.choice, this.robinson, this.arms) = (plan, choice, robinson, arms);
+        (options, ranks) = (choice.Sample.Options, plan.MeanRanks);
+        mixtures = Array.ConvertAll(arms, arm => new OutcomeMixture(plan, choice, arm, choice.Device.Allocate(choice.Sample.Rows, 1)));
+        (moments, rankWeights) = (new double[ranks.Grid.Count * 6], new double[ranks.Count + 1]);
+        (currentlyTreated, effect, rowWeights) = (new double[ranks.Count + 1], new double[ranks.Count], new double[choice.Sample.Rows]);
+    }
+
+    public void Report(in RowWeights weights, Ledger ledger, double late)
+    {
+        arms[1].OverRange.CopyTo(effect);
+        Dense.AddScaled(effect, -1, arms[0].OverRange);
+        for (var arm = 0; arm < 2; arm++)
+            mixtures[arm].Prepare(robinson.Whitened[arm], weights);
+        if (options.Late is [var from, var to])
+            ledger.Add("late", late, new(Extrapolated: plan.Support.Excludes(from) || plan.Support.Excludes(to)));
+        ReportMarginalPolicies(weights, ledger);
+        Divide(FactorOfP, weights);
+        ranks.Weigh(moments, 1, Treated, currentlyTreated);
+        for (var population = 0; population < Populations.Length; population++)
+            ReportPopulation(population, ledger);
+        if (choice.PolicyNames.Length > 0)
+            ReportSectors(FactorOfP, null, ledger);
+        for (var policy = 0; policy < choice.PolicyNames.Length; policy++)
+            ReportPolicy(policy, weights, ledger);
+        ReportVariances(ledger);
+        ReportObserved(weights, ledger);
+    }
+
+    /// <summary>Σ w f X′β in an arm, for a column f of the choice's factors.</summary>
+    private double IndexSum(int arm, int factor) => Dense.Dot(robinson.Whitened[arm], choice.Sums(factor));
+
+    private double GainSum(int factor) => IndexSum(1, factor) - IndexSum(0, factor);
+
+    private void Divide(int factor, in RowWeights weights)
+    {
+        var propensity = choice.Factors.Column(factor);
+        if (factor != FactorOfP)
+            choice.Device.CellMoments(new(propensity, ranks.Grid), choice.Sample.Ones, choice.Sample.AllRows, weights, moments);
+        foreach (var mixture in mixtures)
+            mixture.Divide(propensity, weights);
+    }
+
+    /// <summary>The row-weighted mean of X′β plus the v-weighted mean of E[U | v].</summary>
+    private double Mean(int arm, int population, int factor)
+    {
+        ranks.Weigh(moments, 1, population, rankWeights);
+        return plan.Centre + ranks.Mean(rankWeights, arms[arm].OverRange)
+            + (RankCells.Of(population, IndexSum(arm, 0), IndexSum(arm, factor)) / RankCells.Of(population, choice.Total, choice.Sums(factor)[0]));
+    }
+
+    /// <summary>Leaves the plain moments of P.</summary>
+    private void ReportMarginalPolicies(in RowWeights weights, Ledger ledger)
+    {
+        choice.Device.CellMoments(new(choice.P, ranks.Grid), choice.Factors.Slice(0, 3), choice.Sample.AllRows, weights, moments);
+        for (var policy = 0; policy < ChoiceFit.MarginalPolicies.Length; policy++)
+        {
+            var factor = ChoiceFit.FactorOfMarginalPolicy(policy);
+            ledger.Add("mprte", (GainSum(factor) / choice.Sums(factor)[0]) + ranks.MeanAtRows(moments, 3, factor, effect),
+                new(Statistic: ChoiceFit.MarginalPolicies[policy], Extrapolated: plan.Support.ExtrapolatesRows(factor)));
+        }
+
+        for (var cell = 0; cell < ranks.Grid.Count; cell++)
+            moments.AsSpan(6 * cell, 2).CopyTo(moments.AsSpan(2 * cell));
+    }
+
+    private void ReportPopulation(int population, Ledger ledger)
+    {
+        var keys = new Keys(Population: Populations[population], Extrapolated: plan.Support.Extrapolates(population));
+        ledger.Add(Effects[population], Mean(1, population, FactorOfP) - Mean(0, population, FactorOfP), keys with { Population = null });
+        for (var arm = 0; arm < 2; arm++)
+        {
+            var mixture = mixtures[arm];
+            mixture.Select(population);
+            ledger.Add(Outcomes[arm], Mean(arm, population, FactorOfP), keys with { Statistic = "mean" });
+            for (var t = 0; t < options.Tau.Count; t++)
+                ledger.Add(Outcomes[arm], plan.Centre + mixture.Quantile(options.Tau[t]), keys with { Statistic = "quantile", Tau = options.Tau[t] });
+            for (var k = 0; k < options.Y.Count; k++)
+            {
+                ledger.Add(Densities[arm], mixture.Density(options.Y[k] - plan.Centre), keys with { Y = options.Y[k] });
+                ledger.Add(Probabilities[arm], mixture.Probability(options.Y[k] - plan.Centre), keys with { Y = options.Y[k] });
+            }
+        }
+
+        for (var t = 0; t < options.Tau.Count; t++)
+            ledger.Add("qte", mixtures[1].Quantile(options.Tau[t]) - mixtures[0].Quantile(options.Tau[t]), keys with { Tau = options.Tau[t] }, isEffect: true);
+    }
+
+    private void ReportPolicy(int policy, in RowWeights weights, Ledger ledger)
+    {
+        var factor = ChoiceFit.FactorOfPolicy(policy);
+        Divide(factor, weights);
+        ranks.Weigh(moments, 1, Treated, rankWeights);
+        Dense.AddScaled(rankWeights, -1, currentlyTreated);
+        ledger.Add("prte", ((GainSum(factor) - GainSum(FactorOfP)) / choice.Moved(policy)) + ranks.Mean(rankWeights, effect),
+            new(Group: choice.PolicyNames[policy], Extrapolated: plan.Support.ExtrapolatesPolicy(policy)));
+        ReportSectors(factor, policy, ledger);
+    }
+
+    /// <summary>Table 3: the treated earn y1, the untreated y0, and everyone is their mixture.</summary>
+    private void ReportSectors(int factor, int? policy, Ledger ledger)
+    {
+        var (treated, untreated, share) = (mixtures[1], mixtures[0], choice.Sums(factor)[0] / choice.Total);
+        var (treatedMean, untreatedMean) = (Mean(1, Treated, factor), Mean(0, Untreated, factor));
+        var group = policy is { } which ? choice.PolicyNames[which] : "current";
+        treated.Select(Treated);
+        untreated.Select(Untreated);
+        for (var population = 0; population < Populations.Length; population++)
+        {
+            var keys = new Keys(Group: group, Population: Populations[population], Extrapolated: plan.Support.Extrapolates(population, policy));
+            var part = population == Everyone ? share : population == Treated ? 1 : 0;
+            double Quantile(double tau) => plan.Centre + OutcomeMixture.Quantile(tau, treated, untreated, part);
+            ledger.Add("policy", (part * treatedMean) + ((1 - part) * untreatedMean), keys with { Statistic = "mean" });
+            for (var t = 0; t < options.Tau.Count; t++)
+                ledger.Add("policy", Quantile(options.Tau[t]), keys with { Statistic = "quantile", Tau = options.Tau[t] });
+            ledger.Add("policy", Quantile(0.9) - Quantile(0.1), keys with { Statistic = "p90-p10" });
+        }
+
+        ledger.Add("premium", treatedMean - untreatedMean,
+            new(Group: group, Extrapolated: plan.Support.Extrapolates(Treated, policy) || plan.Support.Extrapolates(Untreated, policy)));
+    }
+
+    /// <summary>Table 4: Var X′β + Var E[U | v] + E Var[U | v].</summary>
+    private void ReportVariances(Ledger ledger)
+    {
+        Array.Fill(rankWeights, 1);
+        var keys = new Keys(Extrapolated: plan.Support.Extrapolates(Everyone));
+        Span<double> parts = stackalloc double[VarianceParts.Length];
+        for (var arm = 0; arm < 2; arm++)
+        {
+            var curve = arms[arm].OverRange;
+            var (mean, meanSquare) = (ranks.Mean(rankWeights, curve), Dense.Dot(curve, curve) / ranks.Count);
+            (parts[0], parts[1]) = (mixtures[arm].IndexVariance, meanSquare - (mean * mean));
+            parts[2] = ranks.Mean(rankWeights, arms[arm].SquaresOverRange) - meanSquare;
+            var total = parts[0] + parts[1] + parts[2];
+            ledger.Add(Variances[arm], total, keys with { Statistic = "total" });
+            for (var i = 0; i < parts.Length; i++)
+            {
+                ledger.Add(Variances[arm], parts[i], keys with { Statistic = VarianceParts[i], Extrapolated = keys.Extrapolated && i > 0 });
+                ledger.Add(VarianceShares[arm], parts[i] / total, keys with { Statistic = VarianceParts[i] });
+            }
+        }
+    }
+
+    /// <summary>Each arm's own outcomes, for the check of fit. Its rows are in the order of the outcome.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ReportObserved(in RowWeights weights, Ledger ledger)
+    {
+        if (weights.Stored is { } stored)
+            choice.Device.Download(stored, rowWeights);
+        else
+            Array.Fill(rowWeights, 1);
+        for (var arm = 1; arm >= 0; arm--)
+        {
+            var rows = choice.Sample.Arms[arm];
+            ReadOnlySpan<double> w = rowWeights.AsSpan(rows.Start, rows.Count), y = plan.Outcome.AsSpan(rows.Start, rows.Count);
+            var (total, keys) = (0.0, new Keys(Population: ChoiceSample.ArmName(arm), Statistic: "quantile"));
+            foreach (var weight in w)
+                total += weight;
+            ledger.Add("observed", plan.Centre + (Wide.Dot(w, y) / total), keys with { Statistic = "mean" });
+            var (row, below) = (0, w[0]);
+            for (var t = 0; t < options.Tau.Count; t++)
+            {
+                for (var wanted = options.Tau[t] * total * (1 - 1e-12); below < wanted && row + 1 < w.Length;)
+                    below += w[++row];
+                ledger.Add("observed", plan.Centre + y[row], keys with { Tau = options.Tau[t] });
+            }
+        }
+    }
+}

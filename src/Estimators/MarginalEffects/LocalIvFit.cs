@@ -1,0 +1,103 @@
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>One lane's local IV fit: β, the curves along v, and then the averages.</summary>
+internal sealed class LocalIvFit : IMarginalFit
+{
+    private static readonly string[] Betas = ["beta0", "beta1"];
+    private static readonly string[] Means = ["y0", "y1", "mte"];
+    private static readonly string[] Quantiles = ["quantile_y0", "quantile_y1", "mqte"];
+    private static readonly string[] Densities = ["density_y0", "density_y1"];
+    private static readonly string[] Probabilities = ["cdf_y0", "cdf_y1"];
+
+    private readonly LocalIvPlan plan;
+    private readonly ChoiceFit choice;
+    private readonly RobinsonFit robinson;
+    private readonly MarginalTreatmentEffectOptions options;
+    private readonly LocalIvAverages averages;
+    private readonly double[] levels = new double[2];
+
+    public LocalIvFit(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson)
+    {
+        (this.plan, this.choice, this.robinson, options) = (plan, choice, robinson, choice.Sample.Options);
+        Arms = [new ArmCurves(plan, choice, 0), new ArmCurves(plan, choice, 1)];
+        averages = new LocalIvAverages(plan, choice, robinson, Arms);
+    }
+
+    public ArmCurves[] Arms { get; }
+
+    public void Fit(in RowWeights weights, Ledger ledger)
+    {
+        robinson.Fit(weights);
+        Report(weights, ledger, null);
+    }
+
+    /// <summary>Everything after Robinson's step.</summary>
+    public void Report(in RowWeights weights, Ledger ledger, LocalIvErrors? errors)
+    {
+        for (var arm = 0; arm < 2; arm++)
+        {
+            var beta = robinson.Beta[arm];
+            for (var j = 1; j < beta.Length; j++)
+                ledger.Add(Betas[arm], beta[j], new(Term: choice.Sample.Regressors.Terms[j]), errors?.Beta[arm][j - 1]);
+            levels[arm] = plan.Centre + Dense.Dot(beta, choice.Point);
+            Arms[arm].Fit(robinson, weights);
+        }
+
+        ReportMeans(ledger, errors);
+        ReportQuantiles(ledger);
+        ReportDistributions(ledger);
+        averages.Report(weights, ledger, levels[1] + Arms[1].Late - levels[0] - Arms[0].Late);
+    }
+
+    /// <summary>The value for y0, y1, or their difference.</summary>
+    private static double Pick(int curve, double untreated, double treated) => curve == 0 ? untreated : curve == 1 ? treated : treated - untreated;
+
+    private Keys At(int rank) => new(V: options.V[rank], Extrapolated: plan.Support.Excludes(options.V[rank]));
+
+    private void ReportMeans(Ledger ledger, LocalIvErrors? errors)
+    {
+        for (var curve = 0; curve < Means.Length; curve++)
+        {
+            for (var i = 0; i < options.V.Count; i++)
+            {
+                var value = Pick(curve, levels[0] + Arms[0].AtRanks[i], levels[1] + Arms[1].AtRanks[i]);
+                ledger.Add(Means[curve], value, At(i), errors?.Curves[curve][i], isEffect: curve == 2);
+            }
+        }
+    }
+
+    private void ReportQuantiles(Ledger ledger)
+    {
+        for (var curve = 0; curve < Quantiles.Length; curve++)
+        {
+            for (var i = 0; i < options.V.Count; i++)
+            {
+                for (var t = 0; t < options.Tau.Count; t++)
+                {
+                    var tau = options.Tau[t];
+                    var value = Pick(curve, levels[0] + Arms[0].Quantile(i, tau), levels[1] + Arms[1].Quantile(i, tau));
+                    ledger.Add(Quantiles[curve], value, At(i) with { Tau = tau }, isEffect: curve == 2);
+                }
+            }
+        }
+    }
+
+    private void ReportDistributions(Ledger ledger)
+    {
+        for (var arm = 0; arm < 2; arm++)
+        {
+            for (var i = 0; i < options.V.Count; i++)
+            {
+                for (var k = 0; k < options.Y.Count; k++)
+                {
+                    var (u, keys) = (options.Y[k] - levels[arm], At(i) with { Y = options.Y[k] });
+                    ledger.Add(Densities[arm], Arms[arm].Density(i, u), keys);
+                    ledger.Add(Probabilities[arm], Arms[arm].Probability(i, u), keys);
+                }
+            }
+        }
+    }
+}

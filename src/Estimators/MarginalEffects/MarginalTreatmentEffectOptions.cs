@@ -1,0 +1,92 @@
+namespace Ogive.Estimators;
+
+/// <summary>The choices for marginal treatment effects. Each method refuses those that belong to another.</summary>
+public sealed record MarginalTreatmentEffectOptions : EstimationOptions
+{
+    /// <summary>The estimator.</summary>
+    public MarginalTreatmentEffectMethod Method { get; init; } = MarginalTreatmentEffectMethod.LocalIv;
+
+    /// <summary>The model for the treatment given the covariates and the instruments.</summary>
+    public PropensityModel Propensity { get; init; } = PropensityModel.Probit;
+
+    /// <summary>Drops the rows whose propensity is below this, or above one minus this.</summary>
+    public double? TrimPropensity { get; init; }
+
+    /// <summary>The ranks of resistance to treatment at which curves are reported, each strictly between 0 and 1.</summary>
+    public IReadOnlyList<double> V { get; init; } = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9];
+
+    /// <summary>Values that replace covariate means along the curves, such as <c>age=40,educ=12</c>.</summary>
+    public string? At { get; init; }
+
+    /// <summary>Two ranks, between which the local average treatment effect is taken.</summary>
+    public IReadOnlyList<double> Late { get; init; } = [];
+
+    /// <summary>Treated shares to simulate, each by a constant shift of the propensity's index.</summary>
+    public IReadOnlyList<double> PolicyShare { get; init; } = [];
+
+    /// <summary>Series: the polynomial's order. By default it is 1 with knots, and is cross-validated without them.</summary>
+    public int? Order { get; init; }
+
+    /// <summary>Series: picks the order from 0 to 5 by cross-validation even when there are knots.</summary>
+    public bool CrossValidateOrder { get; init; }
+
+    /// <summary>Series: the quantiles of the propensity at which a linear spline bends.</summary>
+    public IReadOnlyList<double> Knots { get; init; } = [];
+
+    /// <summary>Series and normal: the covariates that move the effect, as <c>age + black</c>, or <c>1</c> for none. Default: all.</summary>
+    public string? Interact { get; init; }
+
+    /// <summary>Local IV: the quantiles of the potential outcomes to report.</summary>
+    public IReadOnlyList<double> Tau { get; init; } = [0.1, 0.25, 0.5, 0.75, 0.9];
+
+    /// <summary>Local IV: the outcome values at which densities and distribution functions are reported.</summary>
+    public IReadOnlyList<double> Y { get; init; } = [];
+
+    /// <summary>Local IV: the kernel in the propensity.</summary>
+    public LocalKernel Kernel { get; init; } = LocalKernel.Gaussian;
+
+    /// <summary>Local IV: the level's bandwidth; the slope's is 1.25 times it. By default the residual squares criterion picks it.</summary>
+    public double? Bandwidth { get; init; }
+
+    /// <summary>Local IV: the bandwidth of Robinson's step. By default the residual squares criterion picks it.</summary>
+    public double? RobinsonBandwidth { get; init; }
+
+    /// <summary>Local IV: the ranks over which averages are taken.</summary>
+    public AveragingSupport Support { get; init; } = AveragingSupport.Common;
+}
+
+/// <summary>An estimator of marginal treatment effects.</summary>
+public enum MarginalTreatmentEffectMethod
+{
+    /// <summary>Local polynomials within each arm, which give whole distributions (Carneiro and Lee, 2009).</summary>
+    LocalIv,
+
+    /// <summary>Least squares on a polynomial or linear spline in the propensity (Moffitt, 2008).</summary>
+    Series,
+
+    /// <summary>The series fit with the one term that jointly normal unobservables imply.</summary>
+    Normal,
+}
+
+/// <summary>How a local fit weighs rows by their distance.</summary>
+public enum LocalKernel
+{
+    /// <summary>The normal density, whose standard deviation is the bandwidth.</summary>
+    Gaussian,
+
+    /// <summary>1 - u² within one bandwidth.</summary>
+    Epanechnikov,
+
+    /// <summary>(1 - u²)² within one bandwidth.</summary>
+    Biweight,
+}
+
+/// <summary>The ranks of resistance over which effects are averaged.</summary>
+public enum AveragingSupport
+{
+    /// <summary>Where the propensities of the treated and the untreated overlap.</summary>
+    Common,
+
+    /// <summary>All of (0, 1), which extrapolates.</summary>
+    Full,
+}

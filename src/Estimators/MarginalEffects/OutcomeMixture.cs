@@ -1,0 +1,133 @@
+using System.Runtime.CompilerServices;
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>
+/// One lane's distribution of y = X′β + U in an arm, for a population: the mean over rows and their ranks v of
+/// F(y - X′β | v), as in equation 3.4. X′β is shared between the two nearest points of a grid with the step of u's, which
+/// makes each value of the distribution function a few short dot products.
+/// </summary>
+internal sealed class OutcomeMixture
+{
+    private const int CellsInDeviation = 24;
+    private const int MostCells = 4096;
+    private const int Halvings = 44;
+
+    private readonly ChoiceFit choice;
+    private readonly ArmCurves curves;
+    private readonly RankCells ranks;
+    private readonly CellGrid cells;
+    private readonly DeviceMatrix index;
+    private readonly double[] scaled, products = new double[4], moments, byCell, masses, reversed, known;
+    private readonly int nodes, length;
+    private double step, scale;
+
+    public OutcomeMixture(LocalIvPlan plan, ChoiceFit choice, ArmCurves curves, DeviceMatrix index)
+    {
+        (this.choice, this.curves, ranks, this.index) = (choice, curves, plan.DistributionRanks, index);
+        cells = CellGrid.Even(-plan.IndexReach, plan.IndexReach, (int)Math.Min(MostCells, 2 * CellsInDeviation * plan.IndexReach), 2);
+        (nodes, length, scaled) = (cells.Count + 1, curves.Points + cells.Count + 1, new double[choice.Sample.Covariates]);
+        (moments, byCell) = (new double[ranks.Grid.Count * cells.Count * 4], new double[(ranks.Count + 1) * cells.Count * 2]);
+        (masses, reversed, known) = (new double[(ranks.Count + 1) * nodes], new double[ranks.Count * (length + nodes)], new double[length]);
+    }
+
+    /// <summary>Var X′β over everyone.</summary>
+    public double IndexVariance { get; private set; }
+
+    private double Low => curves.Low + (cells.Low * scale);
+
+    private double High => Low + (step * (length - 1));
+
+    /// <summary>The quantile of a mixture of two arms' current populations, the first with the given share.</summary>
+    public static double Quantile(double tau, OutcomeMixture first, OutcomeMixture second, double share)
+    {
+        var (low, high) = (Math.Min(first.Low, second.Low), Math.Max(first.High, second.High));
+        for (var i = 0; i < Halvings; i++)
+        {
+            var middle = (low + high) / 2;
+            var probability = (share * first.Probability(middle)) + ((1 - share) * second.Probability(middle));
+            if (double.IsNaN(probability))
+                return double.NaN;
+            (low, high) = probability < tau ? (middle, high) : (low, middle);
+        }
+
+        return (low + high) / 2;
+    }
+
+    /// <summary>Takes the arm's whitened coefficients, whose norm is the standard deviation of X′β in the sample.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prepare(double[] coefficients, in RowWeights weights)
+    {
+        var width = (cells.High - cells.Low) / cells.Count;
+        step = Math.Max(curves.Step, Dense.Norm(coefficients) * width);
+        scale = step / width;
+        coefficients.CopyTo(scaled, 0);
+        Dense.Scale(scaled, 1 / scale);
+        choice.Device.Predict(new Probabilities(choice.Sample.X, Link.Identity, null, scaled), choice.Sample.AllRows, index);
+        choice.Device.Sums(index, weights.Times(index), products);
+        var mean = Dense.Dot(coefficients, choice.Sums(0)) / choice.Total;
+        IndexVariance = (scale * scale * products[0] / choice.Total) - (mean * mean);
+        for (var cell = 0; cell < ranks.Count; cell++)
+        {
+            var cdf = curves.CdfInCell(cell);
+            var own = reversed.AsSpan(cell * (length + nodes), length + nodes);
+            var stride = step / curves.Step;
+            for (var i = 0; i < own.Length; i++)
+                own[i] = ArmCurves.Interpolate(cdf, (length - 1 - i) * stride);
+        }
+    }
+
+    /// <summary>Takes the propensities, actual or under a policy, that divide each row's ranks between the sectors.</summary>
+    public void Divide(DeviceMatrix propensity, in RowWeights weights) =>
+        choice.Device.JointCellMoments(new(propensity, ranks.Grid), new(index, cells), choice.Sample.AllRows, weights, moments);
+
+    /// <summary>Ranks outside the range that averages use get the population's average distribution of U inside it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Select(int population)
+    {
+        ranks.Weigh(moments, 2 * cells.Count, population, byCell);
+        Span<double> shares = stackalloc double[ranks.Count + 1];
+        Array.Clear(masses);
+        for (var rank = 0; rank <= ranks.Count; rank++)
+        {
+            for (var cell = 0; cell < cells.Count; cell++)
+            {
+                var (mass, moment) = (byCell[2 * ((rank * cells.Count) + cell)], byCell[(2 * ((rank * cells.Count) + cell)) + 1]);
+                masses[(rank * nodes) + cell] += (mass - moment) / 2;
+                masses[(rank * nodes) + cell + 1] += (mass + moment) / 2;
+                shares[rank] += mass;
+            }
+        }
+
+        var inside = 0.0;
+        foreach (var share in shares[..^1])
+            inside += share;
+        for (var rank = 0; rank < ranks.Count; rank++)
+            Dense.AddScaled(masses.AsSpan(rank * nodes, nodes), shares[rank] / inside, masses.AsSpan(ranks.Count * nodes));
+        Dense.Scale(masses, 1 / (inside + shares[^1]));
+        Array.Fill(known, -1);
+    }
+
+    public double Quantile(double tau) => Quantile(tau, this, this, 1);
+
+    public double Probability(double y)
+    {
+        var position = Math.Clamp((y - Low) / step, 0, length - 1);
+        var before = Math.Min((int)position, length - 2);
+        return AtPoint(before) + ((position - before) * (AtPoint(before + 1) - AtPoint(before)));
+    }
+
+    public double Density(double y) => (Probability(y + (step / 2)) - Probability(y - (step / 2))) / step;
+
+    private double AtPoint(int point)
+    {
+        if (known[point] != -1)
+            return known[point];
+        var sum = 0.0;
+        for (var rank = 0; rank < ranks.Count; rank++)
+            sum += Wide.Dot(masses.AsSpan(rank * nodes, nodes), reversed.AsSpan((rank * (length + nodes)) + length - 1 - point));
+        return known[point] = sum;
+    }
+}

@@ -1,0 +1,90 @@
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>Equal cells of v over the range that averages use, for integrating by the midpoint rule.</summary>
+internal sealed class RankCells
+{
+    private const double NarrowRange = 0.25;
+
+    private readonly int first;
+    private readonly double width;
+
+    public RankCells(double low, double high, int count)
+    {
+        width = (high - low) / count;
+        Midpoints = [.. Enumerable.Range(0, count).Select(cell => low + ((cell + 0.5) * width))];
+
+        // Rows beyond the range need cells too. Even ones are found faster, unless there would be very many.
+        if (high - low >= NarrowRange)
+        {
+            (first, var after) = ((int)Math.Ceiling(low / width), (int)Math.Ceiling((1 - high) / width));
+            Grid = CellGrid.Even(low - (first * width), high + (after * width), first + count + after, 2);
+            return;
+        }
+
+        (first, Grid) = (1, new CellGrid([low - 1, .. CellGrid.Even(low, high, count, 2).Edges, high + 1], 2));
+    }
+
+    public double[] Midpoints { get; }
+
+    public int Count => Midpoints.Length;
+
+    /// <summary>The cells of the range, among others that cover the rest of (0, 1).</summary>
+    public CellGrid Grid { get; }
+
+    /// <summary>
+    /// From moments of the propensity by cell and column, a population's weight on each cell of the range and then on the
+    /// rest of (0, 1), by column. Everyone has every v, the treated have v below their propensity, and the untreated above.
+    /// </summary>
+    public void Weigh(ReadOnlySpan<double> moments, int columns, int population, Span<double> weights)
+    {
+        for (var j = 0; j < columns; j++)
+        {
+            double total = 0, treated = 0, above = 0, inside = 0;
+            for (var cell = 0; cell < Grid.Count; cell++)
+            {
+                var (mass, moment) = (moments[2 * ((cell * columns) + j)], moments[(2 * ((cell * columns) + j)) + 1]);
+                (total, treated) = (total + mass, treated + (Grid.Edges[cell] * (mass - moment) / 2) + (Grid.Edges[cell + 1] * (mass + moment) / 2));
+            }
+
+            for (var cell = Grid.Count - 1; cell >= first; cell--)
+            {
+                var (mass, moment) = (moments[2 * ((cell * columns) + j)], moments[(2 * ((cell * columns) + j)) + 1]);
+                if (cell < first + Count)
+                    inside += weights[((cell - first) * columns) + j] = width * Of(population, total, above + ((mass + moment) / 2));
+                above += mass;
+            }
+
+            weights[(Count * columns) + j] = Of(population, total, treated) - inside;
+        }
+    }
+
+    /// <summary>The mean of a curve at the rows' own propensities, over those in the range, weighted by a column of the moments.</summary>
+    public double MeanAtRows(ReadOnlySpan<double> moments, int columns, int column, ReadOnlySpan<double> curve)
+    {
+        double sum = 0, total = 0;
+        for (var cell = 0; cell < Count; cell++)
+        {
+            var (at, before, after) = (2 * (((first + cell) * columns) + column), Math.Max(0, cell - 1), Math.Min(Count - 1, cell + 1));
+            sum += (moments[at] * curve[cell]) + (moments[at + 1] * (curve[after] - curve[before]) / (2 * (after - before)));
+            total += moments[at];
+        }
+
+        return sum / total;
+    }
+
+    /// <summary>The mean of a curve over the range, under one weight for each cell.</summary>
+    public double Mean(ReadOnlySpan<double> weights, ReadOnlySpan<double> curve)
+    {
+        var total = 0.0;
+        foreach (var weight in weights[..Count])
+            total += weight;
+        return Dense.Dot(weights[..Count], curve) / total;
+    }
+
+    /// <summary>A population's part of a sum, given the treated's.</summary>
+    public static double Of(int population, double total, double treated) =>
+        population == 0 ? total : population == 1 ? treated : total - treated;
+}

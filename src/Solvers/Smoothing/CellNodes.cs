@@ -1,0 +1,91 @@
+using System.Runtime.CompilerServices;
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// The Chebyshev nodes of a grid's cells. Signed masses at the nodes stand in for all the rows: they give the same sum of
+/// any function that is a polynomial within each cell. Both conversions pass through Chebyshev polynomials, which keeps
+/// the rounding of high powers out of smooth functions.
+/// </summary>
+internal sealed class CellNodes
+{
+    private readonly int terms;
+    private readonly double[] powers;
+    private readonly double[] cosines;
+
+    public CellNodes(CellGrid grid)
+    {
+        (Grid, terms, Points) = (grid, grid.Terms, new double[grid.Count * grid.Terms]);
+        (powers, cosines) = (ChebyshevPowers(terms), new double[terms * terms]);
+        for (var n = 0; n < terms; n++)
+        {
+            var angle = Math.PI * (terms - n - 0.5) / terms;
+            for (var k = 0; k < terms; k++)
+                cosines[(k * terms) + n] = Math.Cos(k * angle) * (k == 0 ? 1.0 : 2.0) / terms;
+            for (var cell = 0; cell < grid.Count; cell++)
+                Points[(cell * terms) + n] = grid.At(cell, Math.Cos(angle));
+        }
+    }
+
+    public CellGrid Grid { get; }
+
+    /// <summary>The nodes, in increasing order.</summary>
+    public double[] Points { get; }
+
+    /// <summary>Row k holds the coefficients of the powers in Chebyshev's polynomial k.</summary>
+    public static double[] ChebyshevPowers(int terms)
+    {
+        var table = new double[terms * terms];
+        table[0] = 1;
+        for (var k = 1; k < terms; k++)
+        {
+            Dense.AddScaled(table.AsSpan((k * terms) + 1, k), k == 1 ? 1 : 2, table.AsSpan((k - 1) * terms));
+            if (k > 1)
+                Dense.AddScaled(table.AsSpan(k * terms, k), -1, table.AsSpan((k - 2) * terms));
+        }
+
+        return table;
+    }
+
+    /// <summary>The nodes of the cells that come within a distance of a point.</summary>
+    public Range Near(double point, double distance) =>
+        (Grid.CellOf(Math.Max(Grid.Low, point - distance)) * terms)..((Grid.CellOf(Math.Min(Grid.High, point + distance)) + 1) * terms);
+
+    /// <summary>The mass at every node for one column of <see cref="IDevice.CellMoments"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ToMasses(ReadOnlySpan<double> moments, int column, int columns, Span<double> masses)
+    {
+        Span<double> chebyshev = stackalloc double[terms];
+        masses[..Points.Length].Clear();
+        for (var cell = 0; cell < Grid.Count; cell++)
+        {
+            var own = moments.Slice(((cell * columns) + column) * terms, terms);
+            for (var k = 0; k < terms; k++)
+                chebyshev[k] = Dense.Dot(own[..(k + 1)], powers.AsSpan(k * terms));
+            Wide.AddProduct(masses.Slice(cell * terms, terms), chebyshev, cosines);
+        }
+    }
+
+    /// <summary>From a function's values at every node, one column of the coefficients of <see cref="IDevice.EvaluatePieces"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ToPieces(ReadOnlySpan<double> values, int column, int columns, Span<double> coefficients)
+    {
+        Span<double> chebyshev = stackalloc double[terms];
+        for (var cell = 0; cell < Grid.Count; cell++)
+        {
+            for (var k = 0; k < terms; k++)
+                chebyshev[k] = Dense.Dot(values.Slice(cell * terms, terms), cosines.AsSpan(k * terms));
+            var own = coefficients.Slice(((cell * columns) + column) * terms, terms);
+            own.Clear();
+            Wide.AddProduct(own, chebyshev, powers);
+        }
+    }
+
+    public double[] Pieces(Func<double, double> function)
+    {
+        var coefficients = new double[Points.Length];
+        ToPieces(Array.ConvertAll(Points, point => function(point)), 0, 1, coefficients);
+        return coefficients;
+    }
+}

@@ -1,0 +1,118 @@
+using System.Runtime.CompilerServices;
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// Local linear levels and local quadratic slopes at chosen points of (0, 1), as weights on the nodes that stand in for
+/// the rows. A compact kernel's windows end on cell edges, so its fits are exact; the Gaussian's are exact to rounding.
+/// </summary>
+internal sealed class LocalPolynomials
+{
+    private const int Terms = 16;
+    private const double WidestCell = 0.25;
+    private const double NarrowestCell = 1e-13;
+
+    // The Gaussian's mass when every row is eight bandwidths away, and the rounding in a spread of tied rows.
+    private const double LeastMassShare = 1e-14;
+    private const double LeastSpread = 1e-11;
+
+    private readonly SmoothingKernel kernel;
+    private readonly double levelBandwidth;
+    private readonly double slopeBandwidth;
+    private readonly double[] masses;
+    private readonly double[] kernelValues;
+    private double[] moments = [];
+    private double total;
+
+    public LocalPolynomials(SmoothingKernel kernel, double levelBandwidth, double slopeBandwidth, IEnumerable<double> points)
+    {
+        (this.kernel, this.levelBandwidth, this.slopeBandwidth) = (kernel, levelBandwidth, slopeBandwidth);
+        var grid = CellGrid.Even(0, 1, (int)Math.Ceiling(1 / Math.Min(WidestCell, levelBandwidth)), Terms);
+        if (kernel.IsCompact)
+        {
+            var ends = points.SelectMany(v => new[] { v - slopeBandwidth, v - levelBandwidth, v + levelBandwidth, v + slopeBandwidth });
+            List<double> edges = [0];
+            foreach (var edge in ends.Concat(grid.Edges).Order())
+            {
+                if (edge > edges[^1] + NarrowestCell && edge < 1 - NarrowestCell)
+                    edges.Add(edge);
+            }
+
+            grid = new CellGrid([.. edges, 1], Terms);
+        }
+
+        Nodes = new CellNodes(grid);
+        (masses, kernelValues) = (new double[Nodes.Points.Length], new double[Nodes.Points.Length]);
+    }
+
+    public CellNodes Nodes { get; }
+
+    /// <summary>Takes the rows that later fits use. The first column holds ones; the others' masses are written in turn.</summary>
+    public void Load(IDevice device, DeviceMatrix points, DeviceMatrix onesAndValues, RowRange rows, in RowWeights weights,
+        Span<double> valueMasses)
+    {
+        var columns = onesAndValues.Columns;
+        if (moments.Length < columns * masses.Length)
+            moments = new double[columns * masses.Length];
+        device.CellMoments(new(points, Nodes.Grid), onesAndValues, rows, weights, moments);
+        for (var j = 0; j < columns; j++)
+            Nodes.ToMasses(moments, j, columns, j == 0 ? masses : valueMasses[((j - 1) * masses.Length)..]);
+        total = 0;
+        foreach (var mass in masses)
+            total += mass;
+    }
+
+    /// <summary>
+    /// The weight of each node in level(v) + slopeFactor·slope(v). It is false, with all weights zero, when a window holds
+    /// too few distinct points for its polynomial.
+    /// </summary>
+    public bool TryWeigh(double v, double slopeFactor, Span<double> weights)
+    {
+        weights.Clear();
+        if (TryAdd(v, levelBandwidth, null, weights) && TryAdd(v, slopeBandwidth, slopeFactor, weights))
+            return true;
+        weights.Clear();
+        return false;
+    }
+
+    /// <summary>Polynomials orthogonal under the window's weights stay accurate where v is far from the rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryAdd(double v, double bandwidth, double? slopeFactor, Span<double> weights)
+    {
+        var window = Nodes.Near(v, kernel.IsCompact ? bandwidth : 1.2 * kernel.Reach * bandwidth);
+        Span<double> p = Nodes.Points.AsSpan(window), mass = masses.AsSpan(window), k = kernelValues.AsSpan(window);
+        double sum = 0, offset = 0, m2 = 0, m3 = 0, m4 = 0, inverse = 1 / bandwidth;
+        for (var n = 0; n < p.Length; n++)
+            k[n] = kernel.At((p[n] - v) * inverse);
+        for (var n = 0; n < p.Length; n++)
+            (sum, offset) = (sum + (k[n] * mass[n]), offset + (k[n] * mass[n] * (p[n] - v)));
+        if (!(sum > LeastMassShare * total))
+            return false;
+        var mean = v + (offset / sum);
+        for (var n = 0; n < p.Length; n++)
+        {
+            var d = p[n] - mean;
+            var square = k[n] * mass[n] * d * d;
+            (m2, m3, m4) = (m2 + square, m3 + (square * d), m4 + (square * d * d));
+        }
+
+        (m2, m3, m4) = (m2 / sum, m3 / sum, m4 / sum);
+        var (skew, scale) = (m3 / m2, Math.Pow(Math.Min(WidestCell, levelBandwidth), 2));
+        var curvature = m4 - (skew * m3) - (m2 * m2);
+        if (!(m2 > LeastSpread * scale) || (slopeFactor is not null && !(curvature > LeastSpread * scale * scale)))
+            return false;
+
+        var (c0, c1, c2) = (1 / sum, (v - mean) / m2 / sum, 0.0);
+        if (slopeFactor is { } factor)
+        {
+            c2 = factor * ((2 * (v - mean)) - skew) / curvature / sum;
+            (c0, c1) = (-m2 * c2, (factor / m2 / sum) - (skew * c2));
+        }
+
+        var own = weights[window];
+        for (var n = 0; n < p.Length; n++)
+            own[n] += k[n] * (c0 + ((p[n] - mean) * (c1 + ((p[n] - mean) * c2))));
+        return true;
+    }
+}

@@ -1,0 +1,40 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>
+/// Kernel regressions evaluated at every row's own point in [0, 1], each group of rows on its own, without the n² pairs.
+/// The first column of the values holds ones.
+/// </summary>
+internal abstract class RowSmoother
+{
+    private const double LeastSpread = 1e-10;
+
+    public static RowSmoother Create(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups) =>
+        kernel.IsCompact ? new RunningSumSmoother(device, kernel, bandwidth, groups) : new GaussianSmoother(device, bandwidth, groups);
+
+    /// <summary>Writes each column after the first less its local constant fit.</summary>
+    public abstract void Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, DeviceMatrix destination);
+
+    /// <summary>The local linear fit of one column. Where a window holds one distinct point, the fit is flat.</summary>
+    public (double[] Levels, double[] Slopes) LocalLinear(DeviceMatrix points, DeviceMatrix onesAndValue, in RowWeights weights,
+        double bandwidth)
+    {
+        var (plain, linear) = (Sums(points, onesAndValue, weights, 0), Sums(points, onesAndValue, weights, 1));
+        var squares = Sums(points, onesAndValue.Column(0), weights, 2)[0];
+        var (levels, slopes) = (plain[1], linear[1]);
+        for (var row = 0; row < levels.Length; row++)
+        {
+            var inverse = plain[0][row] > GriddedColumn.LeastDenominator ? 1 / plain[0][row] : 0;
+            var (offset, mean) = (linear[0][row] * inverse, levels[row] * inverse);
+            var spread = (squares[row] * inverse) - (offset * offset);
+            var slope = spread > LeastSpread ? ((slopes[row] * inverse) - (offset * mean)) / spread : 0;
+            (levels[row], slopes[row]) = (mean - (slope * offset), slope / bandwidth);
+        }
+
+        return (levels, slopes);
+    }
+
+    /// <summary>For each column g and row, Σ w K(u) uᵖᵒʷᵉʳ g, with u the distance from the row's point in bandwidths.</summary>
+    protected abstract double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power);
+}
