@@ -39,5 +39,5 @@ public static class DataWriter
 
     /// <summary>Writes a simulation's model and its true coefficients at five quantiles, as plain text.</summary>
     internal static void WriteTruth(SimulatedData data, TextWriter output) =>
-        new TextRenderer(output, new WriteOptions().Width).Write(DataLayout.Truth(data));
+        new TextRenderer(output, new WriteOptions().Width).Write(data.IsRoy ? [MarginalLayout.Truth(data)] : DataLayout.Truth(data));
 }

@@ -5,7 +5,7 @@ namespace Ogive.Tests.Cli;
 /// <summary>Runs the cases of <c>../shared/cases</c> and judges them as <c>../shared/check</c> does.</summary>
 public class AcceptanceTests
 {
-    private static readonly string[] Prefixes = ["qr-", "qte-", "bootstrap-", "files-"];
+    private static readonly string[] Prefixes = ["qr-", "qte-", "bootstrap-", "mte-", "files-"];
 
     public static TheoryData<string> Cases()
     {

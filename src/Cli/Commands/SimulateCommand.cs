@@ -10,7 +10,7 @@ internal sealed class SimulateCommand : OgiveCommand
     private const int Rows = 20_000;
 
     private readonly Argument<string> model =
-        new("MODEL") { Description = "qr for earnings alone, or qte for a training experiment." };
+        new("MODEL") { Description = "qr for earnings alone, qte for a training experiment, or mte for a Roy model of college." };
     private readonly Option<string> rows, seed, file;
     private readonly Option<bool> quiet;
 
@@ -30,7 +30,8 @@ internal sealed class SimulateCommand : OgiveCommand
         {
             "qr" => SimulationModel.QuantileRegression,
             "qte" => SimulationModel.QuantileTreatmentEffects,
-            var other => throw new InputException($"There is no model '{other}' to simulate; choose qr or qte."),
+            "mte" => SimulationModel.MarginalTreatmentEffects,
+            var other => throw new InputException($"There is no model '{other}' to simulate; choose qr, qte or mte."),
         };
         using var files = new OutputFiles(inputPath: null);
         var reserved = parsed.GetValue(file) is { } path ? files.Reserve(file.Name, path) : null;

@@ -15,6 +15,10 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
 
     public bool UsesPlaceholder => Recipe?.TermsUsing(Variable.Placeholder).Any() == true;
 
+    /// <summary>The variables behind the terms, each once.</summary>
+    public IEnumerable<string> Variables =>
+        KnownRecipe.Terms.SelectMany(term => term.Parts).SelectMany(part => part.Source.Variables()).Distinct();
+
     private DesignRecipe KnownRecipe => Recipe ?? throw new InvalidOperationException("This design did not come from a formula.");
 
     public Design Take(int[] rows) =>

@@ -25,6 +25,15 @@ internal sealed class ArrayModel
         Formula += " | treatment ~ instrument";
     }
 
+    public void AddTreatment(double[] treatment, IReadOnlyList<double[]> instruments)
+    {
+        ArgumentNullException.ThrowIfNull(instruments);
+        OptionChecks.Require(instruments.Count > 0, "Give at least one instrument.");
+        var named = instruments.Select((values, j) => Column.FromNumbers($"z{j + 1}", values)).ToList();
+        columns.AddRange([Column.FromNumbers("treatment", treatment), .. named]);
+        Formula += " | treatment ~ " + string.Join(" + ", named.Select(column => column.Name));
+    }
+
     public TOptions AddWeights<TOptions>(double[]? weights, TOptions options)
         where TOptions : EstimationOptions
     {

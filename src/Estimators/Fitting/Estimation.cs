@@ -101,6 +101,7 @@ internal sealed class Estimation
         if (sample.Clusters is { Count: < FewClusters } few)
             context.Warnings.Add($"There are only {few.Count} clusters; with fewer than {FewClusters}, clustered errors tend to be too small.");
         var findings = fit.Findings.ConvertAll(finding => finding with { Estimate = finding.Estimate with { By = by } });
+        tests.AddRange(fit.Tests.Select(test => test with { By = by }));
         DrawDiagnostics? drawDiagnostics = null;
         if (sample.DrawsFor(options) is { } source)
         {

@@ -18,6 +18,9 @@ internal sealed record SampleFit(WeightedSample Sample, List<Finding> Findings, 
 {
     /// <summary>Rows that the estimator itself left out, by cause.</summary>
     public IReadOnlyDictionary<string, int> Dropped { get; init; } = new Dictionary<string, int>();
+
+    /// <summary>Tests that need no draws.</summary>
+    public IReadOnlyList<HypothesisTest> Tests { get; init; } = [];
 }
 
 /// <summary>What the shared driver hands to an estimator for one sample.</summary>

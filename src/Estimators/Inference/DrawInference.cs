@@ -29,7 +29,7 @@ internal sealed class DrawInference(DrawSet draws, double level, double? replica
     /// <summary>The keys that a curve's points share.</summary>
     private static Estimate? CurveOf(Estimate estimate)
     {
-        var keys = estimate with { Value = null, StandardError = null };
+        var keys = estimate with { Value = null, StandardError = null, Extrapolated = false };
         return estimate.Tau is not null ? keys with { Tau = null }
             : estimate.Y is not null ? keys with { Y = null }
             : estimate.V is not null ? keys with { V = null } : null;

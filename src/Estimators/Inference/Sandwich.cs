@@ -55,6 +55,15 @@ internal sealed class Sandwich
     /// <summary>The delta method's error for a function with this gradient.</summary>
     public double StandardError(ReadOnlySpan<double> gradient) => Math.Sqrt(Math.Max(0, Dense.QuadraticForm(covariance, gradient)));
 
+    /// <summary>b′ Var⁻¹ b over a run of coefficients, or null when their covariance is singular.</summary>
+    public double? Wald(ReadOnlySpan<double> coefficients, int first, int count)
+    {
+        var (factor, whitened) = (new Cholesky(count), coefficients.Slice(first, count).ToArray());
+        factor.Factor(covariance.AsSpan((first * size) + first), size);
+        factor.SolveLower(whitened);
+        return factor.Rank == count ? Dense.Dot(whitened, whitened) : null;
+    }
+
     private Sandwich Mapped(ReadOnlySpan<double> map)
     {
         var (half, result) = (new double[size], new double[size * size]);

@@ -25,6 +25,9 @@ public sealed record Diagnostics
     /// <summary>The instrument's strength and the first step's choices, for treatment effects.</summary>
     public ComplierDiagnostics? Compliers { get; internal init; }
 
+    /// <summary>The propensity's support and the fit's choices, for marginal treatment effects.</summary>
+    public MarginalDiagnostics? Marginal { get; internal init; }
+
     /// <summary>How the draws or replicates went, when there were any.</summary>
     public DrawDiagnostics? Draws { get; internal init; }
 }

@@ -32,6 +32,9 @@ public sealed record Estimate
     /// <summary>The outcome's value or threshold, for a quantity that has one for each.</summary>
     public double? Y { get; internal init; }
 
+    /// <summary>Whether it leans on ranks outside the propensity's common support, where the data do not identify it.</summary>
+    public bool Extrapolated { get; internal init; }
+
     /// <summary>The point estimate.</summary>
     public double? Value { get; internal init; }
 

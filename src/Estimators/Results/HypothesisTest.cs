@@ -29,6 +29,9 @@ public sealed record HypothesisTest
     /// <summary>The curve's <see cref="Estimate.V"/>, for a curve that runs over tau or y.</summary>
     public double? V { get; internal init; }
 
+    /// <summary>For a test whose method is <c>wald</c>, the degrees of freedom of its chi-squared statistic.</summary>
+    public int? DegreesOfFreedom { get; internal init; }
+
     /// <summary>The statistic, in units of the draws' spread.</summary>
     public double Statistic { get; internal init; }
 

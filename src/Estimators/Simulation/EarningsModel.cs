@@ -47,10 +47,12 @@ internal static class EarningsModel
 
     public static Coefficients CoefficientsAt(double tau)
     {
-        // Tukey's lambda distribution at 1/8, scaled to be close to the standard normal.
-        var z = 5.4 * (EighthRoot(tau) - EighthRoot(1 - tau));
+        var z = NearlyNormal(tau);
         return new Coefficients(14_000 + 2_000 * z, 150 + 15 * z, 3_000 + 500 * z, 1_500, 4_000 * tau * tau);
     }
+
+    /// <summary>The quantile of Tukey's lambda distribution at 1/8, scaled to be close to the standard normal.</summary>
+    public static double NearlyNormal(double tau) => 5.4 * (EighthRoot(tau) - EighthRoot(1 - tau));
 
     private static double EighthRoot(double value) => Math.Sqrt(Math.Sqrt(Math.Sqrt(value)));
 }

@@ -13,6 +13,9 @@ public enum SimulationModel
     /// with low earnings refuse it. The compliers' quantiles are exactly linear, with an effect that rises with the quantile.
     /// </summary>
     QuantileTreatmentEffects,
+
+    /// <summary>A Roy model of college and wages, in which those who gain most are the likeliest to go.</summary>
+    MarginalTreatmentEffects,
 }
 
 /// <summary>Made-up data, with the truth that an estimator should find in it.</summary>
@@ -30,6 +33,8 @@ public sealed class SimulatedData
     /// <summary>The terms of <see cref="Formula"/> that have a coefficient, with any treatment last.</summary>
     public IReadOnlyList<string> Terms { get; }
 
+    internal bool IsRoy { get; private init; }
+
     /// <summary>
     /// Simulates a model. A seed gives the same bits on every machine and runtime, and a longer table begins with the shorter.
     /// </summary>
@@ -37,6 +42,8 @@ public sealed class SimulatedData
     public static SimulatedData Generate(
         SimulationModel model, int rows, long seed = 1, CancellationToken cancellationToken = default)
     {
+        if (model == SimulationModel.MarginalTreatmentEffects)
+            return new(Simulate(RoyModel.Columns, rows, seed, RoyModel.DrawRow, cancellationToken), RoyModel.Formula, []) { IsRoy = true };
         var experiment = model switch
         {
             SimulationModel.QuantileRegression => false,
@@ -45,24 +52,12 @@ public sealed class SimulatedData
         };
         string[] names =
             ["earnings", "age", "highschool", "married", .. experiment ? ["offer", "training"] : Array.Empty<string>()];
-        if (rows < 1)
-            throw new InputException($"A simulation needs at least one row, but --rows is {rows}.");
-        Limits.RequireMemory(rows, names.Length, "The simulation", "ask for fewer --rows");
-
-        var columns = Array.ConvertAll(names, _ => new double[rows]);
-        var random = new SplitMix(seed);
-        for (var row = 0; row < rows; row++)
+        var table = Simulate(names, rows, seed, random =>
         {
-            cancellationToken.ThrowIfCancellationRequested();
             var person = EarningsModel.DrawPerson(random);
             var (offer, training) = experiment ? EarningsModel.DrawTraining(person, random) : (0, 0);
-            ReadOnlySpan<double> values =
-                [EarningsModel.Earnings(person, training), person.Age, person.HighSchool, person.Married, offer, training];
-            for (var column = 0; column < columns.Length; column++)
-                columns[column][row] = values[column];
-        }
-
-        var table = Table.FromColumns([.. names.Zip(columns, (name, values) => Column.FromNumbers(name, values))]);
+            return [EarningsModel.Earnings(person, training), person.Age, person.HighSchool, person.Married, offer, training];
+        }, cancellationToken);
         const string regression = "earnings ~ age + highschool + married";
         string[] terms = ["(Intercept)", "age", "highschool", "married"];
         return experiment
@@ -88,5 +83,36 @@ public sealed class SimulatedData
             "training" when Terms.Contains(term) => truth.Training,
             _ => throw new ArgumentException($"The term '{term}' is not one of {string.Join(", ", Terms)}.", nameof(term)),
         };
+    }
+
+    /// <summary>
+    /// The Roy model's marginal treatment effect at a rank of resistance and the population's mean covariates or, given
+    /// <paramref name="tau"/>, its marginal quantile treatment effect.
+    /// </summary>
+    /// <exception cref="InvalidOperationException">The data come from another model.</exception>
+    public double TrueMarginalEffect(double v, double tau = 0.5)
+    {
+        if (!(v >= 0 && v <= 1 && tau > 0 && tau < 1))
+            throw new ArgumentOutOfRangeException(nameof(v), "A rank lies from 0 to 1, and a quantile strictly between them.");
+        return IsRoy ? RoyModel.Effect(v, tau) : throw new InvalidOperationException("Only the Roy model has marginal effects.");
+    }
+
+    private static Table Simulate(string[] names, int rows, long seed, Func<SplitMix, double[]> drawRow, CancellationToken cancellation)
+    {
+        if (rows < 1)
+            throw new InputException($"A simulation needs at least one row, but --rows is {rows}.");
+        Limits.RequireMemory(rows, names.Length, "The simulation", "ask for fewer --rows");
+
+        var columns = Array.ConvertAll(names, _ => new double[rows]);
+        var random = new SplitMix(seed);
+        for (var row = 0; row < rows; row++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var values = drawRow(random);
+            for (var column = 0; column < columns.Length; column++)
+                columns[column][row] = values[column];
+        }
+
+        return Table.FromColumns([.. names.Zip(columns, (name, values) => Column.FromNumbers(name, values))]);
     }
 }

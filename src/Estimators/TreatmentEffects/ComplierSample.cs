@@ -101,6 +101,11 @@ internal sealed class ComplierSample
             throw new InputException($"qte needs one binary {role}{names}; write the formula as 'outcome ~ covariates | treatment ~ instrument'.");
         }
 
+        return RequireBinary(column, role);
+    }
+
+    public static DesignColumn RequireBinary(DesignColumn column, string role)
+    {
         foreach (var value in column.Values)
         {
             if (value is not (0 or 1))

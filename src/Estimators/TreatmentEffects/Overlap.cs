@@ -6,13 +6,13 @@ namespace Ogive.Estimators;
 internal static class Overlap
 {
     /// <summary>The host's rows whose propensity lies within [trim, 1 - trim], in order.</summary>
-    public static int[] RowsInside(ComplierSample sample, double[] p, double trim)
+    public static int[] RowsInside(WeightedSample sample, double[] p, double trim)
     {
         var inside = new List<int>();
         for (var row = 0; row < p.Length; row++)
         {
             if (p[row] >= trim && p[row] <= 1 - trim)
-                inside.Add(sample.Weighted.Host.HostRow(row));
+                inside.Add(sample.Host.HostRow(row));
         }
 
         inside.Sort();

@@ -49,7 +49,7 @@ public static class QuantileTreatmentEffects
         var sample = new ComplierSample(context, model);
         var propensity = sample.FitPropensity(options.Propensity);
         var p = propensity.Values();
-        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample, p, trim) is var inside && inside.Length < model.RowCount)
+        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample.Weighted, p, trim) is var inside && inside.Length < model.RowCount)
         {
             var trimmed = model.RowCount - inside.Length;
             context.Warnings.Add($"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted again to the rest.");

@@ -12,12 +12,13 @@ internal static class ResultCsv
     {
         var csv = new CsvWriter(output);
         var fields = EstimateFields.For(options);
-        csv.Header([.. Keys, .. fields.Select(field => field.Name)]);
+        csv.Header([.. Keys, .. fields.Select(field => field.Name), "extrapolated"]);
         foreach (var row in result.Estimates)
         {
             WriteKeys(csv, row);
             foreach (var field in fields)
                 csv.Number(field.Of(row));
+            csv.Text(row.Extrapolated ? "true" : null);
             csv.EndRow();
         }
     }

@@ -48,6 +48,8 @@ internal static class DiagnosticsJson
             json.WriteNumber("negative_weight_rows", compliers.NegativeWeightRows);
         }
 
+        if (sample.Marginal is { } marginal)
+            MarginalJson.WriteDiagnostics(json, marginal);
         if (sample.Draws is { } draws)
         {
             json.WriteStartObject("draws");

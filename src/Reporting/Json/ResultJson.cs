@@ -42,6 +42,8 @@ internal static class ResultJson
 
             foreach (var field in fields)
                 json.WriteNumberOrNull(field.Name, field.Of(row));
+            if (row.Extrapolated)
+                json.WriteBoolean("extrapolated", true);
         });
     }
 
@@ -57,6 +59,8 @@ internal static class ResultJson
         if (test.V is { } v)
             json.WriteNumber("v", v);
         json.WriteNumberOrNull("statistic", test.Statistic);
+        if (test.DegreesOfFreedom is { } freedom)
+            json.WriteNumber("df", freedom);
         json.WriteNumberOrNull("p_value", test.PValue);
     }
 

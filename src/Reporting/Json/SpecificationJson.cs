@@ -15,6 +15,8 @@ internal static class SpecificationJson
             json.WriteNumbers("tau", regression.Tau);
         else if (result.Options is QuantileTreatmentEffectOptions effects)
             WriteEffects(json, effects);
+        else if (result.Options is MarginalTreatmentEffectOptions marginal)
+            MarginalJson.WriteSpecification(json, marginal);
         WriteShared(json, result.Options);
         json.WriteEndObject();
     }

@@ -14,6 +14,13 @@ internal static class ResultLayout
 
     public static IEnumerable<Block> Of(EstimationResult result, WriteOptions options)
     {
+        if (result.Options is MarginalTreatmentEffectOptions marginal)
+            return MarginalLayout.Of(result, marginal);
+        return OfQuantiles(result, options);
+    }
+
+    private static IEnumerable<Block> OfQuantiles(EstimationResult result, WriteOptions options)
+    {
         var subject = result.Options is QuantileTreatmentEffectOptions
             ? $"Quantile treatment effects of {result.Treatment} on {result.Outcome}, for compliers"
             : $"Quantile regression of {result.Outcome}";

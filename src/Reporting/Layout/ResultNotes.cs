@@ -62,7 +62,7 @@ internal static class ResultNotes
         yield return $"Standard errors: {Errors(result)}.";
         if (result.Diagnostics.Any(group => group.Draws is { Approximate: true }))
             yield return "The draws are the multiplier approximation: they perturb the scores and do not refit the model.";
-        if (result.Tests.Count > 0)
+        if (result.Tests.Any(test => test.DegreesOfFreedom is null))
             yield return "KS is the Kolmogorov-Smirnov test, and CvM is the Cramer-von Mises test.";
         foreach (var warning in result.Warnings)
             yield return $"Warning: {warning}";
