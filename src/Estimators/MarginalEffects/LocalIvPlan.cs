@@ -42,15 +42,11 @@ internal sealed class LocalIvPlan : IMarginalPlan
         device.Upload([new HostColumn(outcome, Centre)], sample.Weighted.Host.Order, data.Column(sample.Covariates));
         Outcome = sample.Weighted.Download(data.Column(sample.Covariates));
 
-        double Choose(int degree, DeviceMatrix columns, double adjustment) => Math.Max(LeastBandwidth, adjustment
-            * ResidualSquares.Choose(device, Kernel, degree, choice.P, columns, sample.Arms, weights, support.Low, support.High));
-        robinsonBandwidth = options.RobinsonBandwidth ?? Choose(0, data, 1);
+        robinsonBandwidth = options.RobinsonBandwidth ?? CrossValidate(choice, degree: 0, data, context.Cancellation);
         var robinson = new RobinsonFit(choice, data, Kernel, robinsonBandwidth);
         robinson.Fit(weights);
         context.Cancellation.ThrowIfCancellationRequested();
-
-        // The slope drives the error of every curve (Theorem 4), so its bandwidth is the one that is chosen.
-        Bandwidth = options.Bandwidth ?? Choose(2, robinson.OnesAndU, Kernel.SlopeAdjustment / SlopeWidening);
+        Bandwidth = options.Bandwidth ?? CrossValidate(choice, degree: 1, robinson.OnesAndU, context.Cancellation);
         var (low, high) = options.Support == AveragingSupport.Full ? (0, 1) : (support.Low, support.High);
         (MeanRanks, DistributionRanks) = (new RankCells(low, high, MeanCells), new RankCells(low, high, DistributionCells));
         LateRanks = options.Late is [var from, var to] ? new RankCells(from, to, LateCells).Midpoints : [];
@@ -101,6 +97,22 @@ internal sealed class LocalIvPlan : IMarginalPlan
     public IMarginalFit CreateFit(ChoiceFit choice) => new LocalIvFit(this, choice, new RobinsonFit(choice, data, Kernel, robinsonBandwidth));
 
     public LocalPolynomials LocalFits(IEnumerable<double> ranks) => new(Kernel, Bandwidth, SlopeWidening * Bandwidth, ranks);
+
+    /// <summary>
+    /// Scores the rows in the common support. Tied rows predict each other, which favours windows that hold one propensity
+    /// and identify nothing, so the search stops while a window still spans several.
+    /// </summary>
+    private double CrossValidate(ChoiceFit choice, int degree, DeviceMatrix columns, CancellationToken cancellation)
+    {
+        var (rowWeights, scored) = (new double[sample.Rows], new bool[sample.Rows]);
+        for (var row = 0; row < scored.Length; row++)
+            scored[row] = (rowWeights[row] = sample.Weighted.WeightAt(row)) > 0 && !Support.Excludes(Support.P[row]);
+        var range = Kernel.UnitBandwidth * (Support.High - Support.Low);
+        var narrowest = (1 + degree) * range * Math.Max(0.5 / Math.Cbrt(sample.Rows), 2.0 / Support.DistinctValues(0, 1));
+        var (widest, ratio) = degree == 0 ? (range / 4, 2) : (range / 2, Math.Sqrt(2));
+        return new BandwidthSearch(choice.Device, Kernel, choice.P, sample.Arms, sample.Weighted.Weights, rowWeights, scored)
+            .Choose(degree, columns, Math.Max(widest, LeastBandwidth), Math.Max(narrowest, LeastBandwidth), ratio, cancellation);
+    }
 
     private void RequireDistinctValues(List<string> warnings)
     {

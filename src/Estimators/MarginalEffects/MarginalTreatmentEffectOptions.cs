@@ -45,10 +45,10 @@ public sealed record MarginalTreatmentEffectOptions : EstimationOptions
     /// <summary>Local IV: the kernel in the propensity.</summary>
     public LocalKernel Kernel { get; init; } = LocalKernel.Gaussian;
 
-    /// <summary>Local IV: the level's bandwidth; the slope's is 1.25 times it. By default the residual squares criterion picks it.</summary>
+    /// <summary>Local IV: the level's bandwidth; the slope's is 1.25 times it. By default cross-validation picks it.</summary>
     public double? Bandwidth { get; init; }
 
-    /// <summary>Local IV: the bandwidth of Robinson's step. By default the residual squares criterion picks it.</summary>
+    /// <summary>Local IV: the bandwidth of Robinson's step. By default cross-validation picks it.</summary>
     public double? RobinsonBandwidth { get; init; }
 
     /// <summary>Local IV: the ranks over which averages are taken.</summary>

@@ -25,7 +25,7 @@ internal sealed class MarginalGrids(IEnumerable<Estimate> estimates, MarginalTre
             $"{(quantity[0] == 'd' ? "Density" : "Distribution function")} of {quantity[^2..]}", "y", Of(quantity, "outcome_" + quantity),
             row => Numbers.Exact(row.Y ?? 0), row => row.Population is { } who ? Words(who) : $"v = {Rank(row)}")),
         Cross("Outcomes by treated share under each policy", "Share", Of("policy", "premium").GroupBy(row => row.Group).SelectMany(rows => rows),
-            row => $"{Words(row.Group ?? "")}: {row.Population ?? row.Quantity}", row => row.Population is null ? "Mean" : Feature(row)),
+            row => $"{Words(row.Group ?? "")}: {row.Population ?? row.Quantity}", row => Feature(row)),
         Cross("Variance of potential outcomes", "", Of("variance_y0", "variance_share_y0", "variance_y1", "variance_share_y1"),
             row => Words(row.Statistic ?? ""), row => row.Quantity["variance_".Length..].Replace('_', ' ')),
         Cross("Coefficients (standard errors in parentheses)", "", Of("beta0", "beta1", "lambda", "gamma"), Term, row => row.Quantity),
@@ -37,7 +37,7 @@ internal sealed class MarginalGrids(IEnumerable<Estimate> estimates, MarginalTre
 
     private static string Term(Estimate row) => row.Term ?? "";
 
-    private static string Feature(Estimate row) => row.Tau is { } tau ? Numbers.Exact(tau) : Words(row.Statistic ?? row.Quantity);
+    private static string Feature(Estimate row) => row.Tau is { } tau ? Numbers.Exact(tau) : Words(row.Statistic ?? "mean");
 
     /// <summary>The mark goes first, which keeps the digits aligned.</summary>
     private static string Value(Rounding rounding, Estimate row) =>

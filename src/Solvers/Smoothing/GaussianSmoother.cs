@@ -37,7 +37,7 @@ internal sealed class GaussianSmoother : RowSmoother
         }
     }
 
-    protected override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
+    public override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
     {
         using var atRows = device.Allocate(values.Rows, values.Columns);
         foreach (var rows in groups)

@@ -13,6 +13,16 @@ internal abstract class RowSmoother
     public static RowSmoother Create(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups) =>
         kernel.IsCompact ? new RunningSumSmoother(device, kernel, bandwidth, groups) : new GaussianSmoother(device, bandwidth, groups);
 
+    /// <summary>The least-squares line at u = 0, from the weighted sums of 1, u, u², g and ug.</summary>
+    public static (double Level, double Slope) Line(double ones, double linear, double squares, double values, double products)
+    {
+        var inverse = ones > GriddedColumn.LeastDenominator ? 1 / ones : 0;
+        var (offset, mean) = (linear * inverse, values * inverse);
+        var spread = (squares * inverse) - (offset * offset);
+        var slope = spread > LeastSpread ? ((products * inverse) - (offset * mean)) / spread : 0;
+        return (mean - (slope * offset), slope);
+    }
+
     /// <summary>Writes each column after the first less its local constant fit.</summary>
     public abstract void Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, DeviceMatrix destination);
 
@@ -25,16 +35,13 @@ internal abstract class RowSmoother
         var (levels, slopes) = (plain[1], linear[1]);
         for (var row = 0; row < levels.Length; row++)
         {
-            var inverse = plain[0][row] > GriddedColumn.LeastDenominator ? 1 / plain[0][row] : 0;
-            var (offset, mean) = (linear[0][row] * inverse, levels[row] * inverse);
-            var spread = (squares[row] * inverse) - (offset * offset);
-            var slope = spread > LeastSpread ? ((slopes[row] * inverse) - (offset * mean)) / spread : 0;
-            (levels[row], slopes[row]) = (mean - (slope * offset), slope / bandwidth);
+            var (level, slope) = Line(plain[0][row], linear[0][row], squares[row], levels[row], slopes[row]);
+            (levels[row], slopes[row]) = (level, slope / bandwidth);
         }
 
         return (levels, slopes);
     }
 
     /// <summary>For each column g and row, Σ w K(u) uᵖᵒʷᵉʳ g, with u the distance from the row's point in bandwidths.</summary>
-    protected abstract double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power);
+    public abstract double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power);
 }

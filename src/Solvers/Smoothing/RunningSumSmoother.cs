@@ -28,7 +28,7 @@ internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel,
         }
     }
 
-    protected override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
+    public override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
     {
         Sort(points, weights);
         var columns = new double[values.Columns][];
