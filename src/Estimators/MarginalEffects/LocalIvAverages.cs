@@ -10,6 +10,7 @@ internal sealed class LocalIvAverages
 {
     private const int Everyone = 0, Treated = 1, Untreated = 2;
     private const int FactorOfP = 1;
+    private const int RowsInLeap = 256;
 
     private static readonly string[] Effects = ["ate", "att", "atu"];
     private static readonly string[] Outcomes = ["outcome_y0", "outcome_y1"];
@@ -32,7 +33,7 @@ internal sealed class LocalIvAverages
     {
         (this.plan, this.choice, this.robinson, this.arms) = (plan, choice, robinson, arms);
         (options, ranks) = (choice.Sample.Options, plan.MeanRanks);
-        mixtures = Array.ConvertAll(arms, arm => new OutcomeMixture(plan, choice, arm, choice.Device.Allocate(choice.Sample.Rows, 1)));
+        mixtures = [.. arms.Select((curves, arm) => new OutcomeMixture(plan, choice, curves, robinson, arm))];
         (moments, rankWeights) = (new double[ranks.Grid.Count * 6], new double[ranks.Count + 1]);
         (currentlyTreated, effect, rowWeights) = (new double[ranks.Count + 1], new double[ranks.Count], new double[choice.Sample.Rows]);
     }
@@ -42,7 +43,7 @@ internal sealed class LocalIvAverages
         arms[1].OverRange.CopyTo(effect);
         Dense.AddScaled(effect, -1, arms[0].OverRange);
         for (var arm = 0; arm < 2; arm++)
-            mixtures[arm].Prepare(robinson.Whitened[arm], weights);
+            mixtures[arm].Prepare(robinson.Whitened[arm], robinson.Scale(arm), weights);
         if (options.Late is [var from, var to])
             ledger.Add("late", late, new(Extrapolated: plan.Support.Excludes(from) || plan.Support.Excludes(to)));
         ReportMarginalPolicies(weights, ledger);
@@ -185,14 +186,15 @@ internal sealed class LocalIvAverages
         {
             var rows = choice.Sample.Arms[arm];
             ReadOnlySpan<double> w = rowWeights.AsSpan(rows.Start, rows.Count), y = plan.Outcome.AsSpan(rows.Start, rows.Count);
-            var (total, keys) = (0.0, new Keys(Population: ChoiceSample.ArmName(arm), Statistic: "quantile"));
-            foreach (var weight in w)
-                total += weight;
+            var (total, keys) = (Wide.Sum(w), new Keys(Population: ChoiceSample.ArmName(arm), Statistic: "quantile"));
             ledger.Add("observed", plan.Centre + (Wide.Dot(w, y) / total), keys with { Statistic = "mean" });
             var (row, below) = (0, w[0]);
             for (var t = 0; t < options.Tau.Count; t++)
             {
-                for (var wanted = options.Tau[t] * total * (1 - 1e-12); below < wanted && row + 1 < w.Length;)
+                var wanted = options.Tau[t] * total * (1 - 1e-12);
+                while (row + RowsInLeap < w.Length && below + Wide.Sum(w.Slice(row + 1, RowsInLeap)) is var ahead && ahead < wanted)
+                    (row, below) = (row + RowsInLeap, ahead);
+                while (below < wanted && row + 1 < w.Length)
                     below += w[++row];
                 ledger.Add("observed", plan.Centre + y[row], keys with { Tau = options.Tau[t] });
             }

@@ -17,23 +17,27 @@ internal sealed class LocalIvErrors
         (this.choice, sample, weighted) = (choice, choice.Sample, choice.Sample.Weighted);
         var (levels, slopes) = RowSmoother.Create(choice.Device, plan.Kernel, plan.Bandwidth, sample.Arms)
             .LocalLinear(choice.P, robinson.OnesAndU, weighted.Weights, plan.Bandwidth);
-        Beta = [.. Enumerable.Range(0, 2).Select(arm => sample.Covariates > 1 ? BetaErrors(arm, robinson, slopes, influence) : [])];
         Curves = CurveErrors(plan, row => weighted.WeightAt(row) * (u[row] - levels[row]));
+        if (sample.Covariates == 1)
+            return;
+        using var smoothedOut = choice.Device.Allocate(sample.Rows, sample.Covariates);
+        choice.Device.Upload(Array.ConvertAll(robinson.Residuals(weighted.Weights), column => new HostColumn(column)), null, smoothedOut);
+        Beta = [.. Enumerable.Range(0, 2).Select(arm => BetaErrors(arm, robinson, smoothedOut, slopes, influence))];
     }
 
     /// <summary>By arm, then covariate after the intercept.</summary>
-    public double[][] Beta { get; }
+    public double[][] Beta { get; } = [];
 
     /// <summary>Of y0, y1 and their difference, by rank.</summary>
     public double[][] Curves { get; }
 
     /// <summary>An error in P moves λ(P) by its slope, which is the second term of the theorem's Σ.</summary>
-    private double[] BetaErrors(int arm, RobinsonFit robinson, double[] slopes, PropensityInfluence influence)
+    private double[] BetaErrors(int arm, RobinsonFit robinson, DeviceMatrix smoothedOut, double[] slopes, PropensityInfluence influence)
     {
         var (device, size) = (choice.Device, sample.Covariates - 1);
-        var x = robinson.Residuals.Slice(0, size);
+        var x = smoothedOut.Slice(0, size);
         using var residuals = device.Allocate(sample.Rows, 1);
-        device.Predict(new Probabilities(robinson.Residuals, Link.Identity, null, [.. robinson.Whitened[arm].Skip(1).Select(b => -b), 1]),
+        device.Predict(new Probabilities(smoothedOut, Link.Identity, null, [.. robinson.Whitened[arm].Skip(1).Select(b => -b), 1]),
             sample.AllRows, residuals);
         using var sensitivity = weighted.Upload(row => -weighted.WeightAt(row) * influence.Slope(row) * slopes[row]);
         using var own = weighted.Upload(row => (row >= sample.Arms[1].Start ? 1 : 0) == arm ? weighted.WeightAt(row) : 0);

@@ -55,9 +55,9 @@ internal sealed class LocalIvPlan : IMarginalPlan
         IndexReach = ReachOf(robinson);
 
         var fit = new LocalIvFit(this, choice, robinson);
+        robinson.SplitOutcome();
         fit.Report(weights, ledger, new LocalIvErrors(this, choice, robinson, u, instruments.Influence));
         ReviewWindows(fit, context.Warnings);
-        robinson.Residuals.Dispose();
     }
 
     public CommonSupport Support { get; }
@@ -144,13 +144,12 @@ internal sealed class LocalIvPlan : IMarginalPlan
 
     private double ReachOf(RobinsonFit robinson)
     {
-        using var index = sample.Weighted.Device.Allocate(sample.Rows, 1);
         var reach = 4.0;
-        foreach (var coefficients in robinson.Whitened.Where(own => Dense.Norm(own) > 0))
+        for (var arm = 0; arm < 2; arm++)
         {
-            sample.Weighted.Device.Predict(new Probabilities(sample.X, Link.Identity, null, coefficients), sample.AllRows, index);
-            var values = sample.Weighted.Download(index);
-            reach = Math.Max(reach, values.Where((_, row) => sample.Weighted.WeightAt(row) > 0).Max(Math.Abs) / Dense.Norm(coefficients));
+            var index = sample.Weighted.Download(robinson.Index(arm));
+            for (var row = 0; row < index.Length; row++)
+                reach = Math.Abs(index[row]) > reach && sample.Weighted.WeightAt(row) > 0 ? Math.Abs(index[row]) : reach;
         }
 
         return 1.25 * reach;

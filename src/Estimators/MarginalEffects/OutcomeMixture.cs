@@ -20,15 +20,18 @@ internal sealed class OutcomeMixture
     private readonly RankCells ranks;
     private readonly CellGrid cells;
     private readonly DeviceMatrix index;
-    private readonly double[] scaled, products = new double[4], moments, byCell, masses, reversed, known;
+    private readonly double[] products = new double[1], moments, byCell, masses, reversed, known;
     private readonly int nodes, length;
     private double step, scale;
 
-    public OutcomeMixture(LocalIvPlan plan, ChoiceFit choice, ArmCurves curves, DeviceMatrix index)
+    public OutcomeMixture(LocalIvPlan plan, ChoiceFit choice, ArmCurves curves, RobinsonFit robinson, int arm)
     {
-        (this.choice, this.curves, ranks, this.index) = (choice, curves, plan.DistributionRanks, index);
+        (this.choice, this.curves, ranks, index) = (choice, curves, plan.DistributionRanks, robinson.Index(arm));
         cells = CellGrid.Even(-plan.IndexReach, plan.IndexReach, (int)Math.Min(MostCells, 2 * CellsInDeviation * plan.IndexReach), 2);
-        (nodes, length, scaled) = (cells.Count + 1, curves.Points + cells.Count + 1, new double[choice.Sample.Covariates]);
+        (nodes, length) = (cells.Count + 1, curves.Points + cells.Count + 1);
+
+        // A step finer than the densities' would add points to no purpose.
+        robinson.LeastScales[arm] = curves.Step * cells.Count / (cells.High - cells.Low);
         (moments, byCell) = (new double[ranks.Grid.Count * cells.Count * 4], new double[(ranks.Count + 1) * cells.Count * 2]);
         (masses, reversed, known) = (new double[(ranks.Count + 1) * nodes], new double[ranks.Count * (length + nodes)], new double[length]);
     }
@@ -56,16 +59,11 @@ internal sealed class OutcomeMixture
         return (low + high) / 2;
     }
 
-    /// <summary>Takes the arm's whitened coefficients, whose norm is the standard deviation of X′β in the sample.</summary>
+    /// <summary>Takes the arm's whitened coefficients, and what their index was divided by.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Prepare(double[] coefficients, in RowWeights weights)
+    public void Prepare(double[] coefficients, double indexScale, in RowWeights weights)
     {
-        var width = (cells.High - cells.Low) / cells.Count;
-        step = Math.Max(curves.Step, Dense.Norm(coefficients) * width);
-        scale = step / width;
-        coefficients.CopyTo(scaled, 0);
-        Dense.Scale(scaled, 1 / scale);
-        choice.Device.Predict(new Probabilities(choice.Sample.X, Link.Identity, null, scaled), choice.Sample.AllRows, index);
+        (scale, step) = (indexScale, indexScale * (cells.High - cells.Low) / cells.Count);
         choice.Device.Sums(index, weights.Times(index), products);
         var mean = Dense.Dot(coefficients, choice.Sums(0)) / choice.Total;
         IndexVariance = (scale * scale * products[0] / choice.Total) - (mean * mean);

@@ -12,7 +12,7 @@ internal sealed class RobinsonFit
 
     private readonly ChoiceFit choice;
     private readonly ChoiceSample sample;
-    private readonly DeviceMatrix data;
+    private readonly DeviceMatrix data, columns;
     private readonly RowSmoother smoother;
     private readonly double[] products, combination, involved;
     private readonly int size;
@@ -22,16 +22,13 @@ internal sealed class RobinsonFit
     {
         (this.choice, sample, this.data, size) = (choice, choice.Sample, data, choice.Sample.Covariates);
         smoother = RowSmoother.Create(choice.Device, kernel, bandwidth, sample.Arms);
-        (Residuals, OnesAndU) = (choice.Device.Allocate(sample.Rows, size), choice.Device.Allocate(sample.Rows, 2));
+        columns = choice.Device.Allocate(sample.Rows, 4);
         choice.Device.Gather(sample.Ones, [.. Enumerable.Range(0, sample.Rows)], OnesAndU.Column(0));
-        (products, combination, involved) = (new double[size * size], new double[size + 1], new double[size]);
+        (products, combination, involved) = (new double[2 * size * size], new double[3 * (size + 1)], new double[size]);
         (Whitened, Beta, Breads) = ([new double[size], new double[size]], [new double[size], new double[size]], [new(size - 1), new(size - 1)]);
     }
 
-    /// <summary>The covariates and then y, each less its regression on P within the row's arm.</summary>
-    public DeviceMatrix Residuals { get; }
-
-    public DeviceMatrix OnesAndU { get; }
+    public DeviceMatrix OnesAndU => columns.Slice(0, 2);
 
     public DeviceMatrix U => OnesAndU.Column(1);
 
@@ -43,31 +40,58 @@ internal sealed class RobinsonFit
 
     public Cholesky[] Breads { get; }
 
+    /// <summary>The least that each arm's <see cref="Index"/> is divided by.</summary>
+    public double[] LeastScales { get; } = [double.Epsilon, double.Epsilon];
+
+    /// <summary>An arm's X′β in every row, less its mean in the sample and over <see cref="Scale"/>.</summary>
+    public DeviceMatrix Index(int arm) => columns.Column(2 + arm);
+
+    /// <summary>The norm of whitened coefficients is the standard deviation of their index in the sample.</summary>
+    public double Scale(int arm) => Math.Max(LeastScales[arm], Dense.Norm(Whitened[arm]));
+
+    /// <summary>The covariates and then y, each less its regression on P within the row's arm.</summary>
+    public double[][] Residuals(in RowWeights weights) => smoother.Residuals(choice.P, data, weights);
+
     public void Fit(in RowWeights weights)
     {
         if (size > 1)
-            smoother.Residuals(choice.P, data, weights, Residuals);
+        {
+            smoother.ResidualProducts(choice.P, data, weights, products);
+            Solve(0);
+            Solve(1);
+        }
+
+        SplitOutcome();
+    }
+
+    /// <summary>Writes U and both indices, in one reading of the data.</summary>
+    public void SplitOutcome()
+    {
+        combination[size] = 1;
         for (var arm = 0; arm < 2; arm++)
         {
-            if (size > 1)
-                Solve(arm, weights.Times(sample.InArm(arm)));
-            sample.Design.ToOriginal(Whitened[arm], Beta[arm]);
+            for (var j = 0; j < size; j++)
+                combination[((1 + arm) * (size + 1)) + j] = Whitened[arm][j] / Scale(arm);
+        }
+
+        for (var arm = 0; arm < 2; arm++)
+        {
             for (var j = 0; j < size; j++)
                 combination[j] = -Whitened[arm][j];
-            combination[size] = 1;
-            choice.Device.Predict(new Probabilities(data, Link.Identity, null, combination), sample.Arms[arm], U);
+            choice.Device.Predict(new Probabilities(data, Link.Identity, null, combination), sample.Arms[arm], columns.Slice(1, 3));
         }
     }
 
-    private void Solve(int arm, in RowWeights weights)
+    private void Solve(int arm)
     {
-        choice.Device.Products(Residuals, Residuals, weights, products);
+        var own = products.AsSpan(arm * size * size);
         var bread = Breads[arm];
-        bread.Factor(products, size, LeastVariance * choice.Total);
+        bread.Factor(own, size, LeastVariance * choice.Total);
         if (bread.Rank < bread.Size)
             throw NotIdentified(arm);
-        products.AsSpan((size - 1) * size, size - 1).CopyTo(Whitened[arm].AsSpan(1));
+        own.Slice((size - 1) * size, size - 1).CopyTo(Whitened[arm].AsSpan(1));
         bread.Solve(Whitened[arm].AsSpan(1));
+        sample.Design.ToOriginal(Whitened[arm], Beta[arm]);
     }
 
     private SolverException NotIdentified(int arm)

@@ -2,7 +2,7 @@ namespace Ogive.Kernels;
 
 /// <summary>
 /// The passes behind kernel-weighted local polynomials. Any kernel sum follows from the moments within cells on which the
-/// kernel is a polynomial, exactly or to rounding, so one pass serves every point of evaluation. Moments use the first
+/// kernel is a polynomial, exactly or to rounding, so one pass serves every point of evaluation. Sums use the first
 /// member of their weights.
 /// </summary>
 internal partial interface IDevice
@@ -21,16 +21,16 @@ internal partial interface IDevice
     void EvaluatePieces(in GriddedColumn points, ReadOnlySpan<double> coefficients, RowRange rows, DeviceMatrix destination);
 
     /// <summary>
-    /// Writes each column j of the values less piecewise polynomial j + 1 over polynomial 0, or the value itself where
-    /// polynomial 0 is not above 1e-200.
+    /// Σ w r r′, where r is each column j of the values less piecewise polynomial j + 1 over polynomial 0, or the value
+    /// itself where polynomial 0 is not above 1e-200.
     /// </summary>
-    void SubtractPieceRatios(in GriddedColumn points, ReadOnlySpan<double> coefficients, DeviceMatrix values, RowRange rows,
-        DeviceMatrix destination);
+    void RatioResidualProducts(in GriddedColumn points, ReadOnlySpan<double> coefficients, DeviceMatrix values, RowRange rows,
+        in RowWeights weights, Span<double> products);
 }
 
 /// <summary>One column, and the cells that its values fall in.</summary>
 internal readonly record struct GriddedColumn(DeviceMatrix Column, CellGrid Grid)
 {
-    /// <summary>The least denominator in <see cref="IDevice.SubtractPieceRatios"/>.</summary>
+    /// <summary>The least denominator in <see cref="IDevice.RatioResidualProducts"/>.</summary>
     public const double LeastDenominator = 1e-200;
 }

@@ -21,6 +21,7 @@ internal readonly unsafe struct CellTiles<TV>(GriddedColumn source)
         var grid = Grid;
         TV low = TV.Of(grid.Low), high = TV.Of(grid.High);
         var column = points[tile];
+        Prefetcher.Columns(points[tile + 2], 1);
         for (var i = 0; i < Height; i += TV.Count)
         {
             var point = TV.Load(column + i);

@@ -17,16 +17,12 @@ internal sealed unsafe partial class CpuDevice<TV>
             moments[..(first.Grid.Count * second.Grid.Count * second.Grid.Terms * first.Grid.Terms)]);
 
     public void EvaluatePieces(in GriddedColumn points, ReadOnlySpan<double> coefficients, RowRange rows, DeviceMatrix destination) =>
-        sweeper.Run(new PiecePass<TV>(new(points), AcrossColumns(points.Grid, coefficients, destination.Columns), default, rows,
-            destination), rows, 1, []);
+        sweeper.Run(new PiecePass<TV>(Pieces(points, coefficients, destination.Columns), rows, destination), rows, 1, []);
 
-    public void SubtractPieceRatios(in GriddedColumn points, ReadOnlySpan<double> coefficients, DeviceMatrix values, RowRange rows,
-        DeviceMatrix destination)
-    {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Columns, destination.Columns);
-        sweeper.Run(new PiecePass<TV>(new(points), AcrossColumns(points.Grid, coefficients, values.Columns + 1), new Tiles(values),
-            rows, destination), rows, 1, []);
-    }
+    public void RatioResidualProducts(in GriddedColumn points, ReadOnlySpan<double> coefficients, DeviceMatrix values, RowRange rows,
+        in RowWeights weights, Span<double> products) =>
+        sweeper.Run(new RatioResidualPass<TV>(Pieces(points, coefficients, values.Columns + 1), new Tiles(values),
+            new(weights.Member(0), rows)), rows, values.Columns, products[..(values.Columns * values.Columns)]);
 
     /// <summary>One segment, since a table for each would cost more to clear and add up than the rows do.</summary>
     private void RunWhole(in CellMomentPass<TV> pass, RowRange rows, Span<double> moments)
@@ -38,10 +34,10 @@ internal sealed unsafe partial class CpuDevice<TV>
         table.CopyTo(moments);
     }
 
-    /// <summary>The coefficients by cell, then power, then column, with the columns padded to whole vectors.</summary>
-    private double* AcrossColumns(CellGrid grid, ReadOnlySpan<double> coefficients, int columns)
+    /// <summary>Lays the coefficients out by cell, then power, then column, with the columns padded to whole vectors.</summary>
+    private PieceTiles<TV> Pieces(in GriddedColumn points, ReadOnlySpan<double> coefficients, int columns)
     {
-        var (terms, padded) = (grid.Terms, PiecePass<TV>.Padded(columns));
+        var (grid, terms, padded) = (points.Grid, points.Grid.Terms, PieceTiles<TV>.Padded(columns));
         var length = (long)grid.Count * terms * padded;
         if (pieceTable is null || pieceTable.Length < length)
         {
@@ -59,6 +55,6 @@ internal sealed unsafe partial class CpuDevice<TV>
             }
         }
 
-        return pieceTable.Start;
+        return new PieceTiles<TV>(new(points), pieceTable.Start, columns);
     }
 }

@@ -15,6 +15,8 @@ internal readonly unsafe struct LinearTiles<TV>(DeviceMatrix regressors, DeviceG
     {
     }
 
+    public void Fetch(int tile) => Prefetcher.Columns(x[tile], groups is null ? x.Columns : 0);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(int tile, int member, double* result)
     {

@@ -48,4 +48,12 @@ internal unsafe struct Prefetcher
         next += columns * Tiles.Height;
         return next - (columns * Tiles.Height);
     }
+
+    /// <summary>Asks for whole columns of a tile at once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Columns(double* start, int columns)
+    {
+        for (var past = start + (columns * Tiles.Height); start < past; start += Tiles.Height)
+            Column(start);
+    }
 }

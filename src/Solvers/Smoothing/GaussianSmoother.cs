@@ -9,7 +9,6 @@ internal sealed class GaussianSmoother : RowSmoother
     // interpolates the kernel to 1e-11 of its peak.
     private const double NarrowBandwidth = 0.04;
 
-    private readonly IDevice device;
     private readonly double bandwidth;
     private readonly RowRange[] groups;
     private readonly CellNodes nodes;
@@ -20,35 +19,37 @@ internal sealed class GaussianSmoother : RowSmoother
     private double[] table = [];
 
     public GaussianSmoother(IDevice device, double bandwidth, RowRange[] groups)
+        : base(device)
     {
-        (this.device, this.bandwidth, this.groups) = (device, bandwidth, groups);
+        (this.bandwidth, this.groups) = (bandwidth, groups);
         var (terms, width) = bandwidth < NarrowBandwidth ? (16, bandwidth) : (8, bandwidth / 4);
         nodes = new CellNodes(CellGrid.Even(0, 1, (int)Math.Ceiling(1 / width), terms));
         reach = (int)Math.Min(nodes.Grid.Count - 1, Math.Ceiling(SmoothingKernel.Gaussian.Reach * bandwidth * nodes.Grid.Count));
         (masses, sums) = (new double[nodes.Points.Length], new double[nodes.Points.Length]);
     }
 
-    public override void Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, DeviceMatrix destination)
+    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, Span<double> products)
     {
-        foreach (var rows in groups)
+        var p = onesAndValues.Columns - 1;
+        for (var g = 0; g < groups.Length; g++)
         {
-            Smooth(points, onesAndValues, rows, weights, 0);
-            device.SubtractPieceRatios(new(points, nodes.Grid), table, onesAndValues.Slice(1, destination.Columns), rows, destination);
+            Smooth(points, onesAndValues, groups[g], weights, 0);
+            Device.RatioResidualProducts(new(points, nodes.Grid), table, onesAndValues.Slice(1, p), groups[g], weights, products[(g * p * p)..]);
         }
     }
 
     public override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
     {
-        using var atRows = device.Allocate(values.Rows, values.Columns);
+        using var atRows = Device.Allocate(values.Rows, values.Columns);
         foreach (var rows in groups)
         {
             Smooth(points, values, rows, weights, power);
-            device.EvaluatePieces(new(points, nodes.Grid), table, rows, atRows);
+            Device.EvaluatePieces(new(points, nodes.Grid), table, rows, atRows);
         }
 
         var columns = new double[values.Columns][];
         for (var j = 0; j < columns.Length; j++)
-            device.Download(atRows.Column(j), columns[j] = new double[values.Rows]);
+            Device.Download(atRows.Column(j), columns[j] = new double[values.Rows]);
         return columns;
     }
 
@@ -58,7 +59,7 @@ internal sealed class GaussianSmoother : RowSmoother
         var (terms, cells) = (nodes.Grid.Terms, nodes.Grid.Count);
         if (table.Length < values.Columns * masses.Length)
             table = new double[values.Columns * masses.Length];
-        device.CellMoments(new(points, nodes.Grid), values, rows, weights, table);
+        Device.CellMoments(new(points, nodes.Grid), values, rows, weights, table);
         var stencil = stencils[power] ??= Stencil(power);
         for (var j = 0; j < values.Columns; j++)
         {

@@ -21,6 +21,7 @@ internal sealed class LocalDensities
     private readonly (CellGrid Grid, int First, int End)[] parts;
     private readonly double[] stencil = new double[PointsInCell * ((2 * ReachInCells) + 1) * Terms];
     private readonly double[] table, pieces, byPower, gathered, densities;
+    private readonly bool[] occupied;
     private readonly int sets, stride;
 
     /// <summary>The grid covers the range from <paramref name="low"/> to <paramref name="high"/>.</summary>
@@ -34,7 +35,7 @@ internal sealed class LocalDensities
         parts = Split(nodes.Grid, Math.Max(1, LargestTable / rowLength));
         table = new double[parts.Max(part => part.Grid.Count) * rowLength];
         (pieces, byPower) = (new double[nodes.Points.Length], new double[nodes.Points.Length * stride]);
-        (gathered, densities) = (new double[cells * Terms * stride], new double[Points * stride]);
+        (gathered, densities, occupied) = (new double[cells * Terms * stride], new double[Points * stride], new bool[cells]);
 
         var neighbours = new CellNodes(CellGrid.Even(-ReachInCells * width, (ReachInCells + 1) * width, (2 * ReachInCells) + 1, Terms));
         for (var i = 0; i < PointsInCell; i++)
@@ -65,8 +66,7 @@ internal sealed class LocalDensities
     public void Estimate(IDevice device, DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights)
     {
         var (terms, cells) = (nodes.Grid.Terms, valueCells.Count);
-        var (lowest, highest) = (cells, -1);
-        Array.Clear(gathered);
+        Array.Clear(occupied);
         foreach (var (grid, first, end) in parts)
         {
             device.JointCellMoments(new(points, grid), new(values, valueCells), rows, weights, table);
@@ -77,7 +77,9 @@ internal sealed class LocalDensities
                 {
                     if (own[u * Terms * terms] == 0)
                         continue;
-                    (lowest, highest) = (Math.Min(lowest, u), Math.Max(highest, u));
+                    if (!occupied[u])
+                        gathered.AsSpan(u * Terms * stride, Terms * stride).Clear();
+                    occupied[u] = true;
                     for (var m = u * Terms; m < (u + 1) * Terms; m++)
                         Wide.AddProduct(gathered.AsSpan(m * stride, stride), own.Slice(m * terms, terms), byPower.AsSpan(cell * terms * stride));
                 }
@@ -88,11 +90,18 @@ internal sealed class LocalDensities
         for (var point = 0; point < Points; point++)
         {
             var (cell, phase) = Math.DivRem(point, PointsInCell);
-            var (first, end) = (Math.Max(lowest, cell - ReachInCells), Math.Min(highest, cell + ReachInCells) + 1);
-            if (first >= end)
-                continue;
-            var factors = stencil.AsSpan(((phase * ((2 * ReachInCells) + 1)) + first - cell + ReachInCells) * Terms, (end - first) * Terms);
-            Wide.AddProduct(densities.AsSpan(point * stride, stride), factors, gathered.AsSpan(first * Terms * stride));
+            var last = Math.Min(cells - 1, cell + ReachInCells);
+
+            // The tails are mostly empty, so only runs of occupied cells are multiplied.
+            for (int first = Math.Max(0, cell - ReachInCells), end; first <= last; first = end + 1)
+            {
+                for (end = first; end <= last && occupied[end];)
+                    end++;
+                if (end == first)
+                    continue;
+                var factors = stencil.AsSpan(((phase * ((2 * ReachInCells) + 1)) + first - cell + ReachInCells) * Terms, (end - first) * Terms);
+                Wide.AddProduct(densities.AsSpan(point * stride, stride), factors, gathered.AsSpan(first * Terms * stride));
+            }
         }
     }
 

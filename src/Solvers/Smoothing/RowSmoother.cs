@@ -6,9 +6,11 @@ namespace Ogive.Solvers;
 /// Kernel regressions evaluated at every row's own point in [0, 1], each group of rows on its own, without the n² pairs.
 /// The first column of the values holds ones.
 /// </summary>
-internal abstract class RowSmoother
+internal abstract class RowSmoother(IDevice device)
 {
     private const double LeastSpread = 1e-10;
+
+    protected IDevice Device => device;
 
     public static RowSmoother Create(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups) =>
         kernel.IsCompact ? new RunningSumSmoother(device, kernel, bandwidth, groups) : new GaussianSmoother(device, bandwidth, groups);
@@ -23,8 +25,22 @@ internal abstract class RowSmoother
         return (mean - (slope * offset), slope);
     }
 
-    /// <summary>Writes each column after the first less its local constant fit.</summary>
-    public abstract void Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, DeviceMatrix destination);
+    /// <summary>For each group, Σ w r r′, r being each column after the first less its local constant fit.</summary>
+    public abstract void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, Span<double> products);
+
+    /// <summary>Those residuals themselves, by column.</summary>
+    public double[][] Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights)
+    {
+        var (sums, values) = (Sums(points, onesAndValues, weights, 0), new double[points.Rows]);
+        for (var j = 1; j < sums.Length; j++)
+        {
+            Device.Download(onesAndValues.Column(j), values);
+            for (var row = 0; row < values.Length; row++)
+                sums[j][row] = values[row] - (sums[0][row] > GriddedColumn.LeastDenominator ? sums[j][row] / sums[0][row] : 0);
+        }
+
+        return sums[1..];
+    }
 
     /// <summary>The local linear fit of one column. Where a window holds one distinct point, the fit is flat.</summary>
     public (double[] Levels, double[] Slopes) LocalLinear(DeviceMatrix points, DeviceMatrix onesAndValue, in RowWeights weights,

@@ -4,7 +4,8 @@ using Ogive.Kernels;
 namespace Ogive.Solvers;
 
 /// <summary>A polynomial kernel's sums, exactly, from the power sums of a window that slides over the sorted points.</summary>
-internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups) : RowSmoother
+internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups)
+    : RowSmoother(device)
 {
     private readonly int[] everyRow = [.. Enumerable.Range(0, groups[^1].End)];
     private readonly int[] order = new int[groups[^1].End];
@@ -13,18 +14,27 @@ internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel,
     private readonly double[] column = new double[groups[^1].End];
     private readonly double[] weighted = new double[groups[^1].End];
     private readonly double[] totals = new double[groups[^1].End];
-    private readonly double[] sums = new double[groups[^1].End];
+    private double[][] residuals = [];
 
-    public override void Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, DeviceMatrix destination)
+    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, Span<double> products)
     {
+        var p = onesAndValues.Columns - 1;
+        if (residuals.Length != p)
+            residuals = [.. Enumerable.Range(0, p).Select(_ => new double[order.Length])];
         Sort(points, weights);
         Slide(onesAndValues.Column(0), 0, totals);
-        for (var j = 0; j < destination.Columns; j++)
+        for (var j = 0; j < p; j++)
         {
-            Slide(onesAndValues.Column(j + 1), 0, sums);
-            for (var row = 0; row < column.Length; row++)
-                column[row] -= totals[row] > GriddedColumn.LeastDenominator ? sums[row] / totals[row] : 0;
-            device.Upload([new HostColumn(column)], null, destination.Column(j));
+            var own = residuals[j];
+            Slide(onesAndValues.Column(j + 1), 0, own);
+            for (var row = 0; row < own.Length; row++)
+                own[row] = rowWeights[row] > 0 ? Math.Sqrt(rowWeights[row]) * (column[row] - (own[row] / totals[row])) : 0;
+        }
+
+        for (var i = 0; i < groups.Length * p * p; i++)
+        {
+            var rows = groups[i / (p * p)];
+            products[i] = Wide.Dot(residuals[i / p % p].AsSpan(rows.Start, rows.Count), residuals[i % p].AsSpan(rows.Start));
         }
     }
 
@@ -46,8 +56,8 @@ internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel,
 
     private void Sort(DeviceMatrix points, in RowWeights weights)
     {
-        device.Download(points, sorted);
-        device.Gather(weights.Member(0), everyRow, rowWeights, rowWeights.Length);
+        Device.Download(points, sorted);
+        Device.Gather(weights.Member(0), everyRow, rowWeights, rowWeights.Length);
         everyRow.CopyTo(order, 0);
         foreach (var rows in groups)
             Array.Sort(sorted, order, rows.Start, rows.Count);
@@ -55,7 +65,7 @@ internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel,
 
     private void Slide(DeviceMatrix values, int power, double[] result)
     {
-        device.Download(values, column);
+        Device.Download(values, column);
         for (var i = 0; i < order.Length; i++)
             weighted[i] = rowWeights[order[i]] * column[order[i]];
         foreach (var rows in groups)

@@ -24,7 +24,8 @@ internal static class Wide
             {
                 var row = MemoryMarshal.Cast<double, Vector<double>>(matrix.Slice((k * width) + at, 4 * n));
                 var factor = new Vector<double>(factors[k]);
-                (s0, s1, s2, s3) = (s0 + (factor * row[0]), s1 + (factor * row[1]), s2 + (factor * row[2]), s3 + (factor * row[3]));
+                (s0, s1) = (Vector.MultiplyAddEstimate(factor, row[0], s0), Vector.MultiplyAddEstimate(factor, row[1], s1));
+                (s2, s3) = (Vector.MultiplyAddEstimate(factor, row[2], s2), Vector.MultiplyAddEstimate(factor, row[3], s3));
             }
 
             (sums[0], sums[1], sums[2], sums[3]) = (s0, s1, s2, s3);
@@ -44,5 +45,17 @@ internal static class Wide
             (even, odd) = (even + (left[i] * right[i]), odd + (left[i + 1] * right[i + 1]));
         i *= Vector<double>.Count;
         return Vector.Sum(even + odd) + Dense.Dot(a[i..], b[i..]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Sum(ReadOnlySpan<double> values)
+    {
+        var sums = Vector<double>.Zero;
+        foreach (var vector in MemoryMarshal.Cast<double, Vector<double>>(values))
+            sums += vector;
+        var sum = Vector.Sum(sums);
+        foreach (var value in values[(values.Length & -Vector<double>.Count)..])
+            sum += value;
+        return sum;
     }
 }

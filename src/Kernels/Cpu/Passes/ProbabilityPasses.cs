@@ -13,6 +13,8 @@ internal readonly unsafe struct PredictPass<TV>(LinearTiles<TV> index, Link link
         var to = new Tiles(destination);
         for (var tile = first; tile < end; tile++)
         {
+            index.Fetch(tile + 1);
+            Prefetcher.Columns(to[tile + 1], to.Columns);
             for (var k = 0; k < to.Columns; k++)
             {
                 index.Fill(tile, k, scratch);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
@@ -46,20 +47,30 @@ internal readonly unsafe struct CellMomentPass<TV>(
             if (second is { } other)
             {
                 other.Locate(tile, secondCells, s);
-                for (int i = 0, width = other.Grid.Count; i < Height; i++)
-                    cells[i] = ((int)cells[i] * width) + (int)secondCells[i];
+                Join(cells, secondCells, other.Grid.Count);
                 Tile<TV>.Copy(w, Height, factors);
                 for (var m = 1; m < count; m++)
                     Tile<TV>.Scale(factors + ((m - 1) * Stride), 1, s, factors + (m * Stride));
             }
 
             for (var j = 0; j < values.Columns; j++)
+            {
+                Prefetcher.Columns(values[tile + 1] + (j * Height), 1);
                 Tile<TV>.Scale(values[tile] + (j * Height), 1, w, factors + (j * Stride));
+            }
+
             if (terms % TV.Count == 0)
                 Scatter<TV>(Overlap(tile, rows), cells, t, factors, count, terms, table);
             else
                 Scatter<Doubles128>(Overlap(tile, rows), cells, t, factors, count, terms, table);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Join(long* cells, long* secondCells, long width)
+    {
+        for (var i = 0; i < Height; i += 2)
+            (Vector128.Load((int*)(cells + i)) * (int)width + Vector128.Load((int*)(secondCells + i))).Store((int*)(cells + i));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -69,108 +80,115 @@ internal readonly unsafe struct CellMomentPass<TV>(
         // Lane k multiplies together the powers t, t² and t⁴ for which k has a bit.
         var bits = stackalloc double[] { 0, 1, 0, 1, 0, 1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1 };
         TW one = TW.Of(1), hasOne = TW.Load(bits), hasTwo = TW.Load(bits + 8), hasFour = TW.Load(bits + 16);
-        nint size = count * terms, step = terms, pastFactors = count * Stride;
+        TW lacksOne = one - hasOne, lacksTwo = one - hasTwo, lacksFour = one - hasFour;
+        nint size = count * terms, step = terms, pastFours = (count & -4) * Stride;
         for (nint i = part.Start, end = part.End; i < end; i++)
         {
             var lift = TW.Of(t[i]);
-            var powers = TW.MultiplyAdd(hasOne, lift, one - hasOne);
+            var powers = TW.MultiplyAdd(hasOne, lift, lacksOne);
             lift *= lift;
             if (TW.Count > 2)
             {
-                powers *= TW.MultiplyAdd(hasTwo, lift, one - hasTwo);
+                powers *= TW.MultiplyAdd(hasTwo, lift, lacksTwo);
                 lift *= lift;
             }
 
             if (TW.Count > 4)
             {
-                powers *= TW.MultiplyAdd(hasFour, lift, one - hasFour);
+                powers *= TW.MultiplyAdd(hasFour, lift, lacksFour);
                 lift *= lift;
             }
 
             var cell = table + ((int)cells[i] * size);
             for (var past = cell + step; cell < past; cell += TW.Count, powers *= lift)
             {
-                for (double* sum = cell, factor = factors + i, last = factor + pastFactors; factor < last; factor += Stride, sum += step)
-                    TW.Store(sum, TW.MultiplyAdd(TW.Of(*factor), powers, TW.Load(sum)));
-            }
-        }
-    }
-}
-
-/// <summary>Piecewise polynomials at each row or, given values, the values less the polynomials' ratios to the first.</summary>
-internal readonly unsafe struct PiecePass<TV>(CellTiles<TV> points, double* table, Tiles values, RowRange rows, DeviceMatrix destination)
-    : IPass
-    where TV : unmanaged, IVector<TV>
-{
-    private const int RowsAtOnce = 4;
-
-    public long Scratch => (3L + Padded(Polynomials)) * Height;
-
-    private int Polynomials => destination.Columns + (values.Columns > 0 ? 1 : 0);
-
-    public static int Padded(int columns) => (columns + TV.Count - 1) & -TV.Count;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(int first, int end, double* scratch, double* sums)
-    {
-        var (to, padded) = (new Tiles(destination), Padded(Polynomials));
-        double* t = scratch, column = t + Height, byRow = column + (2 * Height);
-        var cells = (long*)(column + Height);
-        for (var tile = first; tile < end; tile++)
-        {
-            points.Locate(tile, cells, t);
-            Evaluate(table, points.Grid.Terms, padded, cells, t, byRow);
-            if (values.Columns > 0)
-            {
-                Extract(byRow, padded, t);
-                for (var i = 0; i < Height; i += TV.Count)
-                    TV.Store(t + i, TV.IfLess(TV.Of(GriddedColumn.LeastDenominator), TV.Load(t + i), TV.Of(-1) / TV.Load(t + i), default));
-            }
-
-            for (var j = 0; j < to.Columns; j++)
-            {
-                Extract(byRow + j + Polynomials - to.Columns, padded, column);
-                var own = values[tile] + (j * Height);
-                for (var i = 0; values.Columns > 0 && i < Height; i += TV.Count)
-                    TV.Store(column + i, TV.MultiplyAdd(TV.Load(column + i), TV.Load(t + i), TV.Load(own + i)));
-                Tile<TV>.Write(column, tile, rows, destination.Rows, to[tile] + (j * Height));
-            }
-        }
-    }
-
-    /// <summary>Horner's rule along the columns, for several rows at once to hide the latency of a multiply-add.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Evaluate(double* table, int terms, nint padded, long* cells, double* t, double* byRow)
-    {
-        var size = terms * padded;
-        for (var i = 0; i < Height; i += RowsAtOnce, byRow += RowsAtOnce * padded)
-        {
-            TV t0 = TV.Of(t[i]), t1 = TV.Of(t[i + 1]), t2 = TV.Of(t[i + 2]), t3 = TV.Of(t[i + 3]);
-            double* c0 = table + ((int)cells[i] * size), c1 = table + ((int)cells[i + 1] * size);
-            double* c2 = table + ((int)cells[i + 2] * size), c3 = table + ((int)cells[i + 3] * size);
-            for (nint j = 0; j < padded; j += TV.Count)
-            {
-                TV s0 = default, s1 = default, s2 = default, s3 = default;
-                for (var at = size - padded + j; at >= 0; at -= padded)
+                double* sum = cell, factor = factors + i;
+                for (var last = factor + pastFours; factor < last; factor += 4 * Stride, sum += 4 * step)
                 {
-                    s0 = TV.MultiplyAdd(s0, t0, TV.Load(c0 + at));
-                    s1 = TV.MultiplyAdd(s1, t1, TV.Load(c1 + at));
-                    s2 = TV.MultiplyAdd(s2, t2, TV.Load(c2 + at));
-                    s3 = TV.MultiplyAdd(s3, t3, TV.Load(c3 + at));
+                    AddTo(sum, factor, powers);
+                    AddTo(sum + step, factor + Stride, powers);
+                    AddTo(sum + (2 * step), factor + (2 * Stride), powers);
+                    AddTo(sum + (3 * step), factor + (3 * Stride), powers);
                 }
 
-                TV.Store(byRow + j, s0);
-                TV.Store(byRow + j + padded, s1);
-                TV.Store(byRow + j + (2 * padded), s2);
-                TV.Store(byRow + j + (3 * padded), s3);
+                if ((count & 3) > 0)
+                    AddTo(sum, factor, powers);
+                if ((count & 3) > 1)
+                    AddTo(sum + step, factor + Stride, powers);
+                if ((count & 3) > 2)
+                    AddTo(sum + (2 * step), factor + (2 * Stride), powers);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Extract(double* from, nint stride, double* column)
+    private static void AddTo<TW>(double* sum, double* factor, TW powers)
+        where TW : unmanaged, IVector<TW> => TW.Store(sum, TW.MultiplyAdd(TW.Of(*factor), powers, TW.Load(sum)));
+}
+
+internal readonly unsafe struct PiecePass<TV>(PieceTiles<TV> pieces, RowRange rows, DeviceMatrix destination) : IPass
+    where TV : unmanaged, IVector<TV>
+{
+    public long Scratch => pieces.Length + Height;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
     {
-        for (var past = column + Height; column < past; column += 4, from += 4 * stride)
-            (column[0], column[1], column[2], column[3]) = (from[0], from[stride], from[2 * stride], from[3 * stride]);
+        var to = new Tiles(destination);
+        var column = scratch + pieces.Length;
+        for (var tile = first; tile < end; tile++)
+        {
+            Prefetcher.Columns(to[tile + 1], to.Columns);
+            pieces.Fill(tile, scratch);
+            for (var j = 0; j < to.Columns; j++)
+            {
+                pieces.Extract(scratch, j, column);
+                Tile<TV>.Write(column, tile, rows, destination.Rows, to[tile] + (j * Height));
+            }
+        }
+    }
+}
+
+/// <summary>The Gram matrix of the values less the polynomials' ratios to the first. The residuals never leave the cache.</summary>
+internal readonly unsafe struct RatioResidualPass<TV>(PieceTiles<TV> pieces, Tiles values, WeightTiles<TV> weights) : IPass
+    where TV : unmanaged, IVector<TV>
+{
+    public long Scratch => ProductSums<TV>.Length(values.Columns, values.Columns) + pieces.Length
+        + (((2 * values.Columns) + 1) * Height) + weights.Length;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
+        var p = values.Columns;
+        var products = new ProductSums<TV>(ref scratch, p, p);
+        double* inverse = scratch + pieces.Length, residuals = inverse + Height, scaled = residuals + (p * Height), w = scaled + (p * Height);
+        TV least = TV.Of(GriddedColumn.LeastDenominator), minusOne = TV.Of(-1);
+        for (var tile = first; tile < end; tile++)
+        {
+            weights.Fill(tile, w);
+            pieces.Fill(tile, scratch);
+            pieces.Extract(scratch, 0, inverse);
+
+            // Rows without weight skip the ratio, which far from all others could overflow.
+            for (var i = 0; i < Height; i += TV.Count)
+            {
+                var ratio = TV.IfLess(least, TV.Load(inverse + i), minusOne / TV.Load(inverse + i), default);
+                TV.Store(inverse + i, TV.IfLess(default, TV.Abs(TV.Load(w + i)), ratio, default));
+            }
+
+            for (var j = 0; j < p; j++)
+            {
+                double* own = values[tile] + (j * Height), column = residuals + (j * Height);
+                Prefetcher.Columns(values[tile + 1] + (j * Height), 1);
+                pieces.Extract(scratch, j + 1, column);
+                for (var i = 0; i < Height; i += TV.Count)
+                    TV.Store(column + i, TV.MultiplyAdd(TV.Load(column + i), TV.Load(inverse + i), TV.Load(own + i)));
+            }
+
+            Tile<TV>.Scale(residuals, p, w, scaled);
+            products.Add(scaled, 0, p, residuals, lowerOnly: true);
+        }
+
+        products.Finish(sums, mirror: true);
     }
 }
