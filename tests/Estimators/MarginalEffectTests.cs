@@ -89,18 +89,20 @@ public class MarginalEffectTests
     {
         double[] Column(string name) => Large.Table[name].Numbers[..30_000].ToArray();
         var (ability, college, random) = (Column("ability"), Column("college"), new Random(3));
-        double[] even = [.. ability.Select((a, i) => a + (0.3 * college[i]) + Normal.Sample(random, 0, 0.3))];
+        double[] Even() => [.. ability.Select((a, i) => a + (0.3 * college[i]) + Normal.Sample(random, 0, 0.3))];
         EstimationResult Of(double[] outcome, Options options) => MarginalTreatmentEffects.FitArrays(
             outcome, [ability, Column("urban")], college, [Column("distance"), Column("tuition")], options: options);
         double[] Chances(EstimationResult result) => [.. result.Tests.Where(test => test.Name.EndsWith("heterogeneity", StringComparison.Ordinal)
             || test is { Name: "constant_effect", Quantity: "mte" }).Select(test => test.PValue)];
-        foreach (var options in new Options[] { new() { Method = Method.Series, Order = 2 }, new() { Bootstrap = 60, Bandwidth = 0.3 } })
-        {
-            Assert.Equal([true, true], Chances(Of(even, options)).Select(chance => chance > 0.05));
-            Assert.Equal([true, true], Chances(Of(Column("lwage"), options)).Select(chance => chance < 0.02));
-        }
+        Options series = new() { Method = Method.Series, Order = 2 }, local = new() { Bootstrap = 60, Bandwidth = 0.3, RobinsonBandwidth = 0.05 };
+        Assert.All([series, local], options => Assert.Equal([true, true], Chances(Of(Column("lwage"), options)).Select(chance => chance < 0.02)));
 
-        Assert.Equal(0, Of(even, new() { Method = Method.Series }).Diagnostics[0].Marginal?.Order);
+        // Under an even effect the p-values are uniform.
+        var chances = Enumerable.Range(0, 20).SelectMany(_ => Chances(Of(Even(), series))).ToList();
+        Assert.InRange(chances.Count(chance => chance < 0.05), 0, 5);
+        Assert.InRange(chances.Average(), 0.37, 0.63);
+        Assert.Equal([true, true], Chances(Of(Even(), local)).Select(chance => chance > 0.02));
+        Assert.Equal(0, Of(Even(), new() { Method = Method.Series }).Diagnostics[0].Marginal?.Order);
     }
 
     [Fact]

@@ -24,7 +24,7 @@ internal sealed partial class GpuDevice
         using var pass = Begin();
         var uploaded = pass.Upload(coefficients[..(points.Grid.Count * destination.Columns * points.Grid.Terms)]);
         foreach (var slab in pass.Slabs(rows))
-            slab.ForEach(destination.Columns, new PieceKernel(Locate(slab, points), uploaded, pass.None, slab.Write(destination), points.Grid.Terms));
+            slab.ForEach(destination.Columns, new PieceKernel(Locate(slab, points), uploaded, slab.Write(destination), points.Grid.Terms));
     }
 
     public void RatioResidualProducts(in GriddedColumn points, ReadOnlySpan<double> coefficients, DeviceMatrix values, RowRange rows,
@@ -35,9 +35,10 @@ internal sealed partial class GpuDevice
         var (uploaded, totals) = (pass.Upload(coefficients[..(points.Grid.Count * (p + 1) * points.Grid.Terms)]), pass.Zeros(p * p));
         foreach (var slab in pass.Slabs(rows))
         {
-            var residuals = slab.Scratch(p);
-            slab.ForEach(p, new PieceKernel(Locate(slab, points), uploaded, slab.Read(values), residuals, points.Grid.Terms));
-            slab.AddProducts(slab.Weights(weights.Member(0)), residuals, residuals, totals, lowerOnly: true);
+            var (pieces, residuals, w) = (slab.Scratch(p + 1), slab.Scratch(p), slab.Weights(weights.Member(0)));
+            slab.ForEach(p + 1, new PieceKernel(Locate(slab, points), uploaded, pieces, points.Grid.Terms));
+            slab.ForEach(p, new RatioResidualKernel(pieces, slab.Read(values), w, residuals));
+            slab.AddProducts(w, residuals, residuals, totals, lowerOnly: true);
         }
 
         DownloadSymmetric(pass, totals, p, products[..(p * p)]);

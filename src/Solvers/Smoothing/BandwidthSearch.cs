@@ -20,7 +20,12 @@ internal sealed class BandwidthSearch(IDevice device, SmoothingKernel kernel, De
     public double Choose(int degree, DeviceMatrix onesAndValues, double widest, double narrowest, double ratio, CancellationToken cancellation)
     {
         var (best, least, misses) = (widest, double.PositiveInfinity, 0);
-        var gain = LeastGainInRows / Math.Max(1, scored.AsSpan().Count(true));
+
+        // Uneven weights count as fewer rows.
+        double total = 0, squares = 0;
+        for (var row = 0; row < scored.Length; row++)
+            (total, squares) = scored[row] ? (total + rowWeights[row], squares + (rowWeights[row] * rowWeights[row])) : (total, squares);
+        var gain = LeastGainInRows * squares / (total * total);
         for (var bandwidth = widest; bandwidth >= narrowest; bandwidth /= ratio)
         {
             cancellation.ThrowIfCancellationRequested();

@@ -45,28 +45,26 @@ internal readonly record struct CellMomentKernel(
     }
 }
 
-/// <summary>Piecewise polynomials by Horner's rule or, given values, the values less the polynomials' ratios to the first.</summary>
-internal readonly record struct PieceKernel(Block Located, Block Coefficients, Block Values, Block To, int Terms) : IRowKernel
+/// <summary>Piecewise polynomials, by Horner's rule.</summary>
+internal readonly record struct PieceKernel(Block Located, Block Coefficients, Block To, int Terms) : IRowKernel
 {
     public void Run(int row, int column)
     {
-        if (Values.Columns == 0)
-        {
-            To[row, column] = At(row, column, To.Columns);
-            return;
-        }
-
-        var denominator = At(row, 0, To.Columns + 1);
-        var ratio = denominator > GriddedColumn.LeastDenominator ? At(row, column + 1, To.Columns + 1) / denominator : 0;
-        To[row, column] = Values[row, column] - ratio;
-    }
-
-    private double At(int row, int polynomial, int polynomials)
-    {
-        var first = (((int)Located[row, 0] * polynomials) + polynomial) * Terms;
+        var first = (((int)Located[row, 0] * To.Columns) + column) * Terms;
         var sum = 0.0;
         for (var k = 1; k <= Terms; k++)
             sum = (sum * Located[row, 1]) + Coefficients[first + Terms - k];
-        return sum;
+        To[row, column] = sum;
+    }
+}
+
+/// <summary>The values less the polynomials' ratios to the first, in the rows that have weight.</summary>
+internal readonly record struct RatioResidualKernel(Block Pieces, Block Values, Block Weights, Block To) : IRowKernel
+{
+    public void Run(int row, int column)
+    {
+        var inverse = Pieces[row, 0] > GriddedColumn.LeastDenominator ? 1 / Pieces[row, 0] : 0;
+        var used = Weights[row, 0] != 0 ? inverse : 0;
+        To[row, column] = Values[row, column] - (Pieces[row, column + 1] * used);
     }
 }
