@@ -9,7 +9,7 @@ namespace Ogive.Benchmarks;
 internal sealed class MarginalWorkload : Workload
 {
     private const int Terms = 8;
-    private const int Draws = 208;
+    private const int Draws = 400;
 
     public override string Name => "mte";
 

@@ -8,7 +8,7 @@ namespace Ogive.Solvers;
 internal static class Wide
 {
     /// <summary>A length that <see cref="AddProduct"/> handles wholly in vectors.</summary>
-    public static int Padded(int length) => (length + 15) & -16;
+    public static int Padded(int length) => (length + 3) & -4;
 
     /// <summary>target += Σ factors[k] * row k of a matrix whose rows are as long as the target.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -29,6 +29,21 @@ internal static class Wide
             }
 
             (sums[0], sums[1], sums[2], sums[3]) = (s0, s1, s2, s3);
+        }
+
+        for (; at + n <= width; at += n)
+        {
+            // Two sums, since one would wait on each multiply-add in turn.
+            var (even, odd, k) = (new Vector<double>(target[at..]), Vector<double>.Zero, 0);
+            for (; k + 1 < factors.Length; k += 2)
+            {
+                even = Vector.MultiplyAddEstimate(new(factors[k]), new(matrix.Slice((k * width) + at, n)), even);
+                odd = Vector.MultiplyAddEstimate(new(factors[k + 1]), new(matrix.Slice(((k + 1) * width) + at, n)), odd);
+            }
+
+            if (k < factors.Length)
+                even = Vector.MultiplyAddEstimate(new(factors[k]), new(matrix.Slice((k * width) + at, n)), even);
+            (even + odd).CopyTo(target[at..]);
         }
 
         for (var k = 0; at < width && k < factors.Length; k++)
