@@ -19,16 +19,21 @@ internal sealed class MarginalWorkload : Workload
 
     public static string[] Arguments(Bench bench, int rows, int draws) =>
     [
-        "mte", File(bench, rows), "-f", SyntheticData.Formula(Terms, experiment: true), "--bandwidth", "0.35", "--robinson-bandwidth", "0.1",
+        "mte", File(bench, rows), "-f", SyntheticData.Formula(Terms, experiment: true), "--bandwidth", "0.35",
+            "--robinson-bandwidth", "0.1",
         "--bootstrap", $"{draws}",
     ];
 
     public override Timing RunOgive(Bench bench, int threads) =>
-        bench.MedianRun("bootstrap", threads, Arguments(bench, SyntheticData.CensusRows, Draws)).Timing("bootstrap", "mte", Draws);
+        bench.MedianRun("bootstrap", threads, Arguments(bench, SyntheticData.CensusRows, Draws))
+            .Timing("bootstrap", "mte", Draws);
 
-    public override IReadOnlyList<Timing> RunPeers(Bench bench) => Bench.Peers("Rscript", "marginal.R", File(bench, SyntheticData.CensusRows));
+    public override IReadOnlyList<Timing> RunPeers(Bench bench) =>
+        Bench.Peers("Rscript", "marginal.R", File(bench, SyntheticData.CensusRows));
 
-    /// <summary>The regression data, with a probit choice on a continuous instrument and a gain that falls with resistance.</summary>
+    /// <summary>
+    /// The regression data, with a probit choice on a continuous instrument and a gain that falls with resistance.
+    /// </summary>
     private static string File(Bench bench, int rows) => bench.File($"selection-{rows}x{Terms}.csv", path =>
     {
         var (columns, random) = (new SyntheticData(rows, Terms).Columns, new Random(2));
@@ -58,12 +63,15 @@ internal sealed class MarginalScalingStudy : Study
     public override void Run(Bench bench)
     {
         var small = bench.MedianRun("bootstrap", threads: 2, MarginalWorkload.Arguments(bench, SyntheticData.CensusRows, Draws));
-        var large = bench.MedianRun("bootstrap", threads: 2, MarginalWorkload.Arguments(bench, 10 * SyntheticData.CensusRows, Draws));
-        Console.WriteLine($"| Phase | Time | At ten times the rows | Growth | At most {MostGrowth} |\n| --- | --- | --- | --- | --- |");
+        var large =
+            bench.MedianRun("bootstrap", threads: 2, MarginalWorkload.Arguments(bench, 10 * SyntheticData.CensusRows, Draws));
+        Console.WriteLine($"| Phase | Time | At ten times the rows | Growth | At most {MostGrowth} |\n| --- | --- | --- | "
+            + "--- | --- |");
         foreach (var phase in (string[])["fit", "bootstrap"])
         {
             var growth = large.Seconds(phase) / small.Seconds(phase);
-            Console.WriteLine($"| {phase} | {ComparisonTable.Time(small.Seconds(phase))} | {ComparisonTable.Time(large.Seconds(phase))} "
+            Console.WriteLine($"| {phase} | {ComparisonTable.Time(small.Seconds(phase))} | "
+                + $"{ComparisonTable.Time(large.Seconds(phase))} "
                 + $"| {growth:F1} | {(growth <= MostGrowth ? "yes" : "NO")} |");
         }
     }

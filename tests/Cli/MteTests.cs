@@ -19,7 +19,8 @@ public class MteTests
     [InlineData("lwage ~ ability | I(distance < 500) ~ distance", "", 3, "never varies")]
     [InlineData("lwage ~ 1 | college ~ urban", "", 3, "only 2 distinct values")]
     [InlineData("lwage ~ 1 | college ~ urban", "--method series --order 2", 3, "only 2 distinct values")]
-    [InlineData("lwage ~ ability + I(college * urban) | college ~ distance", "--propensity linear", 3, "among the untreated, no variation is left")]
+    [InlineData("lwage ~ ability + I(college * urban) | college ~ distance", "--propensity linear", 3,
+        "among the untreated, no variation is left")]
     [InlineData("I(2 * ability) ~ ability | college ~ distance", "", 3, "determine the outcome")]
     [InlineData(Model, "--kernel biweight --bandwidth 0.001 --v 0.9995", 3, "window is empty")]
     [InlineData(Model, "--v 0,0.5", 2, "--v")]
@@ -32,12 +33,14 @@ public class MteTests
     [InlineData(Model, "--propensity constant", 2, "--propensity")]
     [InlineData(Model, "--at distance=3", 2, "distance")]
     [InlineData(Model, "--bootstrap 10 --bootstrap-method multiplier", 2, "refit")]
-    public void BadInputNamesItsCause(string formula, string flags, int code, string words) => Mte(formula, flags).Failed(code, words);
+    public void BadInputNamesItsCause(string formula, string flags, int code, string words) =>
+        Mte(formula, flags).Failed(code, words);
 
     [Theory]
     [InlineData("lwage ~ ability | college ~ I(distance %% 1)", "", "instruments are weak")]
     [InlineData("lwage ~ 1 | I(distance + ability < 50) ~ distance", "--method normal", "overlap is thin")]
-    [InlineData("lwage ~ urban | college ~ I(distance < 50)", "--robinson-bandwidth 1 --propensity cells", "only 4 distinct values")]
+    [InlineData("lwage ~ urban | college ~ I(distance < 50)", "--robinson-bandwidth 1 --propensity cells",
+        "only 4 distinct values")]
     [InlineData(Model, "--kernel epanechnikov --bandwidth 0.03 --v 0.001,0.5", "at v = 0.001, so those estimates are missing")]
     [InlineData(Model, "--propensity linear", "moved to 1e-8")]
     [InlineData(Model, "--trim-propensity 0.1", "--trim-propensity dropped")]
@@ -51,12 +54,14 @@ public class MteTests
     {
         var flags = $"--method {method} --v 0.001,0.5 --bootstrap 20 --format ";
         var result = Mte(Model, flags + "json").Json;
-        var curve = result.GetProperty("estimates").EnumerateArray().Where(row => row.GetProperty("quantity").ValueEquals("mte")).ToList();
+        var curve = result.GetProperty("estimates").EnumerateArray()
+            .Where(row => row.GetProperty("quantity").ValueEquals("mte")).ToList();
         Assert.Equal([true, false], curve.Select(row => row.TryGetProperty("extrapolated", out var mark) && mark.GetBoolean()));
         Assert.Single(result.GetProperty("tests").EnumerateArray(), test => test.GetProperty("quantity").ValueEquals("mte")
             && test.GetProperty("name").ValueEquals("constant_effect") && test.GetProperty("method").ValueEquals("ks"));
         Assert.InRange(result.GetProperty("diagnostics").GetProperty("common_support")[0].GetDouble(), 0.001, 0.5);
-        Assert.Equal(1, result.GetProperty("diagnostics").GetProperty("propensity_histogram").GetProperty("treated").EnumerateArray()
+        Assert.Equal(1, result.GetProperty("diagnostics").GetProperty("propensity_histogram").GetProperty("treated")
+            .EnumerateArray()
             .Sum(share => share.GetDouble()), 1e-12);
 
         Assert.Matches(@"\nmte,[^\n]*,0\.001,[^\n]*,true\nmte,[^\n]*,\n", Mte(Model, flags + "csv").Output);
@@ -76,7 +81,8 @@ public class MteTests
                 ? string.Join(',', field.Value.EnumerateArray()) : field.Value.ToString()))
             .Where(field => field.Value.Length > 0 && !skipped.Contains(field.Name))
             .Select(field => string.Create(CultureInfo.InvariantCulture, $"--{field.Name.Replace('_', '-')} {field.Value}"));
-        Assert.Equal(first.GetProperty("estimates").ToString(), Mte(Model, string.Join(' ', again) + " --format json").Json.GetProperty("estimates").ToString());
+        Assert.Equal(first.GetProperty("estimates").ToString(), Mte(Model, string.Join(' ', again) + " --format json")
+            .Json.GetProperty("estimates").ToString());
     }
 
     private static Outcome Mte(string formula, string flags) =>

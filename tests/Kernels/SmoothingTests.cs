@@ -17,7 +17,8 @@ public class SmoothingTests
         var range = new RowRange(n / 3, n - (n / 5));
         foreach (var (grid, other) in Grids.Zip(Enumerable.Reverse(Grids)))
         {
-            var (plain, joint) = (new double[grid.Count * p * grid.Terms], new double[grid.Count * other.Count * other.Terms * grid.Terms]);
+            var (plain, joint) =
+                (new double[grid.Count * p * grid.Terms], new double[grid.Count * other.Count * other.Terms * grid.Terms]);
             for (var i = range.Start; i < range.End; i++)
             {
                 var ((cell, t), (second, s)) = (Locate(grid, x[i, 0]), Locate(other, u[i, 0]));
@@ -34,7 +35,8 @@ public class SmoothingTests
             var found = rig.Numbers(plain.Length);
             rig.Device.CellMoments(new(x.Device, grid), values.Device, range, w.Device, found);
             Close(plain, found);
-            rig.Device.JointCellMoments(new(x.Device, grid), new(u.Device, other), range, w.Device, found = rig.Numbers(joint.Length));
+            rig.Device.JointCellMoments(new(x.Device, grid), new(u.Device, other), range, w.Device,
+                found = rig.Numbers(joint.Length));
             Close(joint, found);
         }
     }
@@ -55,7 +57,8 @@ public class SmoothingTests
             var pieces = Table(p + 1, n, (j, i) =>
             {
                 var (cell, t) = Locate(grid, x[i, 0]);
-                return Enumerable.Range(0, grid.Terms).Sum(k => coefficients[(((cell * (p + 1)) + j) * grid.Terms) + k] * Math.Pow(t, k));
+                return Enumerable.Range(0, grid.Terms)
+                    .Sum(k => coefficients[(((cell * (p + 1)) + j) * grid.Terms) + k] * Math.Pow(t, k));
             });
             rig.Device.EvaluatePieces(new(x.Device, grid), coefficients, range, to.Device);
             Close(Table(p + 1, n, (j, i) => Inside(i) ? pieces[(j * n) + i] : to[i, j]), rig.Download(to.Device));

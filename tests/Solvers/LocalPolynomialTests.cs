@@ -6,7 +6,9 @@ using static Ogive.Tests.Kernels.Rig;
 
 namespace Ogive.Tests.Solvers;
 
-/// <summary>The linear-time smoothers against the literal sums over all pairs, on points with ties, a gap and uneven weights.</summary>
+/// <summary>
+/// The linear-time smoothers against the literal sums over all pairs, on points with ties, a gap and uneven weights.
+/// </summary>
 public sealed class LocalPolynomialTests : IDisposable
 {
     private const int Rows = 500;
@@ -24,7 +26,8 @@ public sealed class LocalPolynomialTests : IDisposable
         w = rig.Upload([[.. rig.Numbers(Rows, -3, 3).Select(Math.Exp)]]);
     }
 
-    public static TheoryData<int, double> Kernels => new() { { 0, 0.02 }, { 0, 0.1 }, { 0, 3 }, { 1, 0.15 }, { 1, 2 }, { 2, 0.2 } };
+    public static TheoryData<int, double> Kernels =>
+        new() { { 0, 0.02 }, { 0, 0.1 }, { 0, 3 }, { 1, 0.15 }, { 1, 2 }, { 2, 0.2 } };
 
     private RowWeights Weights => RowWeights.Of(w.Device);
 
@@ -41,7 +44,8 @@ public sealed class LocalPolynomialTests : IDisposable
 
         var products = new double[2];
         smoother.ResidualProducts(p.Device, values.Device, Weights, products);
-        Close(Groups.Select(rows => rig.Sum(i => GroupOf(i) == rows ? w[i, 0] * residuals[i] * residuals[i] : 0)), products, Tolerance);
+        Close(Groups.Select(rows => rig.Sum(i => GroupOf(i) == rows ? w[i, 0] * residuals[i] * residuals[i] : 0)), products,
+            Tolerance);
 
         var (levels, slopes) = smoother.LocalLinear(p.Device, values.Device, Weights, h);
         int[] some = [.. Enumerable.Range(0, Rows / 10).Select(i => (10 * i) + 1).Where(i => i % 7 != 0)];
@@ -60,7 +64,8 @@ public sealed class LocalPolynomialTests : IDisposable
         var densities = new LocalDensities(fits.Nodes, ranks.Length, Delta, -Reach, Reach);
         var (masses, atNodes) = (new double[fits.Nodes.Points.Length], new double[fits.Nodes.Points.Length]);
         fits.Load(rig.Device, p.Device, values.Device, Groups[1], Weights, masses);
-        var literal = Array.ConvertAll(ranks, v => Literal(power, h, v, Groups[1], 1, 0) + (v * Literal(power, 1.25 * h, v, Groups[1], 2, 1)));
+        var literal = Array.ConvertAll(ranks, v =>
+            Literal(power, h, v, Groups[1], 1, 0) + (v * Literal(power, 1.25 * h, v, Groups[1], 2, 1)));
         for (var i = 0; i < ranks.Length; i++)
         {
             Assert.True(fits.TryWeigh(ranks[i], ranks[i], atNodes));
@@ -72,7 +77,8 @@ public sealed class LocalPolynomialTests : IDisposable
         double Density(int set, int point) => rig.Sum(i => literal[set][i]
             * MathNet.Numerics.Distributions.Normal.PDF(densities.Low + (point * densities.Step), Delta, values[i, 1]));
         var first = (densities.Points / 2) - 60;
-        Close(Table(ranks.Length, 120, (set, k) => Density(set, first + k)), Table(ranks.Length, 120, (set, k) => densities[set, first + k]), Tolerance);
+        Close(Table(ranks.Length, 120, (set, k) => Density(set, first + k)),
+            Table(ranks.Length, 120, (set, k) => densities[set, first + k]), Tolerance);
     }
 
     [Theory]
@@ -93,7 +99,8 @@ public sealed class LocalPolynomialTests : IDisposable
     {
         var scored = Enumerable.Range(0, Rows).Select(i => i % 5 == 0).ToArray();
         var search = new BandwidthSearch(rig.Device, new(power), p.Device, Groups, Weights, w.Host[0], scored);
-        var literal = rig.Sum(i => scored[i] ? w[i, 0] * Math.Pow(values[i, 1] - Dot(Literal(power, 0.3, p[i, 0], GroupOf(i), degree, 0, i)), 2) : 0);
+        var literal = rig.Sum(i =>
+            scored[i] ? w[i, 0] * Math.Pow(values[i, 1] - Dot(Literal(power, 0.3, p[i, 0], GroupOf(i), degree, 0, i)), 2) : 0);
         Close([literal], search.Errors(degree, values.Device, 0.3), Tolerance);
         Assert.InRange(search.Choose(degree, values.Device, 2, 0.001, 2, default), 0.01, 0.5);
     }
@@ -107,7 +114,8 @@ public sealed class LocalPolynomialTests : IDisposable
     {
         double Kernel(double u) => power == 0 ? Math.Exp(-u * u / 2) : Math.Pow(Math.Max(0, 1 - (u * u)), power);
         var basis = Matrix<double>.Build.Dense(Rows, degree + 1, (i, k) => Math.Pow(p[i, 0] - v, k));
-        var weighted = basis.MapIndexed((i, _, value) => GroupOf(i) == rows && i != leftOut ? value * w[i, 0] * Kernel((p[i, 0] - v) / h) : 0);
+        var weighted = basis.MapIndexed((i, _, value) =>
+            GroupOf(i) == rows && i != leftOut ? value * w[i, 0] * Kernel((p[i, 0] - v) / h) : 0);
         return weighted * weighted.TransposeThisAndMultiply(basis).Inverse().Row(derivative);
     }
 }

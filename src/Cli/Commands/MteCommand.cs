@@ -25,12 +25,14 @@ internal sealed class MteCommand : EstimatingCommand<MarginalTreatmentEffectOpti
         policy = this.Value("--policy-share", "LIST", "Simulate policies that reach these treated shares.");
         order = this.Value("--order", "J", "Series: the polynomial's order, or cv. Default: cv, or 1 with --knots.");
         knots = this.Value("--knots", "LIST", "Series: the quantiles of the propensity at which a linear spline bends.");
-        interact = this.Value("--interact", "TERMS", "Series and normal: the covariates that move the effect, or 1. Default: all.");
+        interact =
+            this.Value("--interact", "TERMS", "Series and normal: the covariates that move the effect, or 1. Default: all.");
         tau = TauFlag(Defaults.Tau);
         y = this.Value("--y", "LIST", "Local IV: add densities and distribution functions at these outcomes.");
         kernel = this.Choice("--kernel", Defaults.Kernel, "Local IV's kernel");
         bandwidth = this.Value("--bandwidth", "H", "Local IV: the bandwidth of the curves. Default: chosen from the data.");
-        robinson = this.Value("--robinson-bandwidth", "H", "Local IV: the bandwidth of Robinson's step. Default: chosen from the data.");
+        robinson = this.Value("--robinson-bandwidth", "H",
+            "Local IV: the bandwidth of Robinson's step. Default: chosen from the data.");
         support = this.Choice("--support", Defaults.Support, "The ranks over which local IV averages");
         ListOwnFlagsFirst();
     }

@@ -10,7 +10,8 @@ internal sealed class SimulateCommand : OgiveCommand
     private const int Rows = 20_000;
 
     private readonly Argument<string> model =
-        new("MODEL") { Description = "qr for earnings alone, qte for a training experiment, or mte for a Roy model of college." };
+        new("MODEL") { Description =
+            "qr for earnings alone, qte for a training experiment, or mte for a Roy model of college." };
     private readonly Option<string> rows, seed, file;
     private readonly Option<bool> quiet;
 

@@ -19,7 +19,8 @@ internal sealed class ArmCurves
     {
         var ranks = choice.Sample.Options.V;
         (this.plan, this.choice, this.arm, reported) = (plan, choice, arm, ranks.Count);
-        (meanRanks, densityRanks) = ([.. ranks, .. plan.MeanRanks.Midpoints, .. plan.LateRanks], [.. ranks, .. plan.DistributionRanks.Midpoints]);
+        (meanRanks, densityRanks) =
+            ([.. ranks, .. plan.MeanRanks.Midpoints, .. plan.LateRanks], [.. ranks, .. plan.DistributionRanks.Midpoints]);
 
         // A compact kernel needs cells for every rank, and the densities' table can afford only its own.
         meanFits = plan.LocalFits(meanRanks);
@@ -28,7 +29,8 @@ internal sealed class ArmCurves
         densities = new LocalDensities(densityFits.Nodes, densityRanks.Length, range.Bandwidth, range.Low, range.High);
         (means, squares, totals) = (new double[meanRanks.Length], new double[meanRanks.Length], new double[densityRanks.Length]);
         (masses, squareMasses, l) = (new double[nodes], new double[nodes], new double[nodes]);
-        (densityWeights, cdfs) = (new double[densityFits.Nodes.Points.Length], new double[densityRanks.Length * densities.Points]);
+        (densityWeights, cdfs) =
+            (new double[densityFits.Nodes.Points.Length], new double[densityRanks.Length * densities.Points]);
     }
 
     /// <summary>E[U | v] at the reported ranks. It is NaN where the window is empty.</summary>
@@ -76,7 +78,9 @@ internal sealed class ArmCurves
             Integrate(i);
     }
 
-    /// <summary>The distribution function of U on the grid, at a midpoint of the cells that distributions are mixed over.</summary>
+    /// <summary>
+    /// The distribution function of U on the grid, at a midpoint of the cells that distributions are mixed over.
+    /// </summary>
     public ReadOnlySpan<double> CdfInCell(int cell) => Cdf(reported + cell);
 
     public double Quantile(int rank, double tau)
@@ -94,7 +98,8 @@ internal sealed class ArmCurves
     {
         var position = Math.Clamp((u - Low) / Step, 0, Points - 1);
         var before = Math.Min((int)position, Points - 2);
-        return (Trimmed(rank, before) + ((position - before) * (Trimmed(rank, before + 1) - Trimmed(rank, before)))) / totals[rank];
+        return (Trimmed(rank, before) + ((position - before) * (Trimmed(rank, before + 1) - Trimmed(rank, before))))
+            / totals[rank];
     }
 
     /// <summary>Linearly between grid points, and level beyond the ends.</summary>

@@ -4,7 +4,9 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>One lane's propensity P at each row, its slope ṗ, each policy's P*, and the covariates' sums under all of these.</summary>
+/// <summary>
+/// One lane's propensity P at each row, its slope ṗ, each policy's P*, and the covariates' sums under all of these.
+/// </summary>
 internal sealed class ChoiceFit
 {
     /// <summary>How far from 0 or 1 a linear propensity beyond them is put.</summary>
@@ -29,7 +31,8 @@ internal sealed class ChoiceFit
     {
         (Sample, Device, link) = (sample, device, sample.Propensity.Fitted.Link);
         var policies = sample.Options.PolicyShare.Count;
-        Limits.RequireMemory(sample.Rows, (3 * sample.Covariates) + policies + 12, "The model", "use fewer rows, terms or --threads");
+        Limits.RequireMemory(sample.Rows, (3 * sample.Covariates) + policies + 12, "The model",
+            "use fewer rows, terms or --threads");
         columns = device.Allocate(sample.Rows, 4 + policies);
         device.EvaluatePieces(new(sample.Ones, Inside), [1, 0], sample.AllRows, columns.Column(1));
         slope = link == Link.Identity ? (Inside, [1, 0]) : (IndexNodes.Grid, IndexNodes.Pieces(index => SlopeAt(link, index)));
@@ -122,7 +125,8 @@ internal sealed class ChoiceFit
         for (var j = 0; j < Coefficients.Length; j++)
             ledger.Add("propensity", Coefficients[j], new(Term: Sample.Regressors.Terms[j]), errors?.CoefficientError(j));
         for (var i = 0; i < averageDerivatives.Length; i++)
-            ledger.Add("average_derivative", averageDerivatives[i], new(Term: Sample.Derivatives.Names[i]), errors?.DerivativeError(i));
+            ledger.Add("average_derivative", averageDerivatives[i], new(Term: Sample.Derivatives.Names[i]),
+                errors?.DerivativeError(i));
     }
 
     private void Shifted(double constant, DeviceMatrix destination)
@@ -151,7 +155,8 @@ internal sealed class ChoiceFit
             var move = step == 0 ? -gap / SlopeAt(link, 0) : -gap * (constant - last) / (gap - lastGap);
             var next = constant + Math.Clamp(move, -reach, reach);
             (last, lastGap) = (constant, gap);
-            constant = next > low && next < high ? next : double.IsFinite(high - low) ? (low + high) / 2 : constant - (Math.Sign(gap) * reach);
+            constant = next > low && next < high ? next : double.IsFinite(high - low) ? (low + high) / 2
+                : constant - (Math.Sign(gap) * reach);
         }
 
         throw new SolverException($"no shift of the propensity reaches --policy-share {Wording.Number(share)}");

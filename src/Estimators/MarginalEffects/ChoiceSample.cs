@@ -19,14 +19,16 @@ internal sealed class ChoiceSample
         for (var arm = 0; arm < 2; arm++)
         {
             if (!Enumerable.Range(Arms[arm].Start, Arms[arm].Count).Any(row => Weighted.WeightAt(row) > 0))
-                throw new EstimationException($"The treatment {Wording.Quote(Treatment.Name)} never varies: it is {1 - arm} in the whole sample.");
+                throw new EstimationException($"The treatment {Wording.Quote(Treatment.Name)} never varies: it is {1 - arm} "
+                    + "in the whole sample.");
         }
 
         Regressors = Regressors.Create(Weighted, columns, hasIntercept: true, spareColumns: 3);
         Covariates = Design.Kept.Count(column => column < model.Covariates.Columns.Count);
         if (Covariates == Design.Columns)
         {
-            throw new EstimationException("No instrument varies given the covariates, so nothing moves the propensity on its own: "
+            throw new EstimationException("No instrument varies given the covariates, so nothing moves the propensity on its "
+                + "own: "
                 + $"{Wording.List([.. columns.Skip(model.Covariates.Columns.Count).Select(column => column.Name)])}.");
         }
 

@@ -26,7 +26,8 @@ internal sealed class CommonSupport
         (sample, P) = (choice.Sample, choice.Sample.Weighted.Download(choice.P));
         var (untreated, treated) = (Scan(0), Scan(1));
         (Low, High) = (Math.Max(untreated.Low, treated.Low), Math.Min(untreated.High, treated.High));
-        var ranges = $"from {Brief(untreated.Low)} to {Brief(untreated.High)} among the untreated and from {Brief(treated.Low)} to "
+        var ranges =
+            $"from {Brief(untreated.Low)} to {Brief(untreated.High)} among the untreated and from {Brief(treated.Low)} to "
             + $"{Brief(treated.High)} among the treated";
         if (Math.Max(untreated.High, treated.High) - Math.Min(untreated.Low, treated.Low) < NarrowestOverlap)
             throw new EstimationException($"The instruments move nobody: the propensity is {Brief(Low)} in every row.");
@@ -39,26 +40,31 @@ internal sealed class CommonSupport
         var slopes = sample.Weighted.Download(choice.Slope);
         rowsOutside = [ShareOutside(_ => 1), ShareOutside(row => P[row]), ShareOutside(row => slopes[row])];
         outside = WeightOutside(P);
-        var shifted = choice.PolicyNames.Select((_, policy) => sample.Weighted.Download(choice.Factors.Column(ChoiceFit.FactorOfPolicy(policy))));
+        var shifted = choice.PolicyNames.Select((_, policy) =>
+            sample.Weighted.Download(choice.Factors.Column(ChoiceFit.FactorOfPolicy(policy))));
         (sectorsOutside, policiesOutside) = (new double[choice.PolicyNames.Length][], new double[choice.PolicyNames.Length]);
         foreach (var (policy, p) in shifted.Index())
         {
             sectorsOutside[policy] = WeightOutside(p);
-            policiesOutside[policy] = 1 - (Sum(row => Math.Clamp(p[row], Low, High) - Math.Clamp(P[row], Low, High)) / choice.Moved(policy));
+            policiesOutside[policy] =
+                1 - (Sum(row => Math.Clamp(p[row], Low, High) - Math.Clamp(P[row], Low, High)) / choice.Moved(policy));
         }
 
         if (High - Low < ThinWidth || rowsOutside[0] > ThinShare)
         {
-            warnings.Add($"The overlap is thin: the propensity runs {ranges}, and {Percent(1 - rowsOutside[0])} of the sample lies in "
+            warnings.Add($"The overlap is thin: the propensity runs {ranges}, and {Percent(1 - rowsOutside[0])} of the "
+                + "sample lies in "
                 + "both ranges. Effects are identified only there.");
         }
 
         if (sample.Options.Propensity == PropensityModel.Linear)
             moved = sample.Weighted.Download(choice.Index).Count(index => index is <= 0 or >= 1);
         if (moved > 0)
-            warnings.Add($"The linear propensity was outside (0, 1) in {Wording.Count(moved, "row")}, and was moved to 1e-8 from the bound.");
+            warnings.Add($"The linear propensity was outside (0, 1) in {Wording.Count(moved, "row")}, and was moved to 1e-8 "
+                + "from the bound.");
         if (sample.Propensity.SeparatingTerms is { Length: > 0 } terms)
-            warnings.Add($"The propensity is 0 or 1 in the rows separated by {Wording.List(terms)}; --trim-propensity drops such rows.");
+            warnings.Add($"The propensity is 0 or 1 in the rows separated by {Wording.List(terms)}; --trim-propensity drops "
+                + "such rows.");
     }
 
     /// <summary>The propensities, in the device's order.</summary>
@@ -75,7 +81,9 @@ internal sealed class CommonSupport
 
     public bool Excludes(double v) => v < Low || v > High;
 
-    /// <summary>Whether over 1% of the weight of one of <see cref="Populations"/> is outside, as things are or under a policy.</summary>
+    /// <summary>
+    /// Whether over 1% of the weight of one of <see cref="Populations"/> is outside, as things are or under a policy.
+    /// </summary>
     public bool Extrapolates(int population, int? policy = null) =>
         (policy is { } which ? sectorsOutside[which] : outside)[population] > NegligibleWeight;
 
@@ -88,11 +96,14 @@ internal sealed class CommonSupport
     {
         var marked = findings.Select(finding => finding.Estimate).Where(estimate => estimate.Extrapolated).ToList();
         var ranks = marked.Select(estimate => estimate.V).OfType<double>().Distinct().Select(Wording.Number).ToList();
-        var averages = marked.Select(estimate => estimate.Quantity).Intersect(["ate", "att", "atu", "late", "prte", "mprte"]).ToList();
-        List<string> parts = [.. ranks.Count > 0 ? [$"the curves at v = {Wording.List(ranks)}"] : Array.Empty<string>(), .. averages];
+        var averages = marked.Select(estimate => estimate.Quantity).Intersect(["ate", "att", "atu", "late", "prte", "mprte"])
+            .ToList();
+        List<string> parts = [.. ranks.Count > 0 ? [$"the curves at v = {Wording.List(ranks)}"] : Array.Empty<string>(),
+            .. averages];
         if (parts.Count > 0)
         {
-            warnings.Add($"The common support of the propensity is {Brief(Low)} to {Brief(High)}, so these lean on ranks outside it and "
+            warnings.Add($"The common support of the propensity is {Brief(Low)} to {Brief(High)}, so these lean on ranks "
+                + "outside it and "
                 + $"are marked as extrapolated: {string.Join("; ", parts)}.");
         }
     }
@@ -129,8 +140,10 @@ internal sealed class CommonSupport
     /// <summary>A row is treated at the ranks below its p, and untreated at those above.</summary>
     private double[] WeightOutside(double[] p)
     {
-        var (total, treated, treatedInside) = (sample.Weighted.Total, Sum(row => p[row]), Sum(row => Math.Clamp(p[row], Low, High) - Low));
-        return [1 - (High - Low), 1 - (treatedInside / treated), 1 - ((((High - Low) * total) - treatedInside) / (total - treated))];
+        var (total, treated, treatedInside) =
+            (sample.Weighted.Total, Sum(row => p[row]), Sum(row => Math.Clamp(p[row], Low, High) - Low));
+        return [1 - (High - Low), 1 - (treatedInside / treated),
+            1 - ((((High - Low) * total) - treatedInside) / (total - treated))];
     }
 
     private double ShareOutside(Func<int, double> factor) => Sum(row => Excludes(P[row]) ? factor(row) : 0) / Sum(factor);

@@ -15,7 +15,9 @@ internal abstract class EffectShape
     /// <summary>The regressor at p, or its derivative.</summary>
     public abstract double At(int term, double p, bool slope);
 
-    /// <summary>What one unit of a term's coefficient adds to the reported constant and then to each of <see cref="Terms"/>.</summary>
+    /// <summary>
+    /// What one unit of a term's coefficient adds to the reported constant and then to each of <see cref="Terms"/>.
+    /// </summary>
     public virtual double[] Reported(int term)
     {
         var parts = new double[1 + Count];
@@ -61,7 +63,8 @@ internal sealed class SplineShape(int order, double[] knots, IReadOnlyList<doubl
         var t = (scale * p) + offset;
         double before = 1, value = t, slopeBefore = 0, ownSlope = 1;
         for (var degree = knots.Length; degree < term; degree++)
-            (before, value, slopeBefore, ownSlope) = (value, (2 * t * value) - before, ownSlope, (2 * value) + (2 * t * ownSlope) - slopeBefore);
+            (before, value, slopeBefore, ownSlope) =
+                (value, (2 * t * value) - before, ownSlope, (2 * value) + (2 * t * ownSlope) - slopeBefore);
         return slope ? value + (p * scale * ownSlope) : p * value;
     }
 

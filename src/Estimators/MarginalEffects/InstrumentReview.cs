@@ -29,14 +29,17 @@ internal sealed class InstrumentReview
         // The whitened columns' Gram matrix is the total weight, so these loadings are that multiple of the inverse bread.
         var influence = own.Correction(choice.Device, sample.Design.X, weighted.Weights);
         Dense.Scale(influence.Loadings, 1 / weighted.Total);
-        var meat = Sandwich.Meat(choice.Device, new RowScores(sample.Design.X, RowWeights.Of(influence.Factor)), weighted.Clusters);
+        var meat = Sandwich.Meat(choice.Device, new RowScores(sample.Design.X, RowWeights.Of(influence.Factor)),
+            weighted.Clusters);
         (covariance, gradients) = (Sandwich.Of(influence.Loadings, meat, size), sample.OriginalGradients(size, size));
 
-        Tests = [.. Wald("irrelevant_instruments", "propensity", covariance, sample.Parametric.Fitted.Coefficients, sample.Covariates..)];
+        Tests = [.. Wald("irrelevant_instruments", "propensity", covariance, sample.Parametric.Fitted.Coefficients,
+            sample.Covariates..)];
         strength = Tests is [var test] ? test.Statistic / test.DegreesOfFreedom : null;
         if (strength < WeakF)
         {
-            warnings.Add($"The instruments are weak: their joint F is {Wording.Number(Math.Round(strength.Value, 2))}, below {WeakF}, so "
+            warnings.Add($"The instruments are weak: their joint F is {Wording.Number(Math.Round(strength.Value, 2))}, below "
+                + $"{WeakF}, so "
                 + "the estimates rest on the covariates and the model's shape, and their errors are unreliable.");
         }
     }
@@ -46,7 +49,8 @@ internal sealed class InstrumentReview
     public HypothesisTest[] Tests { get; }
 
     /// <summary>The test that some coefficients are all zero. There is none when their covariance is singular.</summary>
-    public static IEnumerable<HypothesisTest> Wald(string name, string quantity, Sandwich? covariance, double[] coefficients, Range tested)
+    public static IEnumerable<HypothesisTest> Wald(string name, string quantity, Sandwich? covariance, double[] coefficients,
+        Range tested)
     {
         var (first, count) = tested.GetOffsetAndLength(coefficients.Length);
         if (count == 0 || covariance?.Wald(coefficients, first, count) is not { } statistic)
@@ -61,7 +65,8 @@ internal sealed class InstrumentReview
     public double DerivativeError(int instrument)
     {
         var (weighted, link) = (sample.Weighted, sample.Propensity.Fitted.Link);
-        var (index, gradient, through) = (weighted.Download(choice.Index), new double[gradients.Length], new double[gradients.Length]);
+        var (index, gradient, through) =
+            (weighted.Download(choice.Index), new double[gradients.Length], new double[gradients.Length]);
         using var bend = weighted.Upload(row => weighted.WeightAt(row) * ChoiceFit.SlopeAt(link, index[row])
             * (link == Link.Probit ? -index[row] : link == Link.Logit ? 1 - (2 * p[row]) : 0));
         foreach (var (column, part) in sample.Derivatives.Parts.Index().Where(each => each.Item.Instrument == instrument))
@@ -76,7 +81,8 @@ internal sealed class InstrumentReview
         return covariance.StandardError(gradient);
     }
 
-    public MarginalDiagnostics Describe(MarginalDiagnostics support) => support with { InstrumentF = strength, InstrumentPower = Power() };
+    public MarginalDiagnostics Describe(MarginalDiagnostics support) =>
+        support with { InstrumentF = strength, InstrumentPower = Power() };
 
     /// <summary>Moffitt's Figure 2. Its deciles and quartiles count each row with weight once.</summary>
     private List<PropensitySpread> Power()

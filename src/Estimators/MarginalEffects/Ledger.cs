@@ -4,7 +4,8 @@ namespace Ogive.Estimators;
 
 /// <summary>The keys of an estimate beside its quantity, and how it is to be read.</summary>
 internal readonly record struct Keys(
-    string? Term = null, double? V = null, double? Tau = null, double? Y = null, string? Population = null, string? Statistic = null,
+    string? Term = null, double? V = null, double? Tau = null, double? Y = null, string? Population = null,
+        string? Statistic = null,
     string? Group = null, bool Extrapolated = false);
 
 /// <summary>

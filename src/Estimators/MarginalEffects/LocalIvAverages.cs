@@ -35,7 +35,8 @@ internal sealed class LocalIvAverages
         (options, ranks) = (choice.Sample.Options, plan.MeanRanks);
         mixtures = [.. arms.Select((curves, arm) => new OutcomeMixture(plan, choice, curves, robinson, arm))];
         (moments, rankWeights) = (new double[ranks.Grid.Count * 6], new double[ranks.Count + 1]);
-        (currentlyTreated, effect, rowWeights) = (new double[ranks.Count + 1], new double[ranks.Count], new double[choice.Sample.Rows]);
+        (currentlyTreated, effect, rowWeights) =
+            (new double[ranks.Count + 1], new double[ranks.Count], new double[choice.Sample.Rows]);
     }
 
     public void Report(in RowWeights weights, Ledger ledger, double late)
@@ -78,13 +79,15 @@ internal sealed class LocalIvAverages
     {
         ranks.Weigh(moments, 1, population, rankWeights);
         return plan.Centre + ranks.Mean(rankWeights, arms[arm].OverRange)
-            + (RankCells.Of(population, IndexSum(arm, 0), IndexSum(arm, factor)) / RankCells.Of(population, choice.Total, choice.Sums(factor)[0]));
+            + (RankCells.Of(population, IndexSum(arm, 0), IndexSum(arm, factor)) / RankCells.Of(population, choice.Total,
+                choice.Sums(factor)[0]));
     }
 
     /// <summary>Leaves the plain moments of P.</summary>
     private void ReportMarginalPolicies(in RowWeights weights, Ledger ledger)
     {
-        choice.Device.CellMoments(new(choice.P, ranks.Grid), choice.Factors.Slice(0, 3), choice.Sample.AllRows, weights, moments);
+        choice.Device.CellMoments(new(choice.P, ranks.Grid), choice.Factors.Slice(0, 3), choice.Sample.AllRows, weights,
+            moments);
         for (var policy = 0; policy < ChoiceFit.MarginalPolicies.Length; policy++)
         {
             var factor = ChoiceFit.FactorOfMarginalPolicy(policy);
@@ -99,14 +102,16 @@ internal sealed class LocalIvAverages
     private void ReportPopulation(int population, Ledger ledger)
     {
         var keys = new Keys(Population: Populations[population], Extrapolated: plan.Support.Extrapolates(population));
-        ledger.Add(Effects[population], Mean(1, population, FactorOfP) - Mean(0, population, FactorOfP), keys with { Population = null });
+        ledger.Add(Effects[population], Mean(1, population, FactorOfP) - Mean(0, population, FactorOfP),
+            keys with { Population = null });
         for (var arm = 0; arm < 2; arm++)
         {
             var mixture = mixtures[arm];
             mixture.Select(population);
             ledger.Add(Outcomes[arm], Mean(arm, population, FactorOfP), keys with { Statistic = "mean" });
             for (var t = 0; t < options.Tau.Count; t++)
-                ledger.Add(Outcomes[arm], plan.Centre + mixture.Quantile(options.Tau[t]), keys with { Statistic = "quantile", Tau = options.Tau[t] });
+                ledger.Add(Outcomes[arm], plan.Centre + mixture.Quantile(options.Tau[t]),
+                    keys with { Statistic = "quantile", Tau = options.Tau[t] });
             for (var k = 0; k < options.Y.Count; k++)
             {
                 ledger.Add(Densities[arm], mixture.Density(options.Y[k] - plan.Centre), keys with { Y = options.Y[k] });
@@ -115,7 +120,8 @@ internal sealed class LocalIvAverages
         }
 
         for (var t = 0; t < options.Tau.Count; t++)
-            ledger.Add("qte", mixtures[1].Quantile(options.Tau[t]) - mixtures[0].Quantile(options.Tau[t]), keys with { Tau = options.Tau[t] }, isEffect: true);
+            ledger.Add("qte", mixtures[1].Quantile(options.Tau[t]) - mixtures[0].Quantile(options.Tau[t]),
+                keys with { Tau = options.Tau[t] }, isEffect: true);
     }
 
     private void ReportPolicy(int policy, in RowWeights weights, Ledger ledger)
@@ -139,7 +145,8 @@ internal sealed class LocalIvAverages
         untreated.Select(Untreated);
         for (var population = 0; population < Populations.Length; population++)
         {
-            var keys = new Keys(Group: group, Population: Populations[population], Extrapolated: plan.Support.Extrapolates(population, policy));
+            var keys = new Keys(Group: group, Population: Populations[population],
+                Extrapolated: plan.Support.Extrapolates(population, policy));
             var part = population == Everyone ? share : population == Treated ? 1 : 0;
             double Quantile(double tau) => plan.Centre + OutcomeMixture.Quantile(tau, treated, untreated, part);
             ledger.Add("policy", (part * treatedMean) + ((1 - part) * untreatedMean), keys with { Statistic = "mean" });
@@ -149,7 +156,8 @@ internal sealed class LocalIvAverages
         }
 
         ledger.Add("premium", treatedMean - untreatedMean,
-            new(Group: group, Extrapolated: plan.Support.Extrapolates(Treated, policy) || plan.Support.Extrapolates(Untreated, policy)));
+            new(Group: group, Extrapolated: plan.Support.Extrapolates(Treated, policy)
+                || plan.Support.Extrapolates(Untreated, policy)));
     }
 
     /// <summary>Table 4: Var X′β + Var E[U | v] + E Var[U | v].</summary>
@@ -168,7 +176,8 @@ internal sealed class LocalIvAverages
             ledger.Add(Variances[arm], total, keys with { Statistic = "total" });
             for (var i = 0; i < parts.Length; i++)
             {
-                ledger.Add(Variances[arm], parts[i], keys with { Statistic = VarianceParts[i], Extrapolated = keys.Extrapolated && i > 0 });
+                ledger.Add(Variances[arm], parts[i],
+                    keys with { Statistic = VarianceParts[i], Extrapolated = keys.Extrapolated && i > 0 });
                 ledger.Add(VarianceShares[arm], parts[i] / total, keys with { Statistic = VarianceParts[i] });
             }
         }
@@ -192,7 +201,8 @@ internal sealed class LocalIvAverages
             for (var t = 0; t < options.Tau.Count; t++)
             {
                 var wanted = options.Tau[t] * total * (1 - 1e-12);
-                while (row + RowsInLeap < w.Length && below + Wide.Sum(w.Slice(row + 1, RowsInLeap)) is var ahead && ahead < wanted)
+                while (row + RowsInLeap < w.Length && below + Wide.Sum(w.Slice(row + 1, RowsInLeap)) is var ahead
+                    && ahead < wanted)
                     (row, below) = (row + RowsInLeap, ahead);
                 while (below < wanted && row + 1 < w.Length)
                     below += w[++row];

@@ -21,7 +21,8 @@ internal sealed class LocalIvErrors
         if (sample.Covariates == 1)
             return;
         using var smoothedOut = choice.Device.Allocate(sample.Rows, sample.Covariates);
-        choice.Device.Upload(Array.ConvertAll(robinson.Residuals(weighted.Weights), column => new HostColumn(column)), null, smoothedOut);
+        choice.Device.Upload(Array.ConvertAll(robinson.Residuals(weighted.Weights), column => new HostColumn(column)), null,
+            smoothedOut);
         Beta = [.. Enumerable.Range(0, 2).Select(arm => BetaErrors(arm, robinson, smoothedOut, slopes, influence))];
     }
 
@@ -32,12 +33,14 @@ internal sealed class LocalIvErrors
     public double[][] Curves { get; }
 
     /// <summary>An error in P moves λ(P) by its slope, which is the second term of the theorem's Σ.</summary>
-    private double[] BetaErrors(int arm, RobinsonFit robinson, DeviceMatrix smoothedOut, double[] slopes, PropensityInfluence influence)
+    private double[] BetaErrors(int arm, RobinsonFit robinson, DeviceMatrix smoothedOut, double[] slopes,
+        PropensityInfluence influence)
     {
         var (device, size) = (choice.Device, sample.Covariates - 1);
         var x = smoothedOut.Slice(0, size);
         using var residuals = device.Allocate(sample.Rows, 1);
-        device.Predict(new Probabilities(smoothedOut, Link.Identity, null, [.. robinson.Whitened[arm].Skip(1).Select(b => -b), 1]),
+        device.Predict(new Probabilities(smoothedOut, Link.Identity, null,
+            [.. robinson.Whitened[arm].Skip(1).Select(b => -b), 1]),
             sample.AllRows, residuals);
         using var sensitivity = weighted.Upload(row => -weighted.WeightAt(row) * influence.Slope(row) * slopes[row]);
         using var own = weighted.Upload(row => (row >= sample.Arms[1].Start ? 1 : 0) == arm ? weighted.WeightAt(row) : 0);

@@ -53,7 +53,8 @@ internal sealed class LocalIvFit : IMarginalFit
     }
 
     /// <summary>The value for y0, y1, or their difference.</summary>
-    private static double Pick(int curve, double untreated, double treated) => curve == 0 ? untreated : curve == 1 ? treated : treated - untreated;
+    private static double Pick(int curve, double untreated, double treated) =>
+        curve == 0 ? untreated : curve == 1 ? treated : treated - untreated;
 
     private Keys At(int rank) => new(V: options.V[rank], Extrapolated: plan.Support.Excludes(options.V[rank]));
 

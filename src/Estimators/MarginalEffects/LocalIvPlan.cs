@@ -94,7 +94,8 @@ internal sealed class LocalIvPlan : IMarginalPlan
         DensityBandwidths = [Densities[0].Bandwidth, Densities[1].Bandwidth],
     };
 
-    public IMarginalFit CreateFit(ChoiceFit choice) => new LocalIvFit(this, choice, new RobinsonFit(choice, data, Kernel, robinsonBandwidth));
+    public IMarginalFit CreateFit(ChoiceFit choice) =>
+        new LocalIvFit(this, choice, new RobinsonFit(choice, data, Kernel, robinsonBandwidth));
 
     public LocalPolynomials LocalFits(IEnumerable<double> ranks) => new(Kernel, Bandwidth, SlopeWidening * Bandwidth, ranks);
 
@@ -118,9 +119,11 @@ internal sealed class LocalIvPlan : IMarginalPlan
     {
         var arm = Support.DistinctValues(0) <= Support.DistinctValues(1) ? 0 : 1;
         var distinct = Support.DistinctValues(arm);
-        var finding = $"The propensity has only {Wording.Count(distinct, "distinct value")} among the {ChoiceSample.ArmName(arm)}";
+        var finding =
+            $"The propensity has only {Wording.Count(distinct, "distinct value")} among the {ChoiceSample.ArmName(arm)}";
         if (distinct < 3)
-            throw new EstimationException($"{finding}, and a local quadratic needs 3; use --method series --order 0, or an instrument with more values.");
+            throw new EstimationException($"{finding}, and a local quadratic needs 3; use --method series --order 0, or an "
+                + "instrument with more values.");
         if (distinct < FewDistinct)
             warnings.Add($"{finding}, so the curves between them come from the smoothing alone; consider --method series.");
     }
@@ -128,12 +131,14 @@ internal sealed class LocalIvPlan : IMarginalPlan
     private DensityRange RangeOf(int arm, double[] everyU)
     {
         var rows = sample.Arms[arm];
-        var u = Enumerable.Range(rows.Start, rows.Count).Where(row => sample.Weighted.WeightAt(row) > 0).Select(row => everyU[row]).ToArray();
+        var u = Enumerable.Range(rows.Start, rows.Count).Where(row => sample.Weighted.WeightAt(row) > 0)
+            .Select(row => everyU[row]).ToArray();
         var mean = u.Average();
         var spread = Math.Sqrt(u.Sum(value => (value - mean) * (value - mean)) / (u.Length - 1));
         if (!(spread > 1e-10 * Math.Max(Math.Abs(Outcome[rows.Start]), Math.Abs(Outcome[rows.End - 1]))))
         {
-            throw new EstimationException($"The covariates determine the outcome among the {ChoiceSample.ArmName(arm)}, so it has no "
+            throw new EstimationException($"The covariates determine the outcome among the {ChoiceSample.ArmName(arm)}, so "
+                + "it has no "
                 + "density there; use --method series.");
         }
 
@@ -158,15 +163,18 @@ internal sealed class LocalIvPlan : IMarginalPlan
     private void ReviewWindows(LocalIvFit fit, List<string> warnings)
     {
         var ranks = sample.Options.V;
-        var empty = ranks.Where((_, i) => double.IsNaN(fit.Arms[0].AtRanks[i] + fit.Arms[1].AtRanks[i])).Select(Wording.Number).ToList();
+        var empty = ranks.Where((_, i) => double.IsNaN(fit.Arms[0].AtRanks[i] + fit.Arms[1].AtRanks[i]))
+            .Select(Wording.Number).ToList();
         var remedy = $"widen --bandwidth from {CommonSupport.Brief(Bandwidth)}, or keep to the common support, "
             + $"{CommonSupport.Brief(Support.Low)} to {CommonSupport.Brief(Support.High)}.";
-        var finding = $"The kernel window is empty, or holds under 3 distinct propensities of an arm, at v = {Wording.List(empty)}";
+        var finding =
+            $"The kernel window is empty, or holds under 3 distinct propensities of an arm, at v = {Wording.List(empty)}";
         if (empty.Count == ranks.Count)
             throw new EstimationException($"{finding}; {remedy}");
         if (empty.Count > 0)
             warnings.Add($"{finding}, so those estimates are missing; {remedy}");
         if (fit.Arms.Any(arm => double.IsNaN(arm.OverRange.ToArray().Sum() + arm.Late)))
-            warnings.Add($"The kernel window is empty at some ranks that averages run over, so those averages are missing; {remedy}");
+            warnings.Add($"The kernel window is empty at some ranks that averages run over, so those averages are missing; "
+                + $"{remedy}");
     }
 }

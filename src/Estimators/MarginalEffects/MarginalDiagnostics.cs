@@ -13,7 +13,9 @@ public sealed record MarginalDiagnostics
     /// <summary>The upper end of the overlap of the two arms' propensities.</summary>
     public double SupportHigh { get; internal init; }
 
-    /// <summary>For <c>everyone</c>, <c>treated</c> and <c>untreated</c>, the share of their weight on ranks outside the overlap.</summary>
+    /// <summary>
+    /// For <c>everyone</c>, <c>treated</c> and <c>untreated</c>, the share of their weight on ranks outside the overlap.
+    /// </summary>
     public IReadOnlyDictionary<string, double> WeightOutsideSupport { get; internal init; } = new Dictionary<string, double>();
 
     /// <summary>The share of the treated whose propensity is in each of 20 equal bins from 0 to 1.</summary>
@@ -28,7 +30,9 @@ public sealed record MarginalDiagnostics
     /// <summary>The instruments' robust Wald statistic in the propensity, over their number.</summary>
     public double? InstrumentF { get; internal init; }
 
-    /// <summary>How far the instruments spread the propensity, by decile of its value with the instruments at their means.</summary>
+    /// <summary>
+    /// How far the instruments spread the propensity, by decile of its value with the instruments at their means.
+    /// </summary>
     public IReadOnlyList<PropensitySpread> InstrumentPower { get; internal init; } = [];
 
     /// <summary>The interior knots that cross-validation gave each <c>bs(x, cv)</c> term.</summary>

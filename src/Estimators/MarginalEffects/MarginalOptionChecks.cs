@@ -26,8 +26,10 @@ internal static class MarginalOptionChecks
         Require(options.Order is null || !options.CrossValidateOrder, "--order is either a number or cv, not both.");
         Require(options.Knots.Count <= MostKnots, $"--knots is past the limit of {MostKnots} values.");
         Require(options.Y.All(double.IsFinite), "Each --y must be a finite number.");
-        foreach (var (flag, bandwidth) in new[] { ("--bandwidth", options.Bandwidth), ("--robinson-bandwidth", options.RobinsonBandwidth) })
-            Require(bandwidth is null or (>= LocalIvPlan.LeastBandwidth and <= 100), $"{flag} is in units of the propensity, and must be from 0.001 to 100.");
+        foreach (var (flag, bandwidth) in new[] { ("--bandwidth", options.Bandwidth),
+            ("--robinson-bandwidth", options.RobinsonBandwidth) })
+            Require(bandwidth is null or (>= LocalIvPlan.LeastBandwidth and <= 100),
+                $"{flag} is in units of the propensity, and must be from 0.001 to 100.");
         RequireOwnFlags(options);
         return options with
         {
@@ -41,7 +43,8 @@ internal static class MarginalOptionChecks
 
     private static void RequireOwnFlags(MarginalTreatmentEffectOptions options)
     {
-        Require(options.Method == MarginalTreatmentEffectMethod.Series || options is { Order: null, CrossValidateOrder: false, Knots: [] },
+        Require(options.Method == MarginalTreatmentEffectMethod.Series
+            || options is { Order: null, CrossValidateOrder: false, Knots: [] },
             "--order and --knots shape the series; add --method series.");
         if (options.Method != MarginalTreatmentEffectMethod.LocalIv)
         {
@@ -50,10 +53,12 @@ internal static class MarginalOptionChecks
             return;
         }
 
-        Require(options.Interact is null, "--interact belongs to --method series or normal; local IV lets every covariate move the effect.");
+        Require(options.Interact is null,
+            "--interact belongs to --method series or normal; local IV lets every covariate move the effect.");
         Require(options.Bootstrap == 0 || options.BootstrapMethod == BootstrapMethod.Refit,
             "Local IV has no analytic scores for its averages and quantiles; use --bootstrap-method refit.");
-        Require(options.V.Count <= MostLocalPoints && (double)options.V.Count * (options.Tau.Count + options.Y.Count) <= MostCurvePoints,
+        Require(options.V.Count <= MostLocalPoints
+            && (double)options.V.Count * (options.Tau.Count + options.Y.Count) <= MostCurvePoints,
             "Local IV is limited to 1,000 values of --v, and to 1,000,000 pairs of one with a --tau or --y; use fewer.");
     }
 }

@@ -33,7 +33,9 @@ public sealed record MarginalTreatmentEffectOptions : EstimationOptions
     /// <summary>Series: the quantiles of the propensity at which a linear spline bends.</summary>
     public IReadOnlyList<double> Knots { get; init; } = [];
 
-    /// <summary>Series and normal: the covariates that move the effect, as <c>age + black</c>, or <c>1</c> for none. Default: all.</summary>
+    /// <summary>
+    /// Series and normal: the covariates that move the effect, as <c>age + black</c>, or <c>1</c> for none. Default: all.
+    /// </summary>
     public string? Interact { get; init; }
 
     /// <summary>Local IV: the quantiles of the potential outcomes to report.</summary>

@@ -2,7 +2,9 @@ using Ogive.Data;
 
 namespace Ogive.Estimators;
 
-/// <summary>A binary treatment's effect along the unobserved resistance to it, and the averages and distributions that follow.</summary>
+/// <summary>
+/// A binary treatment's effect along the unobserved resistance to it, and the averages and distributions that follow.
+/// </summary>
 public static class MarginalTreatmentEffects
 {
     /// <summary>Fits a model such as <c>lwage ~ exper + black | college ~ distance + tuition</c>.</summary>
@@ -13,7 +15,8 @@ public static class MarginalTreatmentEffects
     {
         options = MarginalOptionChecks.Resolve(options ?? new MarginalTreatmentEffectOptions());
         var splines = SplineKnots.Choose(table, formula, options, cancellationToken);
-        var estimation = new Estimation(table, new SampleRequest(formula) { Knots = splines }, options, progress, cancellationToken);
+        var estimation = new Estimation(table, new SampleRequest(formula) { Knots = splines }, options, progress,
+            cancellationToken);
         estimation.FitEachSample((context, model) => Fit(context, model, options, splines));
 
         // Where groups chose differently, only choosing again repeats the result.
@@ -31,8 +34,11 @@ public static class MarginalTreatmentEffects
         return estimation.Finish("mte", resolved, estimation.Frame.Samples[0].Endogenous?.Columns[0].Name);
     }
 
-    /// <summary>Fits plain arrays. The covariates' terms are named x1, x2 and so on, and the instruments' z1, z2 and so on.</summary>
-    /// <inheritdoc cref="Fit(Table, string, MarginalTreatmentEffectOptions?, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
+    /// <summary>
+    /// Fits plain arrays. The covariates' terms are named x1, x2 and so on, and the instruments' z1, z2 and so on.
+    /// </summary>
+    /// <inheritdoc cref="Fit(Table, string, MarginalTreatmentEffectOptions?, IProgress{DrawProgress}?, CancellationToken)"
+    ///     path="/exception"/>
     public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[] treatment,
         IReadOnlyList<double[]> instruments, double[]? weights = null, MarginalTreatmentEffectOptions? options = null,
         IProgress<DrawProgress>? progress = null, CancellationToken cancellationToken = default)
@@ -47,10 +53,12 @@ public static class MarginalTreatmentEffects
     {
         var sample = new ChoiceSample(context, model, options);
         if (options.TrimPropensity is { } trim
-            && Overlap.RowsInside(sample.Weighted, sample.Propensity.Values(), trim) is var inside && inside.Length < model.RowCount)
+            && Overlap.RowsInside(sample.Weighted, sample.Propensity.Values(), trim) is var inside
+                && inside.Length < model.RowCount)
         {
             var trimmed = model.RowCount - inside.Length;
-            context.Warnings.Add($"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted again to the rest.");
+            context.Warnings.Add($"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted "
+                + "again to the rest.");
             sample.Design.Storage.Dispose();
             return Fit(context, model.Subset(inside), options with { TrimPropensity = null }, splines) with
             {
@@ -76,7 +84,8 @@ public static class MarginalTreatmentEffects
             Marginal = plan.Describe(instruments.Describe(support.Describe())) with { SplineKnots = splines },
         };
         return new SampleFit(sample.Weighted, ledger.Findings, diagnostics, () => context.UsesMultiplier
-            ? new ScoreDraws(ledger, plan.Scores ?? throw new InvalidOperationException("The method has no scores."), sample.Weighted)
+            ? new ScoreDraws(ledger, plan.Scores ?? throw new InvalidOperationException("The method has no scores."),
+                sample.Weighted)
             : new MarginalDraws(sample, plan, ledger.Findings.Count))
         {
             Tests = [.. instruments.Tests, .. plan.Tests],

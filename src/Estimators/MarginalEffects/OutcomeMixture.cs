@@ -27,13 +27,15 @@ internal sealed class OutcomeMixture
     public OutcomeMixture(LocalIvPlan plan, ChoiceFit choice, ArmCurves curves, RobinsonFit robinson, int arm)
     {
         (this.choice, this.curves, ranks, index) = (choice, curves, plan.DistributionRanks, robinson.Index(arm));
-        cells = CellGrid.Even(-plan.IndexReach, plan.IndexReach, (int)Math.Min(MostCells, 2 * CellsInDeviation * plan.IndexReach), 2);
+        cells = CellGrid.Even(-plan.IndexReach, plan.IndexReach,
+            (int)Math.Min(MostCells, 2 * CellsInDeviation * plan.IndexReach), 2);
         (nodes, length) = (cells.Count + 1, curves.Points + cells.Count + 1);
 
         // A step finer than the densities' would add points to no purpose.
         robinson.LeastScales[arm] = curves.Step * cells.Count / (cells.High - cells.Low);
         (moments, byCell) = (new double[ranks.Grid.Count * cells.Count * 4], new double[(ranks.Count + 1) * cells.Count * 2]);
-        (masses, reversed, known) = (new double[(ranks.Count + 1) * nodes], new double[ranks.Count * (length + nodes)], new double[length]);
+        (masses, reversed, known) = (new double[(ranks.Count + 1) * nodes], new double[ranks.Count * (length + nodes)],
+            new double[length]);
     }
 
     /// <summary>Var X′β over everyone.</summary>
@@ -92,7 +94,8 @@ internal sealed class OutcomeMixture
         {
             for (var cell = 0; cell < cells.Count; cell++)
             {
-                var (mass, moment) = (byCell[2 * ((rank * cells.Count) + cell)], byCell[(2 * ((rank * cells.Count) + cell)) + 1]);
+                var (mass, moment) =
+                    (byCell[2 * ((rank * cells.Count) + cell)], byCell[(2 * ((rank * cells.Count) + cell)) + 1]);
                 masses[(rank * nodes) + cell] += (mass - moment) / 2;
                 masses[(rank * nodes) + cell + 1] += (mass + moment) / 2;
                 shares[rank] += mass;

@@ -46,14 +46,16 @@ internal sealed class RankCells
             for (var cell = 0; cell < Grid.Count; cell++)
             {
                 var (mass, moment) = (moments[2 * ((cell * columns) + j)], moments[(2 * ((cell * columns) + j)) + 1]);
-                (total, treated) = (total + mass, treated + (Grid.Edges[cell] * (mass - moment) / 2) + (Grid.Edges[cell + 1] * (mass + moment) / 2));
+                (total, treated) = (total + mass,
+                    treated + (Grid.Edges[cell] * (mass - moment) / 2) + (Grid.Edges[cell + 1] * (mass + moment) / 2));
             }
 
             for (var cell = Grid.Count - 1; cell >= first; cell--)
             {
                 var (mass, moment) = (moments[2 * ((cell * columns) + j)], moments[(2 * ((cell * columns) + j)) + 1]);
                 if (cell < first + Count)
-                    inside += weights[((cell - first) * columns) + j] = width * Of(population, total, above + ((mass + moment) / 2));
+                    inside += weights[((cell - first) * columns) + j] =
+                        width * Of(population, total, above + ((mass + moment) / 2));
                 above += mass;
             }
 
@@ -61,13 +63,16 @@ internal sealed class RankCells
         }
     }
 
-    /// <summary>The mean of a curve at the rows' own propensities, over those in the range, weighted by a column of the moments.</summary>
+    /// <summary>
+    /// The mean of a curve at the rows' own propensities, over those in the range, weighted by a column of the moments.
+    /// </summary>
     public double MeanAtRows(ReadOnlySpan<double> moments, int columns, int column, ReadOnlySpan<double> curve)
     {
         double sum = 0, total = 0;
         for (var cell = 0; cell < Count; cell++)
         {
-            var (at, before, after) = (2 * (((first + cell) * columns) + column), Math.Max(0, cell - 1), Math.Min(Count - 1, cell + 1));
+            var (at, before, after) =
+                (2 * (((first + cell) * columns) + column), Math.Max(0, cell - 1), Math.Min(Count - 1, cell + 1));
             sum += (moments[at] * curve[cell]) + (moments[at + 1] * (curve[after] - curve[before]) / (2 * (after - before)));
             total += moments[at];
         }

@@ -25,7 +25,8 @@ internal sealed class RobinsonFit
         columns = choice.Device.Allocate(sample.Rows, 4);
         choice.Device.Gather(sample.Ones, [.. Enumerable.Range(0, sample.Rows)], OnesAndU.Column(0));
         (products, combination, involved) = (new double[2 * size * size], new double[3 * (size + 1)], new double[size]);
-        (Whitened, Beta, Breads) = ([new double[size], new double[size]], [new double[size], new double[size]], [new(size - 1), new(size - 1)]);
+        (Whitened, Beta, Breads) =
+            ([new double[size], new double[size]], [new double[size], new double[size]], [new(size - 1), new(size - 1)]);
     }
 
     public DeviceMatrix OnesAndU => columns.Slice(0, 2);
@@ -78,7 +79,8 @@ internal sealed class RobinsonFit
         {
             for (var j = 0; j < size; j++)
                 combination[j] = -Whitened[arm][j];
-            choice.Device.Predict(new Probabilities(data, Link.Identity, null, combination), sample.Arms[arm], columns.Slice(1, 3));
+            choice.Device.Predict(new Probabilities(data, Link.Identity, null, combination), sample.Arms[arm],
+                columns.Slice(1, 3));
         }
     }
 
@@ -100,7 +102,8 @@ internal sealed class RobinsonFit
         Breads[arm].NullVector(Enumerable.Range(0, size - 1).First(Breads[arm].IsDropped)).CopyTo(involved, 1);
         sample.Design.MarkInvolved(involved, marks);
         var terms = Wording.List([.. sample.Regressors.Terms.Where((_, j) => j > 0 && j < size && marks[j])]);
-        return new SolverException($"among the {ChoiceSample.ArmName(arm)}, no variation is left in {terms} given the propensity and the "
+        return new SolverException($"among the {ChoiceSample.ArmName(arm)}, no variation is left in {terms} given the "
+            + "propensity and the "
             + "other covariates; drop a term, or widen --robinson-bandwidth");
     }
 }

@@ -4,7 +4,8 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>Scores w·x·residual plus the propensity's correction, and the inverse of their bread.</summary>
-internal sealed record CoefficientScores(DeviceMatrix X, DeviceMatrix Residuals, ScoreCorrection Correction, double[] InverseBread);
+internal sealed record CoefficientScores(DeviceMatrix X, DeviceMatrix Residuals, ScoreCorrection Correction,
+    double[] InverseBread);
 
 /// <summary>Draws that refit nothing: each linear estimate moves by its gradient times A⁻¹ Σ (ξ - 1) s.</summary>
 internal sealed class ScoreDraws : IDrawPlan

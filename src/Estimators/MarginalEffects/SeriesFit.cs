@@ -99,7 +99,8 @@ internal sealed class SeriesFit : IMarginalFit
             Fill(choice.Factors.Column(ChoiceFit.FactorOfPolicy(policy)), slope: false);
             SumEffects(weights, gradient);
             Dense.AddScaled(gradient, -1, observed);
-            Add("prte", 1 / choice.Moved(policy), new(Group: choice.PolicyNames[policy], Extrapolated: support.ExtrapolatesPolicy(policy)));
+            Add("prte", 1 / choice.Moved(policy),
+                new(Group: choice.PolicyNames[policy], Extrapolated: support.ExtrapolatesPolicy(policy)));
         }
 
         Fill(choice.P, slope: true);
@@ -118,7 +119,8 @@ internal sealed class SeriesFit : IMarginalFit
     {
         for (var j = sample.Covariates; j < destination.Columns; j++)
         {
-            var values = j > sample.Covariates && j < FirstShapeColumn ? plan.Interactions[j - sample.Covariates - 1].Values : null;
+            var values = j > sample.Covariates && j < FirstShapeColumn ? plan.Interactions[j - sample.Covariates - 1].Values
+                : null;
             for (var row = 0; j < FirstShapeColumn && row < column.Length; row++)
                 column[row] = (slope ? 1 : at[row]) * (values is null ? 1 : values[row]);
             for (var row = 0; j >= FirstShapeColumn && row < column.Length; row++)
@@ -136,7 +138,8 @@ internal sealed class SeriesFit : IMarginalFit
     private void SumEffects(in RowWeights weights, double[] sums)
     {
         Array.Clear(sums);
-        choice.Device.Sums(Regressors.Slice(sample.Covariates, sums.Length - sample.Covariates), weights, sums.AsSpan(sample.Covariates));
+        choice.Device.Sums(Regressors.Slice(sample.Covariates, sums.Length - sample.Covariates), weights,
+            sums.AsSpan(sample.Covariates));
     }
 
     /// <summary>One row of what <see cref="Fill(double[], bool, DeviceMatrix)"/> writes, with zeros for X.</summary>
@@ -171,7 +174,8 @@ internal sealed class SeriesFit : IMarginalFit
         foreach (var (i, (covariate, _, centre, scale)) in plan.Interactions.Index())
         {
             reported.Add(("lambda", terms[covariate], new double[size]));
-            (reported[^1].Gradient[sample.Covariates + 1 + i], gammas[0].Gradient[sample.Covariates + 1 + i]) = (scale, -centre * scale);
+            (reported[^1].Gradient[sample.Covariates + 1 + i], gammas[0].Gradient[sample.Covariates + 1 + i]) =
+                (scale, -centre * scale);
         }
     }
 }

@@ -5,7 +5,9 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>A covariate that moves the effect: its place, and its values in the device's order less a centre, times a scale.</summary>
+/// <summary>
+/// A covariate that moves the effect: its place, and its values in the device's order less a centre, times a scale.
+/// </summary>
 internal sealed record Interaction(int Covariate, double[] Values, double Centre, double Scale);
 
 /// <summary>Moffitt (2008): the interactions, knots and order of y = X′β + P·(I′λ + g(P)), and its two-step errors.</summary>
@@ -25,7 +27,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         Interactions = [.. InteractedCovariates().Select(j => Interact(j, choice.Means[j]))];
         Y = sample.Upload([sample.Weighted.Model.Outcome.Values]);
         var scratch = (double[])support.P.Clone();
-        knots = [.. options.Knots.Select(level => Selection.AtRank(scratch, Math.Max(0, (int)Math.Ceiling((level * scratch.Length) - 1e-9) - 1)))];
+        knots = [.. options.Knots.Select(level =>
+            Selection.AtRank(scratch, Math.Max(0, (int)Math.Ceiling((level * scratch.Length) - 1e-9) - 1)))];
         if (options.Method == MarginalTreatmentEffectMethod.Series)
         {
             if (options.Order is null && (knots.Length == 0 || options.CrossValidateOrder))
@@ -41,7 +44,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         fit.Report(weights, ledger, covariance);
         Tests =
         [
-            .. InstrumentReview.Wald("no_unobserved_heterogeneity", "gamma", covariance, fit.Coefficients, fit.FirstShapeColumn..),
+            .. InstrumentReview.Wald("no_unobserved_heterogeneity", "gamma", covariance, fit.Coefficients,
+                fit.FirstShapeColumn..),
             .. InstrumentReview.Wald("no_observed_heterogeneity", "lambda", covariance, fit.Coefficients,
                 (sample.Covariates + 1)..fit.FirstShapeColumn),
         ];
@@ -93,7 +97,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         var (terms, all) = (sample.Regressors.Terms, Enumerable.Range(1, sample.Covariates - 1));
         if (sample.Options.Interact is not { } text)
             return all;
-        static bool Names(string wanted, string column) => Plain(wanted) == Plain(column) || Plain(wanted) == Plain(Level().Replace(column, ""));
+        static bool Names(string wanted, string column) =>
+            Plain(wanted) == Plain(column) || Plain(wanted) == Plain(Level().Replace(column, ""));
         var listed = ListedTerm().Matches(text).Select(match => match.Value.Trim()).ToList();
         OptionChecks.Require(listed.Count > 0, "--interact is empty; give covariates joined by +, or 1 for none.");
         var covariates = sample.Weighted.Model.Covariates.Columns.Skip(1).Select(column => column.Name).ToList();
@@ -116,7 +121,9 @@ internal sealed partial class SeriesPlan : IMarginalPlan
 
     private SplineShape Spline(int degree) => new(degree, knots, sample.Options.Knots, Support.P.Min(), Support.P.Max());
 
-    /// <summary>The orders are nested, so one fit gives them all. Those that the propensity cannot identify are left off.</summary>
+    /// <summary>
+    /// The orders are nested, so one fit gives them all. Those that the propensity cannot identify are left off.
+    /// </summary>
     private double[] CrossValidate(ChoiceFit choice)
     {
         var highest = Math.Clamp(Support.DistinctValues(0, 1) - 2 - knots.Length, 0, HighestChosenOrder);
@@ -124,7 +131,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         using var regressors = fit.Regressors;
         fit.TrySolve(sample.Weighted.Weights);
         var first = regressors.Columns - highest - 1;
-        return [.. SplineKnots.NestedErrors(sample.Weighted, regressors, Y)[first..].TakeWhile((_, j) => j == 0 || !fit.Gram.IsDropped(first + j))];
+        return [.. SplineKnots.NestedErrors(sample.Weighted, regressors, Y)[first..].TakeWhile((_, j) =>
+            j == 0 || !fit.Gram.IsDropped(first + j))];
     }
 
     private string WhyNotIdentified(SeriesFit fit)
@@ -132,15 +140,18 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         var distinct = Support.DistinctValues(0, 1);
         if (distinct < Shape.Count + 2)
         {
-            return $"The propensity has only {Wording.Count(distinct, "distinct value")}, and this model needs {Shape.Count + 2}; "
+            return $"The propensity has only {Wording.Count(distinct, "distinct value")}, and this model needs "
+                + $"{Shape.Count + 2}; "
                 + "use --method series with a lower --order and fewer --knots, or an instrument with more values.";
         }
 
         var dropped = Enumerable.Range(0, fit.Gram.Size).First(fit.Gram.IsDropped) - sample.Covariates - 1;
         return dropped >= 0 && dropped < Interactions.Length
-            ? $"The propensity does not vary enough given the covariates to tell how {Wording.Quote(sample.Regressors.Terms[Interactions[dropped].Covariate])} "
+            ? $"The propensity does not vary enough given the covariates to tell how "
+                + $"{Wording.Quote(sample.Regressors.Terms[Interactions[dropped].Covariate])} "
                 + "moves the effect; leave it out of --interact."
-            : "The propensity has too few distinct values given the covariates for this model; lower --order, or use fewer --knots or --interact terms.";
+            : "The propensity has too few distinct values given the covariates for this model; lower --order, or use fewer "
+                + "--knots or --interact terms.";
     }
 
     /// <summary>Newey and McFadden: s = wRe + (Σ w ṗ (Ṙe - R·Ṙ′b) R_P′)·IF.</summary>
@@ -148,7 +159,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
     {
         var (weighted, device, r, size) = (sample.Weighted, sample.Weighted.Device, fit.Regressors, fit.Regressors.Columns);
         using var slopes = device.Allocate(sample.Rows, size);
-        device.Upload([.. Enumerable.Repeat(new HostColumn(Support.P, Scale: 0), sample.Covariates)], null, slopes.Slice(0, sample.Covariates));
+        device.Upload([.. Enumerable.Repeat(new HostColumn(Support.P, Scale: 0), sample.Covariates)], null,
+            slopes.Slice(0, sample.Covariates));
         fit.Fill(Support.P, slope: true, slopes);
         double[] fitted = Combined(r), marginal = Combined(slopes), y = weighted.Download(Y);
 

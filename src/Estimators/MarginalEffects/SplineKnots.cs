@@ -5,13 +5,16 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>The number of interior knots of <c>bs(x, cv)</c>, by least-squares cross-validation of the linear propensity.</summary>
+/// <summary>
+/// The number of interior knots of <c>bs(x, cv)</c>, by least-squares cross-validation of the linear propensity.
+/// </summary>
 internal static partial class SplineKnots
 {
     private const int MostKnots = 8;
 
     /// <summary>Null when the formula has no such term. All such terms, and all groups, share the number.</summary>
-    public static int? Choose(Table table, string formula, MarginalTreatmentEffectOptions options, CancellationToken cancellation)
+    public static int? Choose(Table table, string formula, MarginalTreatmentEffectOptions options,
+        CancellationToken cancellation)
     {
         ArgumentNullException.ThrowIfNull(formula);
         if (!ChosenTerm().IsMatch(formula))
@@ -35,12 +38,15 @@ internal static partial class SplineKnots
         return best;
     }
 
-    /// <summary>Element j is the mean squared leave-one-out error of the fit on columns 0 to j. The first is a constant.</summary>
+    /// <summary>
+    /// Element j is the mean squared leave-one-out error of the fit on columns 0 to j. The first is a constant.
+    /// </summary>
     public static double[] NestedErrors(WeightedSample sample, DeviceMatrix x, DeviceMatrix target)
     {
         // A series always ends with a polynomial; the constant adds nothing.
         var basis = new SeriesBasis(new RowRange(0, sample.Rows), x, x.Slice(0, 0), x.Column(0), 0, 0, [0, 0, 0]);
-        var errors = new LeastSquares(sample.Device, basis.Columns, 1).LeaveOneOutErrors(basis, target, sample.Weights)[..x.Columns];
+        var errors = new LeastSquares(sample.Device, basis.Columns, 1)
+            .LeaveOneOutErrors(basis, target, sample.Weights)[..x.Columns];
         Dense.Scale(errors, 1 / sample.Total);
         return errors;
     }

@@ -25,7 +25,9 @@ internal static class RoyModel
     public static double Propensity(double ability, double urban, double distance, double tuition) =>
         NormalCdf(2.3 + (0.4 * ability) + (0.25 * urban) - (0.025 * distance) - (0.2 * tuition));
 
-    /// <summary>The log wage rises with the rank, which is independent of everything else, so this is also its quantile.</summary>
+    /// <summary>
+    /// The log wage rises with the rank, which is independent of everything else, so this is also its quantile.
+    /// </summary>
     public static double Wage(int college, double ability, double urban, double v, double rank) => college == 1
         ? 2.75 + (0.15 * ability) + (0.2 * urban) - (0.5 * (v - 0.5)) + (0.4 * EarningsModel.NearlyNormal(rank))
         : 2.5 + (0.05 * ability) + (0.1 * urban) + (0.3 * (v - 0.5)) + (0.3 * EarningsModel.NearlyNormal(rank));

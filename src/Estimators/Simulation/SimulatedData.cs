@@ -43,7 +43,8 @@ public sealed class SimulatedData
         SimulationModel model, int rows, long seed = 1, CancellationToken cancellationToken = default)
     {
         if (model == SimulationModel.MarginalTreatmentEffects)
-            return new(Simulate(RoyModel.Columns, rows, seed, RoyModel.DrawRow, cancellationToken), RoyModel.Formula, []) { IsRoy = true };
+            return new(Simulate(RoyModel.Columns, rows, seed, RoyModel.DrawRow, cancellationToken), RoyModel.Formula,
+                []) { IsRoy = true };
         var experiment = model switch
         {
             SimulationModel.QuantileRegression => false,
@@ -97,7 +98,8 @@ public sealed class SimulatedData
         return IsRoy ? RoyModel.Effect(v, tau) : throw new InvalidOperationException("Only the Roy model has marginal effects.");
     }
 
-    private static Table Simulate(string[] names, int rows, long seed, Func<SplitMix, double[]> drawRow, CancellationToken cancellation)
+    private static Table Simulate(string[] names, int rows, long seed, Func<SplitMix, double[]> drawRow,
+        CancellationToken cancellation)
     {
         if (rows < 1)
             throw new InputException($"A simulation needs at least one row, but --rows is {rows}.");

@@ -13,7 +13,9 @@ internal partial interface IDevice
     /// <summary>Σ w g tᵏ by the point's cell, then column g of the values, then power k.</summary>
     void CellMoments(in GriddedColumn points, DeviceMatrix values, RowRange rows, in RowWeights weights, Span<double> moments);
 
-    /// <summary>Σ w sᵐ tᵏ by the first column's cell, the second's cell, the second's power m, then the first's power k.</summary>
+    /// <summary>
+    /// Σ w sᵐ tᵏ by the first column's cell, the second's cell, the second's power m, then the first's power k.
+    /// </summary>
     void JointCellMoments(in GriddedColumn first, in GriddedColumn second, RowRange rows, in RowWeights weights,
         Span<double> moments);
 

@@ -5,21 +5,26 @@ internal sealed unsafe partial class CpuDevice<TV>
     private CpuBuffer? pieceTable;
 
     public void StoreWeights(in RowWeights weights, DeviceMatrix destination) =>
-        Sweep(new StoreWeightsPass<TV>(Over(destination, weights), new Tiles(destination.Slice(0, weights.Count))), destination, []);
+        Sweep(new StoreWeightsPass<TV>(Over(destination, weights), new Tiles(destination.Slice(0, weights.Count))),
+            destination, []);
 
-    public void CellMoments(in GriddedColumn points, DeviceMatrix values, RowRange rows, in RowWeights weights, Span<double> moments) =>
+    public void CellMoments(in GriddedColumn points, DeviceMatrix values, RowRange rows, in RowWeights weights,
+        Span<double> moments) =>
         RunWhole(new CellMomentPass<TV>(new(points), default, new Tiles(values), new(weights.Member(0), rows), rows), rows,
             moments[..(points.Grid.Count * values.Columns * points.Grid.Terms)]);
 
     public void JointCellMoments(in GriddedColumn first, in GriddedColumn second, RowRange rows, in RowWeights weights,
         Span<double> moments) =>
-        RunWhole(new CellMomentPass<TV>(new(first), new CellTiles<TV>(second), default, new(weights.Member(0), rows), rows), rows,
+        RunWhole(new CellMomentPass<TV>(new(first), new CellTiles<TV>(second), default, new(weights.Member(0), rows), rows),
+            rows,
             moments[..(first.Grid.Count * second.Grid.Count * second.Grid.Terms * first.Grid.Terms)]);
 
-    public void EvaluatePieces(in GriddedColumn points, ReadOnlySpan<double> coefficients, RowRange rows, DeviceMatrix destination) =>
+    public void EvaluatePieces(in GriddedColumn points, ReadOnlySpan<double> coefficients, RowRange rows,
+        DeviceMatrix destination) =>
         sweeper.Run(new PiecePass<TV>(Pieces(points, coefficients, destination.Columns), rows, destination), rows, 1, []);
 
-    public void RatioResidualProducts(in GriddedColumn points, ReadOnlySpan<double> coefficients, DeviceMatrix values, RowRange rows,
+    public void RatioResidualProducts(in GriddedColumn points, ReadOnlySpan<double> coefficients, DeviceMatrix values,
+        RowRange rows,
         in RowWeights weights, Span<double> products) =>
         sweeper.Run(new RatioResidualPass<TV>(Pieces(points, coefficients, values.Columns + 1), new Tiles(values),
             new(weights.Member(0), rows)), rows, values.Columns, products[..(values.Columns * values.Columns)]);

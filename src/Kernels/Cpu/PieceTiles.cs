@@ -3,7 +3,9 @@ using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
-/// <summary>Several piecewise polynomials at the points of a tile. The table runs by cell, power and padded polynomial.</summary>
+/// <summary>
+/// Several piecewise polynomials at the points of a tile. The table runs by cell, power and padded polynomial.
+/// </summary>
 internal readonly unsafe struct PieceTiles<TV>(CellTiles<TV> points, double* table, int polynomials)
     where TV : unmanaged, IVector<TV>
 {

@@ -45,7 +45,8 @@ internal static class MarginalJson
             json.WriteNumberOrNull(population, share);
         json.WriteEndObject();
         json.WriteStartObject("propensity_histogram");
-        json.WriteNumbers("edges", Enumerable.Range(0, found.TreatedHistogram.Count + 1).Select(i => (double)i / found.TreatedHistogram.Count));
+        json.WriteNumbers("edges", Enumerable.Range(0, found.TreatedHistogram.Count + 1)
+            .Select(i => (double)i / found.TreatedHistogram.Count));
         json.WriteNumbers("treated", found.TreatedHistogram);
         json.WriteNumbers("untreated", found.UntreatedHistogram);
         json.WriteEndObject();

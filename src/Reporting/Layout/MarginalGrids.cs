@@ -22,13 +22,16 @@ internal sealed class MarginalGrids(IEnumerable<Estimate> estimates, MarginalTre
             Of("outcome_y0", "outcome_y1", "qte", "observed").GroupBy(row => row.Population).SelectMany(rows => rows),
             row => $"{Words(row.Population ?? "")}: {row.Quantity.Replace("outcome_", "", StringComparison.Ordinal)}", Feature),
         .. ((string[])["density_y0", "density_y1", "cdf_y0", "cdf_y1"]).Select(quantity => Cross(
-            $"{(quantity[0] == 'd' ? "Density" : "Distribution function")} of {quantity[^2..]}", "y", Of(quantity, "outcome_" + quantity),
+            $"{(quantity[0] == 'd' ? "Density" : "Distribution function")} of {quantity[^2..]}", "y",
+                Of(quantity, "outcome_" + quantity),
             row => Numbers.Exact(row.Y ?? 0), row => row.Population is { } who ? Words(who) : $"v = {Rank(row)}")),
-        Cross("Outcomes by treated share under each policy", "Share", Of("policy", "premium").GroupBy(row => row.Group).SelectMany(rows => rows),
+        Cross("Outcomes by treated share under each policy", "Share", Of("policy", "premium").GroupBy(row => row.Group)
+            .SelectMany(rows => rows),
             row => $"{Words(row.Group ?? "")}: {row.Population ?? row.Quantity}", row => Feature(row)),
         Cross("Variance of potential outcomes", "", Of("variance_y0", "variance_share_y0", "variance_y1", "variance_share_y1"),
             row => Words(row.Statistic ?? ""), row => row.Quantity["variance_".Length..].Replace('_', ' ')),
-        Cross("Coefficients (standard errors in parentheses)", "", Of("beta0", "beta1", "lambda", "gamma"), Term, row => row.Quantity),
+        Cross("Coefficients (standard errors in parentheses)", "", Of("beta0", "beta1", "lambda", "gamma"), Term, row =>
+            row.Quantity),
         Cross("Propensity", "", Of("propensity", "average_derivative"), Term,
             row => row.Quantity == "propensity" ? "Coefficient" : Words(row.Quantity)),
     ];
@@ -44,7 +47,8 @@ internal sealed class MarginalGrids(IEnumerable<Estimate> estimates, MarginalTre
         (row is { Extrapolated: true, Value: not null } ? "! " : "") + rounding.Format(row.Value);
 
     /// <summary>Estimates by two labels, with any errors beneath them.</summary>
-    private static Grid Cross(string title, string corner, IEnumerable<Estimate> rows, Func<Estimate, string> down, Func<Estimate, string> across)
+    private static Grid Cross(string title, string corner, IEnumerable<Estimate> rows, Func<Estimate, string> down,
+        Func<Estimate, string> across)
     {
         var all = rows.ToList();
         var headers = all.Select(across).Distinct().ToList();
@@ -67,7 +71,8 @@ internal sealed class MarginalGrids(IEnumerable<Estimate> estimates, MarginalTre
         List<(string Header, Func<Estimate, string> Cell)> columns = [("Effect", row => Value(rounding, row))];
         if (rows.Exists(row => row.StandardError is not null))
         {
-            columns.AddRange(("Std. error", row => rounding.Format(row.StandardError)), ("p-value", row => Numbers.PValue(row.PValue)),
+            columns.AddRange(("Std. error", row => rounding.Format(row.StandardError)),
+                ("p-value", row => Numbers.PValue(row.PValue)),
                 ($"{level} interval", row => rounding.Interval(row.ConfidenceLow, row.ConfidenceHigh)));
         }
 

@@ -7,7 +7,8 @@ namespace Ogive.Solvers;
 /// its own part of them. <paramref name="rowWeights"/> are the weights on the host, and only <paramref name="scored"/> rows
 /// count in the error.
 /// </summary>
-internal sealed class BandwidthSearch(IDevice device, SmoothingKernel kernel, DeviceMatrix points, RowRange[] groups, RowWeights weights,
+internal sealed class BandwidthSearch(IDevice device, SmoothingKernel kernel, DeviceMatrix points, RowRange[] groups,
+    RowWeights weights,
     double[] rowWeights, bool[] scored)
 {
     private const double LeastShare = 1e-9;
@@ -17,14 +18,16 @@ internal sealed class BandwidthSearch(IDevice device, SmoothingKernel kernel, De
     private const double LeastGainInRows = 4;
 
     /// <summary>Narrows the bandwidth by a ratio at a time, until the error has stopped falling.</summary>
-    public double Choose(int degree, DeviceMatrix onesAndValues, double widest, double narrowest, double ratio, CancellationToken cancellation)
+    public double Choose(int degree, DeviceMatrix onesAndValues, double widest, double narrowest, double ratio,
+        CancellationToken cancellation)
     {
         var (best, least, misses) = (widest, double.PositiveInfinity, 0);
 
         // Uneven weights count as fewer rows.
         double total = 0, squares = 0;
         for (var row = 0; row < scored.Length; row++)
-            (total, squares) = scored[row] ? (total + rowWeights[row], squares + (rowWeights[row] * rowWeights[row])) : (total, squares);
+            (total, squares) = scored[row] ? (total + rowWeights[row], squares + (rowWeights[row] * rowWeights[row]))
+                : (total, squares);
         var gain = LeastGainInRows * squares / (total * total);
         for (var bandwidth = widest; bandwidth >= narrowest; bandwidth /= ratio)
         {
@@ -40,7 +43,9 @@ internal sealed class BandwidthSearch(IDevice device, SmoothingKernel kernel, De
         return best;
     }
 
-    /// <summary>Σ w e² of each column after the ones, for a local constant or local linear fit. A lone row is predicted as zero.</summary>
+    /// <summary>
+    /// Σ w e² of each column after the ones, for a local constant or local linear fit. A lone row is predicted as zero.
+    /// </summary>
     public double[] Errors(int degree, DeviceMatrix onesAndValues, double bandwidth)
     {
         var smoother = RowSmoother.Create(device, kernel, bandwidth, groups);

@@ -28,13 +28,15 @@ internal sealed class GaussianSmoother : RowSmoother
         (masses, sums) = (new double[nodes.Points.Length], new double[nodes.Points.Length]);
     }
 
-    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, Span<double> products)
+    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights,
+        Span<double> products)
     {
         var p = onesAndValues.Columns - 1;
         for (var g = 0; g < groups.Length; g++)
         {
             Smooth(points, onesAndValues, groups[g], weights, 0);
-            Device.RatioResidualProducts(new(points, nodes.Grid), table, onesAndValues.Slice(1, p), groups[g], weights, products[(g * p * p)..]);
+            Device.RatioResidualProducts(new(points, nodes.Grid), table, onesAndValues.Slice(1, p), groups[g], weights,
+                products[(g * p * p)..]);
         }
     }
 
@@ -69,14 +71,17 @@ internal sealed class GaussianSmoother : RowSmoother
                 var (first, end) = (Math.Max(0, cell - reach), Math.Min(cells, cell + reach + 1));
                 var near = masses.AsSpan((first * terms)..(end * terms));
                 for (var n = 0; n < terms; n++)
-                    sums[(cell * terms) + n] = Wide.Dot(near, stencil.AsSpan(((n * ((2 * reach) + 1)) + first - cell + reach) * terms));
+                    sums[(cell * terms) + n] =
+                        Wide.Dot(near, stencil.AsSpan(((n * ((2 * reach) + 1)) + first - cell + reach) * terms));
             }
 
             nodes.ToPieces(sums, j, values.Columns, table);
         }
     }
 
-    /// <summary>Even cells all see their neighbours alike: the kernel from each node of a cell to every node within reach.</summary>
+    /// <summary>
+    /// Even cells all see their neighbours alike: the kernel from each node of a cell to every node within reach.
+    /// </summary>
     private double[] Stencil(int power)
     {
         var (terms, length) = (nodes.Grid.Terms, ((2 * reach) + 1) * nodes.Grid.Terms);
@@ -84,7 +89,8 @@ internal sealed class GaussianSmoother : RowSmoother
         for (var i = 0; i < stencil.Length; i++)
         {
             var (target, source) = Math.DivRem(i, length);
-            var distance = ((double)((source / terms) - reach) / nodes.Grid.Count) + nodes.Points[source % terms] - nodes.Points[target];
+            var distance = ((double)((source / terms) - reach) / nodes.Grid.Count) + nodes.Points[source % terms]
+                - nodes.Points[target];
             stencil[i] = SmoothingKernel.Gaussian.At(distance / bandwidth) * Math.Pow(distance / bandwidth, power);
         }
 

@@ -29,7 +29,8 @@ internal sealed class LocalDensities
     {
         var width = bandwidth / CellsInBandwidth;
         var cells = (int)Math.Ceiling((high - low) / width);
-        (this.nodes, this.sets, stride, valueCells) = (nodes, sets, Wide.Padded(sets), CellGrid.Even(low, low + (cells * width), cells, Terms));
+        (this.nodes, this.sets, stride, valueCells) =
+            (nodes, sets, Wide.Padded(sets), CellGrid.Even(low, low + (cells * width), cells, Terms));
         (Low, Step, Points) = (low, width / PointsInCell, (cells * PointsInCell) + 1);
         var rowLength = cells * Terms * nodes.Grid.Terms;
         parts = Split(nodes.Grid, Math.Max(1, LargestTable / rowLength));
@@ -37,10 +38,12 @@ internal sealed class LocalDensities
         (pieces, byPower) = (new double[nodes.Points.Length], new double[nodes.Points.Length * stride]);
         (gathered, densities, occupied) = (new double[cells * Terms * stride], new double[Points * stride], new bool[cells]);
 
-        var neighbours = new CellNodes(CellGrid.Even(-ReachInCells * width, (ReachInCells + 1) * width, (2 * ReachInCells) + 1, Terms));
+        var neighbours =
+            new CellNodes(CellGrid.Even(-ReachInCells * width, (ReachInCells + 1) * width, (2 * ReachInCells) + 1, Terms));
         for (var i = 0; i < PointsInCell; i++)
         {
-            neighbours.Pieces(value => SmoothingKernel.Gaussian.At((value - (i * Step)) / bandwidth) / (bandwidth * Math.Sqrt(2 * Math.PI)))
+            neighbours.Pieces(value =>
+                SmoothingKernel.Gaussian.At((value - (i * Step)) / bandwidth) / (bandwidth * Math.Sqrt(2 * Math.PI)))
                 .CopyTo(stencil, i * neighbours.Points.Length);
         }
     }
@@ -81,7 +84,8 @@ internal sealed class LocalDensities
                         gathered.AsSpan(u * Terms * stride, Terms * stride).Clear();
                     occupied[u] = true;
                     for (var m = u * Terms; m < (u + 1) * Terms; m++)
-                        Wide.AddProduct(gathered.AsSpan(m * stride, stride), own.Slice(m * terms, terms), byPower.AsSpan(cell * terms * stride));
+                        Wide.AddProduct(gathered.AsSpan(m * stride, stride), own.Slice(m * terms, terms),
+                            byPower.AsSpan(cell * terms * stride));
                 }
             }
         }
@@ -99,14 +103,18 @@ internal sealed class LocalDensities
                     end++;
                 if (end == first)
                     continue;
-                var factors = stencil.AsSpan(((phase * ((2 * ReachInCells) + 1)) + first - cell + ReachInCells) * Terms, (end - first) * Terms);
+                var factors = stencil.AsSpan(((phase * ((2 * ReachInCells) + 1)) + first - cell + ReachInCells) * Terms,
+                    (end - first) * Terms);
                 Wide.AddProduct(densities.AsSpan(point * stride, stride), factors, gathered.AsSpan(first * Terms * stride));
             }
         }
     }
 
-    /// <summary>Runs of cells whose table fits in memory, each with one more cell at either end for all the other rows.</summary>
-    private static (CellGrid Grid, int First, int End)[] Split(CellGrid whole, int most) => whole.Count <= most ? [(whole, 0, whole.Count)]
+    /// <summary>
+    /// Runs of cells whose table fits in memory, each with one more cell at either end for all the other rows.
+    /// </summary>
+    private static (CellGrid Grid, int First, int End)[] Split(CellGrid whole, int most) =>
+        whole.Count <= most ? [(whole, 0, whole.Count)]
         : [.. Enumerable.Range(0, whole.Count).Chunk(most).Select(run =>
             (new CellGrid([.. whole.Edges[run[0]..(run[^1] + 2)].Prepend(whole.Low).Append(whole.High).Distinct()], whole.Terms),
                 run[0], run[^1] + 1))];

@@ -31,7 +31,8 @@ internal sealed class LocalPolynomials
         var grid = CellGrid.Even(0, 1, (int)Math.Ceiling(1 / Math.Min(WidestCell, levelBandwidth)), Terms);
         if (kernel.IsCompact)
         {
-            var ends = points.SelectMany(v => new[] { v - slopeBandwidth, v - levelBandwidth, v + levelBandwidth, v + slopeBandwidth });
+            var ends =
+                points.SelectMany(v => new[] { v - slopeBandwidth, v - levelBandwidth, v + levelBandwidth, v + slopeBandwidth });
             List<double> edges = [0];
             foreach (var edge in ends.Concat(grid.Edges).Order())
             {
@@ -48,7 +49,9 @@ internal sealed class LocalPolynomials
 
     public CellNodes Nodes { get; }
 
-    /// <summary>Takes the rows that later fits use. The first column holds ones; the others' masses are written in turn.</summary>
+    /// <summary>
+    /// Takes the rows that later fits use. The first column holds ones; the others' masses are written in turn.
+    /// </summary>
     public void Load(IDevice device, DeviceMatrix points, DeviceMatrix onesAndValues, RowRange rows, in RowWeights weights,
         Span<double> valueMasses)
     {

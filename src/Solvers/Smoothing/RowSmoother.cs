@@ -13,7 +13,8 @@ internal abstract class RowSmoother(IDevice device)
     protected IDevice Device => device;
 
     public static RowSmoother Create(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups) =>
-        kernel.IsCompact ? new RunningSumSmoother(device, kernel, bandwidth, groups) : new GaussianSmoother(device, bandwidth, groups);
+        kernel.IsCompact ? new RunningSumSmoother(device, kernel, bandwidth, groups)
+            : new GaussianSmoother(device, bandwidth, groups);
 
     /// <summary>The least-squares line at u = 0, from the weighted sums of 1, u, u², g and ug.</summary>
     public static (double Level, double Slope) Line(double ones, double linear, double squares, double values, double products)
@@ -26,7 +27,8 @@ internal abstract class RowSmoother(IDevice device)
     }
 
     /// <summary>For each group, Σ w r r′, r being each column after the first less its local constant fit.</summary>
-    public abstract void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, Span<double> products);
+    public abstract void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights,
+        Span<double> products);
 
     /// <summary>Those residuals themselves, by column.</summary>
     public double[][] Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights)

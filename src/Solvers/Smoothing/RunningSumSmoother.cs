@@ -16,7 +16,8 @@ internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel,
     private readonly double[] totals = new double[groups[^1].End];
     private double[][] residuals = [];
 
-    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights, Span<double> products)
+    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights,
+        Span<double> products)
     {
         var p = onesAndValues.Columns - 1;
         if (residuals.Length != p)

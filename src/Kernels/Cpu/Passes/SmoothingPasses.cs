@@ -149,7 +149,9 @@ internal readonly unsafe struct PiecePass<TV>(PieceTiles<TV> pieces, RowRange ro
     }
 }
 
-/// <summary>The Gram matrix of the values less the polynomials' ratios to the first. The residuals never leave the cache.</summary>
+/// <summary>
+/// The Gram matrix of the values less the polynomials' ratios to the first. The residuals never leave the cache.
+/// </summary>
 internal readonly unsafe struct RatioResidualPass<TV>(PieceTiles<TV> pieces, Tiles values, WeightTiles<TV> weights) : IPass
     where TV : unmanaged, IVector<TV>
 {
@@ -161,7 +163,8 @@ internal readonly unsafe struct RatioResidualPass<TV>(PieceTiles<TV> pieces, Til
     {
         var p = values.Columns;
         var products = new ProductSums<TV>(ref scratch, p, p);
-        double* inverse = scratch + pieces.Length, residuals = inverse + Height, scaled = residuals + (p * Height), w = scaled + (p * Height);
+        double* inverse = scratch + pieces.Length, residuals = inverse + Height, scaled = residuals + (p * Height),
+            w = scaled + (p * Height);
         TV least = TV.Of(GriddedColumn.LeastDenominator), minusOne = TV.Of(-1);
         for (var tile = first; tile < end; tile++)
         {
