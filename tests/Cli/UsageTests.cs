@@ -46,7 +46,7 @@ public class UsageTests
     [InlineData("qr data.csv -f y~x --delimiter ab", "--delimiter")]
     [InlineData("qr data.csv -f y~x --decimal ;", "--decimal")]
     [InlineData("qte data.csv -f y~1|d~z --propensity tobit", "constant, cells, linear, logit, probit")]
-    [InlineData("simulate mte", "qr or qte")]
+    [InlineData("simulate ols", "qr, qte or mte")]
     [InlineData("simulate qr --rows 0", "--rows")]
     public void BadUsageNamesItsCause(string line, string cause) =>
         Outcome.Of([.. CommandLineParser.SplitCommandLine(line)]).Failed(2, cause);

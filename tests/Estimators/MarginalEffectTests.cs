@@ -114,7 +114,8 @@ public class MarginalEffectTests
         var chances = Enumerable.Range(0, 20).SelectMany(_ => Chances(Of(Even(), series))).ToList();
         Assert.InRange(chances.Count(chance => chance < 0.05), 0, 5);
         Assert.InRange(chances.Average(), 0.37, 0.63);
-        Assert.Equal([true, true], Chances(Of(Even(), local)).Select(chance => chance > 0.02));
+        var drawn = Enumerable.Range(0, 6).SelectMany(_ => Chances(Of(Even(), local with { Bootstrap = 30 }))).ToList();
+        Assert.True(drawn.Average() is > 0.25 and < 0.75, string.Join(", ", drawn));
         Assert.Equal(0, Of(Even(), new() { Method = Method.Series }).Diagnostics[0].Marginal?.Order);
     }
 

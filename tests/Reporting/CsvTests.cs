@@ -16,9 +16,9 @@ public class CsvTests
 
         Assert.Equal(
             """
-            quantity,by,group,population,term,statistic,tau,v,y,estimate,std_error,p_value,conf_low,conf_high,band_low,band_high
-            coefficient,,,,x,,0.5,,,-0.30000000000000004,0.25,1E-20,-1,,,3
-            objective,,,,,,0.5,,,,,,,,,
+            quantity,by,group,population,term,statistic,tau,v,y,estimate,std_error,p_value,conf_low,conf_high,band_low,band_high,extrapolated
+            coefficient,,,,x,,0.5,,,-0.30000000000000004,0.25,1E-20,-1,,,3,
+            objective,,,,,,0.5,,,,,,,,,,
 
             """,
             result.Written(ResultFormat.Csv));

@@ -102,6 +102,9 @@ public sealed class LocalPolynomialTests : IDisposable
         var literal = rig.Sum(i =>
             scored[i] ? w[i, 0] * Math.Pow(values[i, 1] - Dot(Literal(power, 0.3, p[i, 0], GroupOf(i), degree, 0, i)), 2) : 0);
         Close([literal], search.Errors(degree, values.Device, 0.3), Tolerance);
+
+        // The sine needs a window narrower than its period, and the noise one that holds many rows.
+        Array.Fill(scored, true);
         Assert.InRange(search.Choose(degree, values.Device, 2, 0.001, 2, default), 0.01, 0.5);
     }
 

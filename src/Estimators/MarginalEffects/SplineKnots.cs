@@ -27,7 +27,7 @@ internal static partial class SplineKnots
             foreach (var model in frame.Samples)
             {
                 cancellation.ThrowIfCancellationRequested();
-                using var device = DeviceSelector.Open(options.Threads);
+                using var device = DeviceSelector.OpenCpu(options.Threads ?? Environment.ProcessorCount);
                 error += LeaveOneOutError(new WeightedSample(device, model));
             }
 

@@ -32,11 +32,17 @@ internal sealed unsafe partial class CpuDevice<TV>
     /// <summary>One segment, since a table for each would cost more to clear and add up than the rows do.</summary>
     private void RunWhole(in CellMomentPass<TV> pass, RowRange rows, Span<double> moments)
     {
-        var scratch = sweeper.Workspace(pass.Scratch + moments.Length);
-        var table = new Span<double>(scratch + pass.Scratch, moments.Length);
-        table.Clear();
-        pass.Add(rows.Start / Tiles.Height, Tiles.Covering(rows.End), scratch, scratch + pass.Scratch);
-        table.CopyTo(moments);
+        fixed (double* own = moments)
+        {
+            // Sums that straddle cache lines are slow to add to, so such a table is filled elsewhere and copied.
+            var isAligned = (nuint)own % 64 == 0;
+            var scratch = sweeper.Workspace(pass.Scratch + (isAligned ? 0 : moments.Length));
+            var table = isAligned ? own : scratch + pass.Scratch;
+            new Span<double>(table, moments.Length).Clear();
+            pass.Add(rows.Start / Tiles.Height, Tiles.Covering(rows.End), scratch, table);
+            if (!isAligned)
+                new Span<double>(table, moments.Length).CopyTo(moments);
+        }
     }
 
     /// <summary>Lays the coefficients out by cell, then power, then column, with the columns padded to whole vectors.</summary>

@@ -20,7 +20,8 @@ internal sealed class LocalDensities
     private readonly CellGrid valueCells;
     private readonly (CellGrid Grid, int First, int End)[] parts;
     private readonly double[] stencil = new double[PointsInCell * ((2 * ReachInCells) + 1) * Terms];
-    private readonly double[] table, pieces, byPower, gathered, densities;
+    private readonly HostMatrix alignedTable;
+    private readonly double[] pieces, byPower, gathered, densities;
     private readonly bool[] occupied;
     private readonly int sets, stride;
 
@@ -34,7 +35,7 @@ internal sealed class LocalDensities
         (Low, Step, Points) = (low, width / PointsInCell, (cells * PointsInCell) + 1);
         var rowLength = cells * Terms * nodes.Grid.Terms;
         parts = Split(nodes.Grid, Math.Max(1, LargestTable / rowLength));
-        table = new double[parts.Max(part => part.Grid.Count) * rowLength];
+        alignedTable = new HostMatrix(parts.Max(part => part.Grid.Count) * rowLength, 1);
         (pieces, byPower) = (new double[nodes.Points.Length], new double[nodes.Points.Length * stride]);
         (gathered, densities, occupied) = (new double[cells * Terms * stride], new double[Points * stride], new bool[cells]);
 
@@ -69,13 +70,14 @@ internal sealed class LocalDensities
     public void Estimate(IDevice device, DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights)
     {
         var (terms, cells) = (nodes.Grid.Terms, valueCells.Count);
+        var table = alignedTable.Row(0);
         Array.Clear(occupied);
         foreach (var (grid, first, end) in parts)
         {
             device.JointCellMoments(new(points, grid), new(values, valueCells), rows, weights, table);
             for (var cell = first; cell < end; cell++)
             {
-                var own = table.AsSpan((cell - first + Math.Min(first, 1)) * cells * Terms * terms);
+                var own = table[((cell - first + Math.Min(first, 1)) * cells * Terms * terms)..];
                 for (var u = 0; u < cells; u++)
                 {
                     if (own[u * Terms * terms] == 0)
