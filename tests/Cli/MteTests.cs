@@ -49,7 +49,7 @@ public class MteTests
 
     [Theory]
     [InlineData("local-iv")]
-    [InlineData("series")]
+    [InlineData("series --order 1")]
     public void EveryFormatMarksExtrapolatedValues(string method)
     {
         var flags = $"--method {method} --v 0.001,0.5 --bootstrap 20 --format ";
