@@ -183,8 +183,15 @@ public class MarginalEffectTests
     [Fact]
     public void ReportedCoefficientsRebuildTheCurves()
     {
-        var result = Fit(Small, new() { Method = Method.Series, Order = 3, Knots = [0.5], At = "ability=2,urban=1",
-            Interact = "Ability", V = [0.7] });
+        var result = Fit(Small, new()
+        {
+            Method = Method.Series,
+            Order = 3,
+            Knots = [0.5],
+            At = "ability=2,urban=1",
+            Interact = "Ability",
+            V = [0.7]
+        });
         double Of(string quantity, string term) => result.Find(quantity, term).Value ?? double.NaN;
         var knot = result.Diagnostics[0].Marginal?.KnotValues[0] ?? double.NaN;
         Near((2 * Of("lambda", "ability")) + Of("gamma", "(Intercept)") + (0.7 * Of("gamma", "P")) + (0.49 * Of("gamma", "P^2"))

@@ -28,6 +28,9 @@ public sealed record Diagnostics
     /// <summary>The propensity's support and the fit's choices, for marginal treatment effects.</summary>
     public MarginalDiagnostics? Marginal { get; internal init; }
 
+    /// <summary>The thresholds, separation and selection, for the estimators built on distribution regression.</summary>
+    public DistributionDiagnostics? Distribution { get; internal init; }
+
     /// <summary>How the draws or replicates went, when there were any.</summary>
     public DrawDiagnostics? Draws { get; internal init; }
 }

@@ -14,12 +14,18 @@ public enum SimulationModel
     /// </summary>
     QuantileTreatmentEffects,
 
+    /// <summary>
+    /// Hours and log wages from 2000 to 2004, with no wage where hours are zero. Against 2000, only selection changes in 2001,
+    /// only composition in 2002, only structure in 2003, and all three in 2004.
+    /// </summary>
+    HoursAndWages,
+
     /// <summary>A Roy model of college and wages, in which those who gain most are the likeliest to go.</summary>
     MarginalTreatmentEffects,
 }
 
 /// <summary>Made-up data, with the truth that an estimator should find in it.</summary>
-public sealed class SimulatedData
+public sealed partial class SimulatedData
 {
     private SimulatedData(Table table, string formula, IReadOnlyList<string> terms) =>
         (Table, Formula, Terms) = (table, formula, terms);
@@ -42,9 +48,12 @@ public sealed class SimulatedData
     public static SimulatedData Generate(
         SimulationModel model, int rows, long seed = 1, CancellationToken cancellationToken = default)
     {
+        if (model == SimulationModel.HoursAndWages)
+            return GenerateWages(rows, seed, cancellationToken);
         if (model == SimulationModel.MarginalTreatmentEffects)
             return new(Simulate(RoyModel.Columns, rows, seed, RoyModel.DrawRow, cancellationToken), RoyModel.Formula,
-                []) { IsRoy = true };
+                [])
+            { IsRoy = true };
         var experiment = model switch
         {
             SimulationModel.QuantileRegression => false,
@@ -77,6 +86,7 @@ public sealed class SimulatedData
         var truth = EarningsModel.CoefficientsAt(tau);
         return term switch
         {
+            _ when Terms.Count == 0 => throw new ArgumentException("This model has no quantile coefficients.", nameof(term)),
             "(Intercept)" => truth.Intercept,
             "age" => truth.Age,
             "highschool" => truth.HighSchool,

@@ -70,6 +70,9 @@ internal static class DiagnosticsJson
 
         if (sample.Marginal is { } marginal)
             MarginalJson.WriteDiagnostics(json, marginal);
+        if (sample.Distribution is { } distribution)
+            DistributionJson.WriteDiagnostics(json, distribution);
+
         if (sample.Draws is { } draws)
         {
             json.WriteStartObject("draws");

@@ -17,6 +17,8 @@ internal static class SpecificationJson
             WriteEffects(json, effects);
         else if (result.Options is MarginalTreatmentEffectOptions marginal)
             MarginalJson.WriteSpecification(json, marginal);
+        else if (result.Options is ThresholdOptions thresholds)
+            DistributionJson.WriteOptions(json, thresholds);
         WriteShared(json, result.Options);
         json.WriteEndObject();
     }
