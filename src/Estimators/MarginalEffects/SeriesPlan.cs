@@ -10,7 +10,7 @@ namespace Ogive.Estimators;
 /// </summary>
 internal sealed record Interaction(int Covariate, double[] Values, double Centre, double Scale);
 
-/// <summary>Moffitt (2008): the interactions, knots and order of y = X′β + P·(I′λ + g(P)), and its two-step errors.</summary>
+/// <summary>Moffitt (2008): the terms of y = X′β + P·(I′λ + g(P)), and its two-step errors.</summary>
 internal sealed partial class SeriesPlan : IMarginalPlan
 {
     private const int HighestChosenOrder = 5;

@@ -39,7 +39,7 @@ public sealed partial class SimulatedData
     /// <summary>The terms of <see cref="Formula"/> that have a coefficient, with any treatment last.</summary>
     public IReadOnlyList<string> Terms { get; }
 
-    internal bool IsRoy { get; private init; }
+    internal bool IsRoy => Formula == RoyModel.Formula;
 
     /// <summary>
     /// Simulates a model. A seed gives the same bits on every machine and runtime, and a longer table begins with the shorter.
@@ -51,9 +51,7 @@ public sealed partial class SimulatedData
         if (model == SimulationModel.HoursAndWages)
             return GenerateWages(rows, seed, cancellationToken);
         if (model == SimulationModel.MarginalTreatmentEffects)
-            return new(Simulate(RoyModel.Columns, rows, seed, RoyModel.DrawRow, cancellationToken), RoyModel.Formula,
-                [])
-            { IsRoy = true };
+            return new(Simulate(RoyModel.Columns, rows, seed, RoyModel.DrawRow, cancellationToken), RoyModel.Formula, []);
         var experiment = model switch
         {
             SimulationModel.QuantileRegression => false,
