@@ -68,6 +68,8 @@ internal static class DiagnosticsJson
                 WriteSearches(json, compliers.Searches);
         }
 
+        if (sample.Marginal is { } marginal)
+            MarginalJson.WriteDiagnostics(json, marginal);
         if (sample.Distribution is { } distribution)
             DistributionJson.WriteDiagnostics(json, distribution);
 
