@@ -87,7 +87,6 @@ public class WeightTests
         RowFunction.PositivePart => e > 0 ? e : 0,
         RowFunction.Biweight => Math.Abs(e) < parameter ? 15.0 / 16 * Math.Pow(1 - Math.Pow(e / parameter, 2), 2) / parameter : 0,
         RowFunction.CheckScore => parameter - (e < 0 ? 1 : 0),
-        RowFunction.SquaredCheckScore => Math.Pow(parameter - (e < 0 ? 1 : 0), 2),
         _ => throw new NotSupportedException($"{function} needs a scalar version."),
     };
 }

@@ -58,9 +58,6 @@ internal enum RowFunction
 
     /// <summary>tau - 1{e &lt; 0}. The parameter is tau.</summary>
     CheckScore,
-
-    /// <summary>The square of <see cref="CheckScore"/>.</summary>
-    SquaredCheckScore,
 }
 
 internal enum RandomWeightKind

@@ -135,8 +135,6 @@ internal readonly unsafe struct WeightTiles<TV>
                 break;
             default:
                 TV below = TV.Of(parameter - 1), above = TV.Of(parameter);
-                if (function == RowFunction.SquaredCheckScore)
-                    (below, above) = (below * below, above * above);
                 for (var i = 0; i < Height; i += TV.Count)
                     TV.Store(weights + i, TV.Load(weights + i) * TV.IfLess(TV.Load(values + i), default, below, above));
                 break;
