@@ -78,8 +78,7 @@ internal readonly record struct WeightKernel(
             return 15 / (16 * parameter) * inside * inside;
         }
 
-        var slope = e < 0 ? parameter - 1 : parameter;
-        return Function == RowFunction.CheckScore ? slope : slope * slope;
+        return e < 0 ? parameter - 1 : parameter;
     }
 }
 
