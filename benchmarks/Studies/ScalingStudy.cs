@@ -1,0 +1,54 @@
+using MathNet.Numerics.Distributions;
+
+namespace Ogive.Benchmarks;
+
+/// <summary>Every estimator's fit on one and on ten million rows: the growth in time, and the peak memory against its bound.</summary>
+internal sealed class ScalingStudy : Study
+{
+    private const int Terms = 8;
+
+    public override string Name => "scaling";
+
+    public override string Description =>
+        "Each estimator's time and memory on one and ten million rows. OGIVE_DESIGNS, a list of names, picks estimators.";
+
+    public override void Run(Bench bench)
+    {
+        var (plain, chosen) = (SyntheticData.Formula(Terms), Environment.GetEnvironmentVariable("OGIVE_DESIGNS")?.Split(','));
+        var (experiment, roy, selected) = ($"{plain} | d ~ z", $"{plain} | d ~ cost", $"{plain} | hours ~ cost");
+
+        // A design's columns are those of its widest regression.
+        (string Name, int Columns, string[] Arguments)[] jobs =
+        [
+            ("qr", Terms, ["qr", "-f", plain]),
+            ("projected", Terms + 1, ["qte", "-f", experiment]),
+            ("signed", Terms + 1, ["qte", "-f", experiment, "--method", "signed", "--tau", "0.5"]),
+            ("unconditional", Terms + 1, ["qte", "-f", experiment, "--method", "unconditional"]),
+            ("series", 2 * Terms, ["mte", "-f", roy, "--method", "series", "--order", "1"]),
+            ("local-iv", Terms + 1, ["mte", "-f", roy, "--bandwidth", "0.35", "--robinson-bandwidth", "0.1"]),
+            ("dr", Terms, ["dr", "-f", plain, "--grid", "20"]),
+            ("selection", (2 * Terms) + 1, ["selection", "-f", selected, "--grid", "20", "--tau", "0.5"]),
+            ("decompose", (2 * Terms) + 1, ["decompose", "-f", selected, "--grid", "20", "--group", "year"]),
+        ];
+        Console.WriteLine("| Estimator | Columns | Fit, 1,000,000 rows | Fit, 10,000,000 rows | Growth | Peak MB | Bound |");
+        Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- |");
+        foreach (var (name, columns, arguments) in jobs.Where(job => chosen?.Contains(job.Name) ?? true))
+        {
+            CommandRun On(int rows) => bench.Ogive(threads: 2, [.. arguments, File(bench, rows)]);
+            var (small, large) = (On(1_000_000), On(10_000_000));
+            Console.WriteLine($"| {name} | {columns} | {ComparisonTable.Time(small.Seconds("fit"))} "
+                + $"| {ComparisonTable.Time(large.Seconds("fit"))} | {large.Seconds("fit") / small.Seconds("fit"):F1} "
+                + $"| {large.PeakMegabytes:F0} | {(3 * SyntheticData.Megabytes(10_000_000, columns)) + 150:F0} |");
+        }
+    }
+
+    /// <summary>The experiment, with a continuous cost that follows the offer, and hours that fall with it, in two years.</summary>
+    private static string File(Bench bench, int rows) => bench.File($"census-{rows}.csv", path =>
+    {
+        var (columns, random) = (new SyntheticData(rows, Terms, experiment: true).Columns, new Random(3));
+        var cost = Array.ConvertAll(columns[^1].Values, offer => Math.Round(Normal.Sample(random, -2 * offer, 1), 4));
+        var year = Array.ConvertAll(cost, _ => (double)random.Next(2));
+        var hours = cost.Zip(year, (each, late) => 5 * Math.Clamp(Math.Round(Normal.Sample(random, 2 + late - each, 3)), 0, 12));
+        SyntheticData.WriteCsv(path, [.. columns, ("cost", cost), ("hours", [.. hours]), ("year", year)]);
+    });
+}
