@@ -16,11 +16,19 @@ if (args is ["suites", .. var rest])
     return 0;
 }
 
-var executable = new Option<string>("--ogive") { Description = "A published ogive to time. By default one is published.", Recursive = true };
+var executable =
+    new Option<string>("--ogive") { Description = "A published ogive to time. By default one is published.", Recursive = true };
 var folder = new Option<string>("--data") { Description = "Keep the generated files here, and reuse them.", Recursive = true };
-var device = new Option<string>("--device") { Description = "The device that Ogive runs on.", DefaultValueFactory = _ => "cpu", Recursive = true };
+var device = new Option<string>("--device")
+{
+    Description = "The device that Ogive runs "
+    + "on.",
+    DefaultValueFactory = _ => "cpu",
+    Recursive = true
+};
 var withoutPeers = new Option<bool>("--without-peers") { Description = "Time Ogive alone.", Recursive = true };
-var root = new RootCommand("Ogive's benchmarks. 'suites' runs the BenchmarkDotNet suites.") { executable, folder, device, withoutPeers };
+var root = new RootCommand(
+    "Ogive's benchmarks. 'suites' runs the BenchmarkDotNet suites.") { executable, folder, device, withoutPeers };
 
 var workloads = Discover<Workload>();
 var names = new Argument<string[]>("workloads") { Description = "Default: all." };
@@ -46,7 +54,8 @@ void Add(Command command, Action<Bench, ParseResult> run)
 {
     command.SetAction(parsed =>
     {
-        using var bench = new Bench(parsed.GetValue(executable), parsed.GetValue(folder), parsed.GetRequiredValue(device), !parsed.GetValue(withoutPeers));
+        using var bench = new Bench(parsed.GetValue(executable), parsed.GetValue(folder), parsed.GetRequiredValue(device),
+            !parsed.GetValue(withoutPeers));
         run(bench, parsed);
     });
     root.Add(command);

@@ -3,18 +3,22 @@ using Ogive.Kernels.Cpu;
 
 namespace Ogive.Benchmarks;
 
-/// <summary>Each workload's throughput on two threads, in runs or draws a second. It holds only for the machine it names.</summary>
+/// <summary>
+/// Each workload's throughput on two threads, in runs or draws a second. It holds only for the machine it names.
+/// </summary>
 internal sealed record Baseline(string Machine, SortedDictionary<string, double> PerSecond)
 {
     // Fresh processes on a virtual machine vary by nearly this much.
     private const double LargestFall = 0.25;
 
-    private static readonly JsonSerializerOptions Json = new() { WriteIndented = true, PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
+    private static readonly JsonSerializerOptions Json =
+        new() { WriteIndented = true, PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
 
     private static string FilePath => Path.Combine(Bench.Root, "benchmarks", "baseline.json");
 
     private static string ThisMachine =>
-        $"{System.Runtime.InteropServices.RuntimeInformation.RuntimeIdentifier}, {Environment.ProcessorCount} cores, {CpuDevice.NativeBits}-bit vectors";
+        $"{System.Runtime.InteropServices.RuntimeInformation.RuntimeIdentifier}, {Environment.ProcessorCount} cores, "
+            + $"{CpuDevice.NativeBits}-bit vectors";
 
     /// <summary>Workloads that were not run keep their figures.</summary>
     public static void Save(Dictionary<string, double> seconds)
@@ -32,9 +36,11 @@ internal sealed record Baseline(string Machine, SortedDictionary<string, double>
         Console.WriteLine("| Workload | Baseline, a second | Now | Change | |\n| --- | --- | --- | --- | --- |");
         foreach (var workload in workloads)
         {
-            var (before, now) = (baseline.PerSecond.GetValueOrDefault(workload.Name, double.NaN), 1 / workload.RunOgive(bench, threads: 2).Seconds);
+            var (before, now) = (baseline.PerSecond.GetValueOrDefault(workload.Name, double.NaN),
+                1 / workload.RunOgive(bench, threads: 2).Seconds);
             var fell = now < (1 - LargestFall) * before;
-            Console.WriteLine($"| {workload.Name} | {before:G4} | {now:G4} | {(now / before) - 1:+0%;-0%} | {(fell ? "regression" : "")} |");
+            Console.WriteLine(
+                $"| {workload.Name} | {before:G4} | {now:G4} | {(now / before) - 1:+0%;-0%} | {(fell ? "regression" : "")} |");
             regressed |= fell;
         }
 
@@ -42,5 +48,6 @@ internal sealed record Baseline(string Machine, SortedDictionary<string, double>
     }
 
     private static Baseline Load() =>
-        (File.Exists(FilePath) ? JsonSerializer.Deserialize<Baseline>(File.ReadAllText(FilePath), Json) : null) ?? new Baseline("none", []);
+        (File.Exists(FilePath) ? JsonSerializer.Deserialize<Baseline>(File.ReadAllText(FilePath), Json) : null)
+            ?? new Baseline("none", []);
 }

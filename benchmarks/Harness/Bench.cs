@@ -10,7 +10,8 @@ internal sealed class Bench(string? executable, string? keptFolder, string devic
     private const int Repeats = 5;
     private const double LongRunSeconds = 3;
 
-    private readonly string folder = keptFolder is null ? Directory.CreateTempSubdirectory("ogive-").FullName : Directory.CreateDirectory(keptFolder).FullName;
+    private readonly string folder = keptFolder is null ? Directory.CreateTempSubdirectory("ogive-").FullName
+        : Directory.CreateDirectory(keptFolder).FullName;
 
     public static string Root { get; } = FindRoot(new DirectoryInfo(AppContext.BaseDirectory));
 
@@ -42,7 +43,8 @@ internal sealed class Bench(string? executable, string? keptFolder, string devic
     /// <summary>One run of the command, whose result is read as JSON.</summary>
     public CommandRun Ogive(int threads, params string[] arguments)
     {
-        var (output, peak) = Start(executable ??= Publish(), [.. arguments, "--threads", $"{threads}", "--device", device, "--format", "json"]);
+        var (output, peak) = Start(executable ??= Publish(),
+            [.. arguments, "--threads", $"{threads}", "--device", device, "--format", "json"]);
         return new CommandRun(JsonElement.Parse(output), peak);
     }
 
@@ -61,14 +63,18 @@ internal sealed class Bench(string? executable, string? keptFolder, string devic
             Directory.Delete(folder, recursive: true);
     }
 
-    private static double Parse(string number) => number.Trim() == "NA" ? double.NaN : double.Parse(number, CultureInfo.InvariantCulture);
+    private static double Parse(string number) =>
+        number.Trim() == "NA" ? double.NaN : double.Parse(number, CultureInfo.InvariantCulture);
 
-    private static string FindRoot(DirectoryInfo? from) => from is null ? throw new InvalidOperationException("Run the benchmarks inside the repository.")
+    private static string FindRoot(DirectoryInfo? from) =>
+        from is null ? throw new InvalidOperationException("Run the benchmarks inside the repository.")
         : System.IO.File.Exists(Path.Combine(from.FullName, "Perf.sln")) ? from.FullName : FindRoot(from.Parent);
 
     private static (string Output, double PeakMegabytes) Start(string program, string[] arguments)
     {
-        using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })
+        using var process = Process.Start(new ProcessStartInfo(program,
+            arguments)
+        { RedirectStandardOutput = true, RedirectStandardError = true })
             ?? throw new InvalidOperationException($"{program} did not start.");
         var (output, errors, peak) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync(), 0L);
         while (!process.WaitForExit(20))
@@ -85,7 +91,8 @@ internal sealed class Bench(string? executable, string? keptFolder, string devic
         }
 
         return process.ExitCode == 0 ? (output.Result, peak / 1e6)
-            : throw new InvalidOperationException($"{program} {string.Join(' ', arguments)} failed: {errors.Result}{output.Result}");
+            : throw new InvalidOperationException(
+                $"{program} {string.Join(' ', arguments)} failed: {errors.Result}{output.Result}");
     }
 
     private string Publish()

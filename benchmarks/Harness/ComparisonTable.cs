@@ -7,7 +7,9 @@ internal static class ComparisonTable
     public static Dictionary<string, double> Print(Bench bench, IEnumerable<Workload> workloads)
     {
         var seconds = new Dictionary<string, double>();
-        Console.WriteLine("| Workload | Peer | Peer's time | Ogive, 2 threads | Ratio | 1 thread | Ratio | Objective: Ogive | Peer | Peak MB | Bound |");
+        Console.WriteLine(
+            "| Workload | Peer | Peer's time | Ogive, 2 threads | Ratio | 1 thread | Ratio | Objective: Ogive | Peer | Peak MB | "
+            + "Bound |");
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |");
         foreach (var workload in workloads)
         {
@@ -16,7 +18,8 @@ internal static class ComparisonTable
             foreach (var peer in bench.WithPeers ? workload.RunPeers(bench) : [new Timing("none", double.NaN, double.NaN)])
             {
                 Console.WriteLine($"| {workload.Name}, {workload.Unit} | {peer.Who} | {Time(peer.Seconds)} | {Time(two.Seconds)} "
-                    + $"| {peer.Seconds / two.Seconds:F1} | {Time(one.Seconds)} | {peer.Seconds / one.Seconds:F1} | {two.Objective:G13} "
+                    + $"| {peer.Seconds / two.Seconds:F1} | {Time(one.Seconds)} | {peer.Seconds / one.Seconds:F1} | "
+                        + $"{two.Objective:G13} "
                     + $"| {peer.Objective:G13} | {two.PeakMegabytes:F0} | {(3 * workload.DesignMegabytes) + 150:F0} |");
             }
         }

@@ -3,7 +3,9 @@ using Ogive.Solvers;
 
 namespace Ogive.Benchmarks;
 
-/// <summary>The benchmarks' regression, whitened and on a device, for timing kernels and solvers without the layers above.</summary>
+/// <summary>
+/// The benchmarks' regression, whitened and on a device, for timing kernels and solvers without the layers above.
+/// </summary>
 internal sealed class ResidentProblem : IDisposable
 {
     public const string DeviceVariable = "OGIVE_BENCHMARK_DEVICE";
@@ -12,7 +14,8 @@ internal sealed class ResidentProblem : IDisposable
     {
         var columns = new SyntheticData(rows, terms, experiment: true).Columns;
         Device = device;
-        Design = WhitenedDesign.Create(device, new HostSample(rows), [[.. Enumerable.Repeat(1.0, rows)], .. columns[1..terms].Select(column => column.Values)],
+        Design = WhitenedDesign.Create(device, new HostSample(rows),
+            [[.. Enumerable.Repeat(1.0, rows)], .. columns[1..terms].Select(column => column.Values)],
             hasIntercept: true, RowWeights.Unit, rows, spareColumns: 2);
         Quantiles = new QuantileProblem(device, Design, columns[0].Values, Design.Storage.Column(terms), CancellationToken.None);
         device.Upload([new HostColumn(columns[^1].Values)], null, Offer);

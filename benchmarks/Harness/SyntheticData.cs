@@ -9,7 +9,9 @@ internal sealed class SyntheticData
 {
     public const int CensusRows = 346_929;
 
-    /// <summary><paramref name="terms"/> counts the intercept, but not the treatment d that an experiment adds with its offer z.</summary>
+    /// <summary>
+    /// <paramref name="terms"/> counts the intercept, but not the treatment d that an experiment adds with its offer z.
+    /// </summary>
     public SyntheticData(int rows, int terms, bool experiment = false)
     {
         var random = new Random(1);
@@ -37,7 +39,8 @@ internal sealed class SyntheticData
             y[i] = Math.Round(y[i], 6);
         }
 
-        Columns = [("y", y), .. x.Select((values, j) => ($"x{j + 1}", values)), .. experiment ? new[] { ("d", d), ("z", z) } : []];
+        Columns = [("y", y), .. x.Select((values, j) => ($"x{j + 1}", values)), .. experiment ? new[] { ("d", d), ("z", z) }
+            : []];
     }
 
     /// <summary>y, the covariates, then d and z if there are any.</summary>
@@ -51,7 +54,8 @@ internal sealed class SyntheticData
     public static double Megabytes(int rows, int terms) => rows * 8e-6 * terms;
 
     public static string File(Bench bench, int rows, int terms, bool experiment = false) => bench.File(
-        $"{(experiment ? "experiment" : "regression")}-{rows}x{terms}.csv", path => WriteCsv(path, new SyntheticData(rows, terms, experiment).Columns));
+        $"{(experiment ? "experiment" : "regression")}-{rows}x{terms}.csv", path =>
+            WriteCsv(path, new SyntheticData(rows, terms, experiment).Columns));
 
     public static void WriteCsv(string path, IReadOnlyList<(string Name, double[] Values)> columns)
     {

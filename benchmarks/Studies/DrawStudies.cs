@@ -25,7 +25,8 @@ internal sealed class DrawMemoryStudy : Study
 /// <summary>Real data with real ties: an eighth of the earnings are zero, and every covariate is a dummy.</summary>
 internal sealed class JtpaStudy : Study
 {
-    private const string Formula = "earnings ~ hsorged + black + hispanic + married + wkless13 + age2225 + age2629 + age3035 + age3644"
+    private const string Formula =
+        "earnings ~ hsorged + black + hispanic + married + wkless13 + age2225 + age2629 + age3035 + age3644"
         + " + age4554 + class_tr + ojt_jsa + f2sms | training ~ offer";
 
     public override string Name => "jtpa";
@@ -36,9 +37,12 @@ internal sealed class JtpaStudy : Study
     {
         foreach (var threads in (int[])[2, 1])
         {
-            var run = bench.Ogive(threads, "qte", Path.Combine(Bench.Root, "..", "shared", "data", "jtpa.csv"), "-f", Formula, "--where", "male == 1",
-                "--tau", "0.1:0.9:0.05", "--propensity", "constant", "--first-step", "outcome", "--series-order", "5", "--bootstrap", "10000");
-            Console.WriteLine($"{threads} thread(s): {ComparisonTable.Time(run.Seconds("bootstrap"))}, peak {run.PeakMegabytes:F0} MB");
+            var run = bench.Ogive(threads, "qte", Path.Combine(Bench.Root, "..", "shared", "data", "jtpa.csv"), "-f", Formula,
+                "--where", "male == 1",
+                "--tau", "0.1:0.9:0.05", "--propensity", "constant", "--first-step", "outcome", "--series-order", "5",
+                    "--bootstrap", "10000");
+            Console.WriteLine(
+                $"{threads} thread(s): {ComparisonTable.Time(run.Seconds("bootstrap"))}, peak {run.PeakMegabytes:F0} MB");
         }
     }
 }

@@ -6,7 +6,9 @@ using Ogive.Kernels.Cpu;
 
 namespace Ogive.Benchmarks;
 
-/// <summary>Sets each kernel against one core's measured bandwidth or multiply-add peak, whichever allows it less speed.</summary>
+/// <summary>
+/// Sets each kernel against one core's measured bandwidth or multiply-add peak, whichever allows it less speed.
+/// </summary>
 internal sealed class KernelLimitStudy : Study
 {
     private const int Chains = 12;
@@ -20,7 +22,9 @@ internal sealed class KernelLimitStudy : Study
     {
         const double P = KernelSuite.Terms;
         var (bandwidth, peak) = (Bandwidth(), MultiplyAddPeak());
-        Console.WriteLine($"One core: {bandwidth / 1e9:F1} GB/s, {peak / 1e9:F1} billion multiply-adds a second at {CpuDevice.NativeBits} bits.\n");
+        Console.WriteLine(
+            $"One core: {bandwidth / 1e9:F1} GB/s, {peak / 1e9:F1} billion multiply-adds a second at {CpuDevice.NativeBits} "
+            + $"bits.\n");
         Console.WriteLine("| Kernel, 1,000,000 × 20 | Time | Bound by | Share of the limit |\n| --- | --- | --- | --- |");
         var suite = new KernelSuite { VectorBits = CpuDevice.NativeBits };
         Report("Gram matrix", suite.Gram, P, P * (P + 1) / 2);
@@ -33,8 +37,10 @@ internal sealed class KernelLimitStudy : Study
 
         void Report(string name, Action kernel, double columns, double multiplyAdds)
         {
-            var (seconds, reading, computing) = (Fastest(kernel), KernelSuite.Rows * columns * 8 / bandwidth, KernelSuite.Rows * multiplyAdds / peak);
-            Console.WriteLine($"| {name} | {ComparisonTable.Time(seconds)} | {(reading > computing ? "bandwidth" : "multiply-adds")} "
+            var (seconds, reading, computing) = (Fastest(kernel), KernelSuite.Rows * columns * 8 / bandwidth,
+                KernelSuite.Rows * multiplyAdds / peak);
+            Console.WriteLine(
+                $"| {name} | {ComparisonTable.Time(seconds)} | {(reading > computing ? "bandwidth" : "multiply-adds")} "
                 + $"| {Math.Max(reading, computing) / seconds:P0} |");
         }
     }
@@ -63,18 +69,20 @@ internal sealed class KernelLimitStudy : Study
         return seen;
     }
 
-    private static double MultiplyAddPeak() => (double)Chains * Steps * (CpuDevice.NativeBits / 64) / Fastest(CpuDevice.NativeBits switch
-    {
-        512 => () => MultiplyAdds<Doubles512>(0.5),
-        256 => () => MultiplyAdds<Doubles256>(0.5),
-        _ => () => MultiplyAdds<Doubles128>(0.5),
-    });
+    private static double MultiplyAddPeak() =>
+        (double)Chains * Steps * (CpuDevice.NativeBits / 64) / Fastest(CpuDevice.NativeBits switch
+        {
+            512 => () => MultiplyAdds<Doubles512>(0.5),
+            256 => () => MultiplyAdds<Doubles256>(0.5),
+            _ => () => MultiplyAdds<Doubles128>(0.5),
+        });
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static double MultiplyAdds<TV>(double seed)
         where TV : unmanaged, IVector<TV>
     {
-        TV x = TV.Of(seed), a = x, b = a + x, c = b + x, d = c + x, e = d + x, f = e + x, g = f + x, h = g + x, i = h + x, j = i + x, k = j + x, l = k + x;
+        TV x = TV.Of(seed), a = x, b = a + x, c = b + x, d = c + x, e = d + x, f = e + x, g = f + x, h = g + x, i = h + x,
+            j = i + x, k = j + x, l = k + x;
         for (var step = 0; step < Steps; step++)
         {
             (a, b, c, d) = (TV.MultiplyAdd(x, x, a), TV.MultiplyAdd(x, x, b), TV.MultiplyAdd(x, x, c), TV.MultiplyAdd(x, x, d));

@@ -2,7 +2,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Ogive.Benchmarks;
 
-/// <summary>Every estimator's fit on one and on ten million rows: the growth in time, and the peak memory against its bound.</summary>
+/// <summary>
+/// Every estimator's fit on one and on ten million rows: the growth in time, and the peak memory against its bound.
+/// </summary>
 internal sealed class ScalingStudy : Study
 {
     private const int Terms = 8;
@@ -42,7 +44,9 @@ internal sealed class ScalingStudy : Study
         }
     }
 
-    /// <summary>The experiment, with a continuous cost that follows the offer, and hours that fall with it, in two years.</summary>
+    /// <summary>
+    /// The experiment, with a continuous cost that follows the offer, and hours that fall with it, in two years.
+    /// </summary>
     private static string File(Bench bench, int rows) => bench.File($"census-{rows}.csv", path =>
     {
         var (columns, random) = (new SyntheticData(rows, Terms, experiment: true).Columns, new Random(3));

@@ -51,5 +51,6 @@ public class KernelSuite
         Problem.Device.CheckScores(Problem.Quantiles.Sample.Data, fits, taus.AsSpan(0, count), weights, sums, []);
 
     private void Gradient(Link link) =>
-        Problem.Device.BinaryLikelihood(new Probabilities(Problem.Design.X, link, null, fits), Problem.Offer, RowWeights.Unit, sums, [], []);
+        Problem.Device.BinaryLikelihood(new Probabilities(Problem.Design.X, link, null, fits), Problem.Offer, RowWeights.Unit,
+            sums, [], []);
 }

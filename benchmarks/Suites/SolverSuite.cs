@@ -17,11 +17,13 @@ public class SolverSuite
     [Params(8, KernelSuite.Terms)]
     public int Terms { get; set; }
 
-    private ResidentProblem Problem => problem ??= new ResidentProblem(ResidentProblem.OpenDevice(), SyntheticData.CensusRows, Terms);
+    private ResidentProblem Problem =>
+        problem ??= new ResidentProblem(ResidentProblem.OpenDevice(), SyntheticData.CensusRows, Terms);
 
     [GlobalSetup]
     public void Upload() =>
-        refitter = new(Problem.Device, new QuantileRefits(Problem.Device, Problem.Quantiles, Solve(0.5), RowWeights.Unit, Problem.Rows), Block);
+        refitter = new(Problem.Device,
+            new QuantileRefits(Problem.Device, Problem.Quantiles, Solve(0.5), RowWeights.Unit, Problem.Rows), Block);
 
     [GlobalCleanup]
     public void Free() => problem?.Dispose();
@@ -37,10 +39,13 @@ public class SolverSuite
 
     [Benchmark]
     public void LeastSquares() =>
-        new LeastSquares(Problem.Device, Terms, 1).Fit(Problem.Design.X, Problem.Quantiles.Sample.Data.Y, RowWeights.Unit, coefficients);
+        new LeastSquares(Problem.Device, Terms, 1).Fit(Problem.Design.X, Problem.Quantiles.Sample.Data.Y, RowWeights.Unit,
+            coefficients);
 
     [Benchmark]
-    public void Logit() => new BinaryRegression(Problem.Device, Problem.Design.X, Problem.Offer, Link.Logit, Problem.Rows, 1).Fit(RowWeights.Unit);
+    public void Logit() => new BinaryRegression(Problem.Device, Problem.Design.X, Problem.Offer, Link.Logit, Problem.Rows, 1)
+        .Fit(RowWeights.Unit);
 
-    private QuantileFit[] Solve(params double[] taus) => Problem.Quantiles.Solve(Problem.Device, taus, RowWeights.Unit, Problem.Rows);
+    private QuantileFit[] Solve(params double[] taus) =>
+        Problem.Quantiles.Solve(Problem.Device, taus, RowWeights.Unit, Problem.Rows);
 }

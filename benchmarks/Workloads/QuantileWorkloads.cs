@@ -1,6 +1,8 @@
 namespace Ogive.Benchmarks;
 
-/// <summary>Point estimates on a million rows. Ogive's time includes its standard errors, and the peers' times have none.</summary>
+/// <summary>
+/// Point estimates on a million rows. Ogive's time includes its standard errors, and the peers' times have none.
+/// </summary>
 internal abstract class PointWorkload(string name, string taus) : Workload
 {
     private const int Rows = 1_000_000;
@@ -13,9 +15,11 @@ internal abstract class PointWorkload(string name, string taus) : Workload
     protected virtual string Phase => "fit";
 
     public override Timing RunOgive(Bench bench, int threads) => bench
-        .MedianRun(Phase, threads, "qr", SyntheticData.File(bench, Rows, Terms), "-f", SyntheticData.Formula(Terms), "--tau", taus).Timing(Phase);
+        .MedianRun(Phase, threads, "qr", SyntheticData.File(bench, Rows, Terms), "-f", SyntheticData.Formula(Terms), "--tau",
+            taus).Timing(Phase);
 
-    public override IReadOnlyList<Timing> RunPeers(Bench bench) => Bench.Peers("Rscript", "quantiles.R", Name, SyntheticData.File(bench, Rows, Terms));
+    public override IReadOnlyList<Timing> RunPeers(Bench bench) =>
+        Bench.Peers("Rscript", "quantiles.R", Name, SyntheticData.File(bench, Rows, Terms));
 }
 
 internal sealed class FitWorkload() : PointWorkload("fit", "0.5");
@@ -43,7 +47,8 @@ internal abstract class DrawWorkload(string name, string command, string taus, i
     private bool IsExperiment => command == "qte";
 
     public override Timing RunOgive(Bench bench, int threads) => bench.MedianRun("bootstrap", threads,
-        [command, File(bench), "-f", SyntheticData.Formula(Terms, IsExperiment), "--tau", taus, "--bootstrap", $"{draws}", .. OwnFlags])
+        [command, File(bench), "-f", SyntheticData.Formula(Terms, IsExperiment), "--tau", taus, "--bootstrap", $"{draws}",
+            .. OwnFlags])
         .Timing("bootstrap", units: draws);
 
     public override IReadOnlyList<Timing> RunPeers(Bench bench) => Bench.Peers("Rscript", "quantiles.R", Name, File(bench));

@@ -15,7 +15,8 @@ public class CheckLossTests
         var (x, y, derived) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(2).Device);
         rig.Device.PrepareCheckLoss(new(x.Device, y.Device, derived.Column(0), derived.Column(1)), 0.5);
         double Uniform(int row) => (ScalarRandom.Philox([(uint)row, 0, 0, 2], 0)[0] / Math.Pow(2, 31)) - 1;
-        Close(Table(2, n, (j, i) => j == 0 ? 0.5 * Uniform(i) * (1 + Math.Abs(y[i, 0])) : 1 / Math.Sqrt(x.Host.Sum(c => c[i] * c[i]))),
+        Close(Table(2, n, (j, i) => j == 0 ? 0.5 * Uniform(i) * (1 + Math.Abs(y[i, 0]))
+            : 1 / Math.Sqrt(x.Host.Sum(c => c[i] * c[i]))),
             rig.Download(derived));
 
         rig.Device.PrepareCheckLoss(new(rig.Matrix(1, 0, 0).Device, y.Device, derived.Column(0), derived.Column(1)), 0.5);
@@ -28,7 +29,8 @@ public class CheckLossTests
     {
         using var rig = new Rig(device, n);
         var (x, y, jitter, inverseNorm) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, -0.1, 0.1), rig.Matrix(1, 0.5, 2));
-        var (data, fits, w) = (new CheckLossData(x.Device, y.Device, jitter.Device, inverseNorm.Device), rig.Numbers(3 * p), rig.Weights(5));
+        var (data, fits, w) = (new CheckLossData(x.Device, y.Device, jitter.Device, inverseNorm.Device), rig.Numbers(3 * p),
+            rig.Weights(5));
         var plain = Table(3, n, (t, i) => y[i, 0] - x.Dot(i, fits, t));
         double Residual(int t, int i) => plain[(t * n) + i] + jitter[i, 0];
         double Key(int t, int i) => Math.Abs(Residual(t, i)) * inverseNorm[i, 0];

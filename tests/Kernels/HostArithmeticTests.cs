@@ -16,7 +16,8 @@ public class HostArithmeticTests
         {
             var (host, x, matrix) = (rig.Device.Host, rig.Matrix(p), new HostMatrix(Rows, p));
             rig.Device.Gather(x.Device, [.. Enumerable.Range(0, Rows)], matrix);
-            var (v, w, start, result, gram) = (rig.Numbers(p), rig.Numbers(Rows, 0, 2), rig.Numbers(Rows), new double[Rows], new double[p * p]);
+            var (v, w, start, result, gram) = (rig.Numbers(p), rig.Numbers(Rows, 0, 2), rig.Numbers(Rows), new double[Rows],
+                new double[p * p]);
             host.Multiply(matrix, Rows, v, result);
             Close(Table(1, Rows, (_, i) => x.Dot(i, v)), result);
             host.InverseNorms(matrix, Rows, result);

@@ -45,12 +45,15 @@ public class ProbabilityTests
             var t = Table(2, n, (k, i) => ((2 * y[i, 0]) - 1) * x.Dot(i, b, k));
             var slope = Array.ConvertAll(t, v => link == Link.Logit ? Cdf(link, -v) : Normal.PDF(0, 1, v) / Cdf(link, v));
             var bend = slope.Select((s, at) => s * (link == Link.Logit ? 1 - s : s + t[at])).ToArray();
-            double[] gradients = new double[2 * p], alone = new double[2 * p], values = new double[2], curvatures = new double[2 * p * p];
+            double[] gradients = new double[2 * p], alone = new double[2 * p], values = new double[2],
+                curvatures = new double[2 * p * p];
             rig.Device.BinaryLikelihood(new(x.Device, link, null, b), y.Device, w.Device, gradients, values, curvatures);
             rig.Device.BinaryLikelihood(new(x.Device, link, null, b), y.Device, w.Device, alone, [], []);
             Close(Table(2, 1, (k, _) => rig.Sum(i => w.At(i, k) * Math.Log(Cdf(link, t[(k * n) + i])))), values, 1e-9);
-            Close(Table(2, p, (k, j) => rig.Sum(i => w.At(i, k) * ((2 * y[i, 0]) - 1) * slope[(k * n) + i] * x[i, j])), gradients, 1e-8);
-            Close(Table(2, p, p, (k, a, c) => rig.Sum(i => w.At(i, k) * bend[(k * n) + i] * x[i, a] * x[i, c])), curvatures, 1e-8);
+            Close(Table(2, p, (k, j) => rig.Sum(i => w.At(i, k) * ((2 * y[i, 0]) - 1) * slope[(k * n) + i] * x[i, j])),
+                gradients, 1e-8);
+            Close(Table(2, p, p, (k, a, c) => rig.Sum(i => w.At(i, k) * bend[(k * n) + i] * x[i, a] * x[i, c])), curvatures,
+                1e-8);
             Assert.Equal(gradients, alone);
         }
     }

@@ -11,7 +11,8 @@ public class ProductTests
     {
         using var rig = new Rig(device, n);
         var (x, other, w, codes) = (rig.Matrix(p), rig.Matrix(2), rig.Weights(2), rig.Codes(n, 4));
-        double[] sums = new double[2 * p], grouped = new double[2 * p * 5], cross = new double[4 * p], gram = new double[2 * p * p];
+        double[] sums = new double[2 * p], grouped = new double[2 * p * 5], cross = new double[4 * p],
+            gram = new double[2 * p * p];
         rig.Device.Sums(x.Device, w.Device, sums);
         Close(Table(2, p, (k, j) => rig.Sum(i => w.At(i, k) * x[i, j])), sums);
         rig.Device.GroupSums(x.Device, w.Device, rig.Device.Upload(codes, 5), grouped);
@@ -36,8 +37,10 @@ public class ProductTests
         void Check(ScoreCorrection? correction, bool clustered, Func<int, int, double> added)
         {
             var scores = Enumerable.Range(0, n).GroupBy(i => clustered ? clusters[i] : i)
-                .Select(rows => Table(1, p, (_, j) => rows.Sum(i => (w.At(i, 0) * x[i, j]) + (factor[i, 0] * added(i, j))))).ToArray();
-            rig.Device.ScoreProducts(new(x.Device, w.Device, correction), clustered ? rig.Device.Upload(clusters, 140) : null, found);
+                .Select(rows => Table(1, p, (_, j) => rows.Sum(i => (w.At(i, 0) * x[i, j]) + (factor[i, 0] * added(i, j)))))
+                    .ToArray();
+            rig.Device.ScoreProducts(new(x.Device, w.Device, correction), clustered ? rig.Device.Upload(clusters, 140) : null,
+                found);
             Close(Table(p, p, (a, b) => scores.Sum(s => s[a] * s[b])), found);
         }
 
@@ -67,7 +70,8 @@ public class ProductTests
             KeepLast();
             runner.CheckScores(data, fit, [0.3], weights, vectors, totals);
             KeepLast();
-            runner.BinaryLikelihood(new(x.Device, Link.Probit, null, Table(batch, P, (_, j) => fit[j])), y.Device, weights, vectors,
+            runner.BinaryLikelihood(new(x.Device, Link.Probit, null, Table(batch, P, (_, j) => fit[j])), y.Device, weights,
+                vectors,
                 totals, matrices);
             KeepLast();
             return results;

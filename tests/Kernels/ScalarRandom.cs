@@ -11,7 +11,8 @@ internal static class ScalarRandom
         for (var round = 0; round < 10; round++, low += 0x9E3779B9, high += 0xBB67AE85)
         {
             ulong first = 0xD2511F53UL * counter[0], second = 0xCD9E8D57UL * counter[2];
-            counter = [(uint)(second >> 32) ^ counter[1] ^ low, (uint)second, (uint)(first >> 32) ^ counter[3] ^ high, (uint)first];
+            counter = [(uint)(second >> 32) ^ counter[1] ^ low, (uint)second, (uint)(first >> 32) ^ counter[3] ^ high,
+                (uint)first];
         }
 
         return counter;

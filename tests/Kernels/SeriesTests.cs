@@ -13,14 +13,16 @@ public class SeriesTests
     public void SeriesPassesMatchAStoredBasis(string device, int n, int p)
     {
         using var rig = new Rig(device, n);
-        var (linear, interacted, u, targets, w) = (rig.Matrix(p), rig.Matrix(p % 3), rig.Matrix(1), rig.Matrix(2), rig.Weights(2));
+        var (linear, interacted, u, targets, w) = (rig.Matrix(p), rig.Matrix(p % 3), rig.Matrix(1), rig.Matrix(2),
+            rig.Weights(2));
         var (range, firstDegree) = (new RowRange(n / 3, n - (n / 5)), p == 3 ? 0 : 2);
         var basis = new SeriesBasis(range, linear.Device, interacted.Device, u.Device, firstDegree, 3, Recurrence);
         var stored = new Twin(default,
         [
             .. linear.Host,
             .. interacted.Host.Select(column => Table(1, n, (_, i) => column[i] * u[i, 0])),
-            .. Enumerable.Range(firstDegree, 4 - firstDegree).Select(k => Table(1, n, (_, i) => Math.Cos(k * Math.Acos(u[i, 0])))),
+            .. Enumerable.Range(firstDegree, 4 - firstDegree)
+                .Select(k => Table(1, n, (_, i) => Math.Cos(k * Math.Acos(u[i, 0])))),
         ]);
         var m = basis.Columns;
         bool Inside(int row) => row >= range.Start && row < range.End;
@@ -30,7 +32,8 @@ public class SeriesTests
         {
             double At(int k, int i, int j) => j < m ? stored[i, j] : targets[i, k % count];
             rig.Device.SeriesProducts(basis, targets.Device.Slice(0, count), w.Device, products);
-            Close(Table(2, m + 1, m + 1, (k, a, b) => rig.Sum(i => Inside(i) ? w.At(i, k) * At(k, i, a) * At(k, i, b) : 0)), products);
+            Close(Table(2, m + 1, m + 1, (k, a, b) => rig.Sum(i => Inside(i) ? w.At(i, k) * At(k, i, a) * At(k, i, b) : 0)),
+                products);
         }
 
         var (coefficients, to) = (rig.Numbers(2 * m), rig.Matrix(2));
@@ -46,7 +49,8 @@ public class SeriesTests
             {
                 var q = Enumerable.Range(0, j + 1).Sum(k => triangle[(j * m) + k] * stored[i, k]);
                 (fitted, leverage) = (fitted + (coefficients[j] * q), leverage + (w.At(i, 0) * q * q));
-                expected[j] += w.At(i, 0) * Math.Pow(1 - leverage > 1e-8 ? (targets[i, 0] - fitted) / (1 - leverage) : targets[i, 0], 2);
+                expected[j] += w.At(i, 0) * Math.Pow(1 - leverage > 1e-8 ? (targets[i, 0] - fitted) / (1 - leverage)
+                    : targets[i, 0], 2);
             }
         }
 

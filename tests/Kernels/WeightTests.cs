@@ -48,13 +48,15 @@ public class WeightTests
         {
             double[] Drawn(RandomWeightKind kind)
             {
-                var random = rig.Device.CreateRandomWeights(kind, Seed, Rows, clusters is null ? null : rig.Device.Upload(clusters, 37));
+                var random = rig.Device.CreateRandomWeights(kind, Seed, Rows, clusters is null ? null
+                    : rig.Device.Upload(clusters, 37));
                 random.Prepare(0, 1);
                 random.Prepare(First - 1, Draws + 1);
                 return rig.Download(new RowWeights(Draws) { Random = random, FirstDraw = First });
             }
 
-            var counts = Enumerable.Range(First, Draws).Select(k => ScalarRandom.Multinomial(Seed, k, clusters is null ? Rows : 37)).ToArray();
+            var counts = Enumerable.Range(First, Draws)
+                .Select(k => ScalarRandom.Multinomial(Seed, k, clusters is null ? Rows : 37)).ToArray();
             Assert.Equal(Table(Draws, Rows, (k, i) => counts[k][clusters?[i] ?? i]), Drawn(RandomWeightKind.Multinomial));
             Assert.Equal(Table(Draws, Rows, (k, i) => ScalarRandom.Exponential(Seed, First + k, clusters?[i] ?? i)),
                 Drawn(RandomWeightKind.Exponential));

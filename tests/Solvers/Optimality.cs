@@ -6,7 +6,8 @@ namespace Ogive.Tests.Solvers;
 internal static class Optimality
 {
     public static double Loss(IReadOnlyList<double[]> x, double[] y, double[] w, double tau, double[] b) =>
-        y.Select((value, i) => value - x.Select((column, j) => column[i] * b[j]).Sum()).Select((e, i) => w[i] * e * (tau - (e < 0 ? 1 : 0))).Sum();
+        y.Select((value, i) => value - x.Select((column, j) => column[i] * b[j]).Sum())
+            .Select((e, i) => w[i] * e * (tau - (e < 0 ? 1 : 0))).Sum();
 
     /// <summary>
     /// Asserts that b is a vertex, and that zero is a subgradient there: some slopes in [tau - 1, tau] for the rows with zero
@@ -48,7 +49,8 @@ internal static class Optimality
     /// <summary>Wolfe's algorithm for the point of a polytope nearest the origin, here the set of subgradients.</summary>
     private static double DistanceFromZero(Vector<double> score, List<Vector<double>> tied, double tau, double closeEnough)
     {
-        Vector<double> Corner(Vector<double> away) => tied.Aggregate(score, (sum, row) => sum + (row * (row * away > 0 ? tau - 1 : tau)));
+        Vector<double> Corner(Vector<double> away) =>
+            tied.Aggregate(score, (sum, row) => sum + (row * (row * away > 0 ? tau - 1 : tau)));
         var (corners, shares) = (new List<Vector<double>> { Corner(score) }, new List<double> { 1 });
         var point = corners[0];
         for (var round = 0; round < 400 && point.L2Norm() > closeEnough && corners.Count <= score.Count; round++)
@@ -80,7 +82,8 @@ internal static class Optimality
     {
         if (corners.Count == 1)
             return [1];
-        var others = Matrix<double>.Build.DenseOfColumnVectors(corners.Skip(1).Select(corner => corner - corners[0])).QR().Solve(-corners[0]);
+        var others = Matrix<double>.Build.DenseOfColumnVectors(corners.Skip(1).Select(corner => corner - corners[0])).QR()
+            .Solve(-corners[0]);
         return [1 - others.Sum(), .. others];
     }
 }

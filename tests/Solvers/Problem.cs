@@ -48,12 +48,14 @@ internal sealed record Problem(double[][] X, double[] Y, double[] Weights, bool 
         }).ToArray();
         for (var j = 1; shape == Shape.BadlyScaled && j < terms; j++)
             x[j] = [.. x[j].Select(value => (value + (j % 2 * 1000)) * Math.Pow(10, (j * 7 % 25) - 12))];
-        var weights = y.Select((_, i) => !weighted ? 1 : i > 40 && random.Next(8) == 0 ? 0 : Exponential.Sample(random, 1) * 300).ToArray();
+        var weights = y.Select((_, i) => !weighted ? 1 : i > 40 && random.Next(8) == 0 ? 0 : Exponential.Sample(random, 1) * 300)
+            .ToArray();
         var problem = new Problem(x, y, weights, shape != Shape.NoIntercept);
         return shape == Shape.Sorted ? problem.Take([.. Enumerable.Range(0, rows).OrderBy(i => y[i])]) : problem;
     }
 
-    public Problem Take(int[] rows) => new([.. X.Select(column => rows.Select(i => column[i]).ToArray())], [.. rows.Select(i => Y[i])],
+    public Problem Take(int[] rows) =>
+        new([.. X.Select(column => rows.Select(i => column[i]).ToArray())], [.. rows.Select(i => Y[i])],
         [.. rows.Select(i => Weights[i])], HasIntercept);
 
     public Resident Upload(int threads = 1, int? vectorBits = null) => new(this, CpuDevice.Create(threads, vectorBits));
@@ -65,8 +67,10 @@ internal sealed record Problem(double[][] X, double[] Y, double[] Weights, bool 
         {
             (Device, Total) = (device, problem.Weights.Sum());
             Weights = Store(problem.Weights);
-            Design = WhitenedDesign.Create(device, new HostSample(problem.Rows, problem.Weights), problem.X, problem.HasIntercept, Weights, Total, 1);
-            Quantiles = new QuantileProblem(device, Design, problem.Y, Design.Storage.Column(Design.Columns), CancellationToken.None);
+            Design = WhitenedDesign.Create(device, new HostSample(problem.Rows, problem.Weights), problem.X,
+                problem.HasIntercept, Weights, Total, 1);
+            Quantiles = new QuantileProblem(device, Design, problem.Y, Design.Storage.Column(Design.Columns),
+                CancellationToken.None);
         }
 
         public IDevice Device { get; }

@@ -34,7 +34,8 @@ public class QuantileRefitTests
         for (var k = 0; k < Draws; k++)
         {
             var own = resident.Read(weights.Member(k));
-            var cold = resident.Quantiles.Solve(resident.Device, Taus, resident.Store(own), own.Sum()).SelectMany(fit => fit.Coefficients);
+            var cold = resident.Quantiles.Solve(resident.Device, Taus, resident.Store(own), own.Sum())
+                .SelectMany(fit => fit.Coefficients);
             Assert.Equal(cold, drawn.Skip(k * Taus.Length * Terms).Take(Taus.Length * Terms),
                 (a, b) => (double.IsNaN(a) && double.IsNaN(b)) || Math.Abs(a - b) < 1e-9);
             if (k == 0 && !drawn[..Terms].Any(double.IsNaN))
@@ -49,10 +50,13 @@ public class QuantileRefitTests
     {
         // Each group has half its weight at 0 and half at 1, so its median is whichever a draw favours.
         double[] Column(Func<int, double> valueAt) => [.. Enumerable.Range(0, 12_000).Select(valueAt)];
-        var problem = new Problem([Column(_ => 1), Column(i => i % 2)], Column(i => i / 2 % 2), Column(_ => 1), HasIntercept: true);
+        var problem = new Problem([Column(_ => 1), Column(i => i % 2)], Column(i => i / 2 % 2), Column(_ => 1),
+            HasIntercept: true);
         using var resident = problem.Upload();
-        var refits = new QuantileRefits(resident.Device, resident.Quantiles, resident.Solve(0.5), resident.Weights, resident.Total, 100);
-        var weights = new BootstrapSource(12_000, 16, resident.Weights, RandomWeightKind.Exponential, 3, null).Open(resident.Device, 16)(0, 16);
+        var refits = new QuantileRefits(resident.Device, resident.Quantiles, resident.Solve(0.5), resident.Weights,
+            resident.Total, 100);
+        var weights = new BootstrapSource(12_000, 16, resident.Weights, RandomWeightKind.Exponential, 3, null)
+            .Open(resident.Device, 16)(0, 16);
         var drawn = new double[32];
         new QuantileRefitter(resident.Device, refits, 16).Solve(weights, drawn, 2);
 
@@ -78,9 +82,11 @@ public class QuantileRefitTests
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
     }
 
-    private static (QuantileRefitter Refitter, RowWeights Weights) Prepare(Problem.Resident resident, bool multinomial, double widthFactor)
+    private static (QuantileRefitter Refitter, RowWeights Weights) Prepare(Problem.Resident resident, bool multinomial,
+        double widthFactor)
     {
-        var refits = new QuantileRefits(resident.Device, resident.Quantiles, resident.Solve(Taus), resident.Weights, resident.Total, widthFactor);
+        var refits = new QuantileRefits(resident.Device, resident.Quantiles, resident.Solve(Taus), resident.Weights,
+            resident.Total, widthFactor);
         var kind = multinomial ? RandomWeightKind.Multinomial : RandomWeightKind.Exponential;
         var source = new BootstrapSource(resident.Design.X.Rows, Draws, resident.Weights, kind, Seed: 7, Units: null);
         return (new QuantileRefitter(resident.Device, refits, Draws), source.Open(resident.Device, Draws)(0, Draws));

@@ -18,7 +18,8 @@ public class QuantileSolverTests
             var problem = Problem.Generate(shape, rows, terms, weighted: seed % 2 == 1, seed);
             using var resident = problem.Upload(threads: 2);
             foreach (var fit in resident.Solve(0.004, 0.5, 0.05 + (0.9 * random.NextDouble())))
-                Optimality.AssertMinimum([.. resident.Design.Kept.Select(j => problem.X[j])], problem.Y, problem.Weights, fit.Tau, fit.Coefficients);
+                Optimality.AssertMinimum([.. resident.Design.Kept.Select(j => problem.X[j])], problem.Y, problem.Weights,
+                    fit.Tau, fit.Coefficients);
         }
     }
 
@@ -33,14 +34,16 @@ public class QuantileSolverTests
 
     [Fact]
     public void TinyProblemsReachTheBestVertex() =>
-        Gen.Select(Gen.Int[0, 3].Select(k => k < 3 ? (Shape)k : Shape.NoIntercept), Gen.Int[4, 11], Gen.Int[1, 3], Gen.Int[1, 9], Gen.Int)
+        Gen.Select(Gen.Int[0, 3].Select(k => k < 3 ? (Shape)k : Shape.NoIntercept), Gen.Int[4, 11], Gen.Int[1, 3], Gen.Int[1, 9],
+            Gen.Int)
             .Sample((shape, rows, terms, tenths, seed) =>
             {
                 var problem = Problem.Generate(shape, rows, terms, weighted: seed % 2 == 0, seed);
                 using var resident = problem.Upload();
                 var (x, tau) = (resident.Design.Kept.Select(j => problem.X[j]).ToArray(), tenths / 10.0);
                 var best = Optimality.LossAtBestVertex(x, problem.Y, problem.Weights, tau);
-                Assert.Equal(best, Optimality.Loss(x, problem.Y, problem.Weights, tau, resident.Solve(tau)[0].Coefficients), 1e-9 * (1 + best));
+                Assert.Equal(best, Optimality.Loss(x, problem.Y, problem.Weights, tau, resident.Solve(tau)[0].Coefficients),
+                    1e-9 * (1 + best));
             }, seed: "0000000000aA", iter: 300, threads: 1);
 
     [Theory]
@@ -51,7 +54,8 @@ public class QuantileSolverTests
     {
         var problem = Problem.Generate(Shape.MassAtZero, 5000, 5, weighted: true, seed: bits);
         using var resident = problem.Upload(vectorBits: bits);
-        Assert.All(resident.Solve(0.2, 0.8), fit => Optimality.AssertMinimum(problem.X, problem.Y, problem.Weights, fit.Tau, fit.Coefficients));
+        Assert.All(resident.Solve(0.2, 0.8),
+            fit => Optimality.AssertMinimum(problem.X, problem.Y, problem.Weights, fit.Tau, fit.Coefficients));
     }
 
     [Fact]
@@ -67,7 +71,8 @@ public class QuantileSolverTests
     [InlineData(40_000)]
     public void OfSeveralMinimisersTheLowestIsReturned(int rows)
     {
-        double[] ones = [.. Enumerable.Repeat(1.0, rows)], y = [.. Enumerable.Range(1, rows).Select(i => (double)((i * 7919L % rows) + 1))];
+        double[] ones = [.. Enumerable.Repeat(1.0, rows)],
+            y = [.. Enumerable.Range(1, rows).Select(i => (double)((i * 7919L % rows) + 1))];
         using var resident = new Problem([ones], y, ones, HasIntercept: true).Upload();
         var fits = resident.Solve(0.5, 0.5 + (0.5 / rows));
         Assert.Equal((rows / 2, false), (fits[0].Coefficients[0], fits[0].IsUnique));

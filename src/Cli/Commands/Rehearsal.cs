@@ -14,7 +14,8 @@ internal static class Rehearsal
     public static void Start(string[] arguments)
     {
         var threads = Array.IndexOf(arguments, "--threads");
-        var hasSpareThread = Environment.ProcessorCount > 1 && !(threads >= 0 && arguments.ElementAtOrDefault(threads + 1) == "1");
+        var hasSpareThread = Environment.ProcessorCount > 1
+            && !(threads >= 0 && arguments.ElementAtOrDefault(threads + 1) == "1");
         if (hasSpareThread && arguments is ["qr" or "qte" or "dr" or "selection" or "decompose", _, _, ..])
             new Thread(() => Fit(arguments[0])) { IsBackground = true }.Start();
     }

@@ -41,7 +41,9 @@ internal sealed record ModelSample
 
     public Grouping? Clusters { get; init; }
 
-    /// <summary>Each row's cluster, or the row itself, numbered over all samples. Some numbers so have no row in this one.</summary>
+    /// <summary>
+    /// Each row's cluster, or the row itself, numbered over all samples. Some numbers so have no row in this one.
+    /// </summary>
     public Grouping? DrawUnits { get; init; }
 
     public Grouping? Cells { get; init; }

@@ -15,7 +15,8 @@ internal static class LargeArrays
         if (array is double[] numbers && numbers.Length > HugePage / sizeof(double) && OperatingSystem.IsLinux())
         {
             // An array this large does not move, and the advice would be harmless if it did.
-            var (start, end) = (Marshal.UnsafeAddrOfPinnedArrayElement(numbers, 0), Marshal.UnsafeAddrOfPinnedArrayElement(numbers, length - 1));
+            var (start, end) = (Marshal.UnsafeAddrOfPinnedArrayElement(numbers, 0),
+                Marshal.UnsafeAddrOfPinnedArrayElement(numbers, length - 1));
             start &= -HugePage;
             _ = Advise(start, (nuint)(end - start), AdviseHuge);
         }

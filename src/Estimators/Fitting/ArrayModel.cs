@@ -11,7 +11,8 @@ internal sealed class ArrayModel
     public ArrayModel(double[] outcome, IReadOnlyList<double[]> covariates)
     {
         ArgumentNullException.ThrowIfNull(covariates);
-        columns = [Column.FromNumbers("y", outcome), .. covariates.Select((values, j) => Column.FromNumbers($"x{j + 1}", values))];
+        columns = [Column.FromNumbers("y", outcome),
+            .. covariates.Select((values, j) => Column.FromNumbers($"x{j + 1}", values))];
         Formula = "y ~ " + (covariates.Count == 0 ? "1" : string.Join(" + ", columns.Skip(1).Select(column => column.Name)));
     }
 

@@ -6,7 +6,8 @@ namespace Ogive.Estimators;
 /// <summary>A whitened design with the names of its terms.</summary>
 internal sealed record Regressors(WhitenedDesign Design, string[] Terms, string[] CollinearTerms)
 {
-    public static Regressors Create(WeightedSample sample, IReadOnlyList<DesignColumn> columns, bool hasIntercept, int spareColumns)
+    public static Regressors Create(WeightedSample sample, IReadOnlyList<DesignColumn> columns, bool hasIntercept,
+        int spareColumns)
     {
         Limits.RequireMemory(sample.Rows, (2 * columns.Count) + spareColumns, "The model", "use fewer rows or terms");
         var design = WhitenedDesign.Create(sample.Device, sample.Host, [.. columns.Select(column => column.Values)], hasIntercept,

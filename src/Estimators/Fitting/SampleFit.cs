@@ -14,7 +14,8 @@ internal sealed record Finding(Estimate Estimate, int? Draw = null, bool IsEffec
 /// <param name="Findings">Its estimates.</param>
 /// <param name="Diagnostics">The driver adds the group, rows, clusters and draws.</param>
 /// <param name="PlanDraws">Builds what the draws share. It is called only when there are draws.</param>
-internal sealed record SampleFit(WeightedSample Sample, List<Finding> Findings, Diagnostics Diagnostics, Func<IDrawPlan> PlanDraws)
+internal sealed record SampleFit(WeightedSample Sample, List<Finding> Findings, Diagnostics Diagnostics,
+    Func<IDrawPlan> PlanDraws)
 {
     /// <summary>
     /// Tests of its own from the draws, whose deviations have a bootstrap's spread once multiplied by the number.

@@ -30,7 +30,8 @@ internal sealed class WeightedSample
         }
 
         if (model.Clusters is { Count: < 2 })
-            throw new InputException("The --cluster column has a single value in the sample, and errors need at least two clusters.");
+            throw new InputException(
+                "The --cluster column has a single value in the sample, and errors need at least two clusters.");
         Clusters = model.Clusters is { } clusters ? Upload(clusters) : null;
     }
 
@@ -85,8 +86,10 @@ internal sealed class WeightedSample
                 Scale: column.Values.Sum() is > 0 and var sum ? Math.ScaleB(1, (int)Math.Round(Math.Log2(Total / sum))) : 1))]);
         }
 
-        var kind = options.BootstrapWeights == BootstrapWeights.Multinomial ? RandomWeightKind.Multinomial : RandomWeightKind.Exponential;
-        var units = Model.DrawUnits is { } shared ? Upload(shared) : Clusters ?? (Host.Order is { } order ? Device.Upload(order, Rows) : null);
+        var kind = options.BootstrapWeights == BootstrapWeights.Multinomial ? RandomWeightKind.Multinomial
+            : RandomWeightKind.Exponential;
+        var units = Model.DrawUnits is { } shared ? Upload(shared) : Clusters
+            ?? (Host.Order is { } order ? Device.Upload(order, Rows) : null);
         return options.Bootstrap > 0 ? new BootstrapSource(Rows, options.Bootstrap, Weights, kind, options.Seed, units) : null;
     }
 }

@@ -18,7 +18,9 @@ internal sealed class Curve
         Spreads = Array.ConvertAll(deviations, point => Spread(point, noise));
     }
 
-    /// <summary>Each point's σ. It is zero where the draws never move, as on a mass point, and such a point is left out.</summary>
+    /// <summary>
+    /// Each point's σ. It is zero where the draws never move, as on a mass point, and such a point is left out.
+    /// </summary>
     public double[] Spreads { get; }
 
     private double Noise { get; }
@@ -117,7 +119,9 @@ internal sealed class Curve
         }
     }
 
-    /// <summary>The Kolmogorov-Smirnov and Cramer-von Mises statistics of each column. With a sign, only departures that way count.</summary>
+    /// <summary>
+    /// The Kolmogorov-Smirnov and Cramer-von Mises statistics of each column. With a sign, only departures that way count.
+    /// </summary>
     private (double[] Largest, double[] MeanSquare) Statistics(double[][] departures, int sign)
     {
         var (largest, meanSquare) = (new double[departures[0].Length], new double[departures[0].Length]);

@@ -3,13 +3,17 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>Standard errors, uniform bands and tests from draws. <paramref name="replicateScale"/> is null for a bootstrap.</summary>
+/// <summary>
+/// Standard errors, uniform bands and tests from draws. <paramref name="replicateScale"/> is null for a bootstrap.
+/// </summary>
 internal sealed class DrawInference(DrawSet draws, double level, double? replicateScale)
 {
     /// <summary>Multiplied by this, replicates' deviations have the spread that a bootstrap's would.</summary>
     public double Stretch => Math.Sqrt(replicateScale * draws.Failed.Length ?? 1);
 
-    /// <summary>Replaces the errors of the findings that have draws, and adds bands and tests for those that form curves.</summary>
+    /// <summary>
+    /// Replaces the errors of the findings that have draws, and adds bands and tests for those that form curves.
+    /// </summary>
     public void Apply(List<Finding> findings, List<HypothesisTest> tests, int threads)
     {
         var curves = new OrderedDictionary<Estimate, List<int>>();
@@ -42,14 +46,16 @@ internal sealed class DrawInference(DrawSet draws, double level, double? replica
     {
         var (values, columns) = (new double[points.Count], new double[points.Count][]);
         for (var i = 0; i < points.Count; i++)
-            (values[i], columns[i]) = (findings[points[i]].Estimate.Value ?? double.NaN, draws.Values[findings[points[i]].Draw ?? 0]);
+            (values[i], columns[i]) = (findings[points[i]].Estimate.Value ?? double.NaN,
+                draws.Values[findings[points[i]].Draw ?? 0]);
         if (Curve.From(values, columns, Stretch) is not { } curve)
             return [];
         var critical = curve.CriticalValue(level);
         for (var i = 0; i < points.Count; i++)
         {
             var (finding, margin) = (findings[points[i]], critical * curve.Spreads[i]);
-            findings[points[i]] = finding with { Estimate = finding.Estimate with { BandLow = values[i] - margin, BandHigh = values[i] + margin } };
+            findings[points[i]] =
+                finding with { Estimate = finding.Estimate with { BandLow = values[i] - margin, BandHigh = values[i] + margin } };
         }
 
         return findings[points[0]].IsEffect ? curve.Tests(keys) : [];

@@ -16,7 +16,8 @@ internal static class DrawReview
             throw new EstimationException($"All {Wording.Count(count, "draw")} failed: {causes}.");
         if (failed > 0)
         {
-            context.Warnings.Add($"{failed} of {Wording.Count(count, "draw")} failed and {(failed == 1 ? "is" : "are")} left out: {causes}."
+            context.Warnings.Add(
+                $"{failed} of {Wording.Count(count, "draw")} failed and {(failed == 1 ? "is" : "are")} left out: {causes}."
                 + (failed > UnreliableShare * count ? " That is more than a tenth, so the inference is unreliable." : ""));
         }
 

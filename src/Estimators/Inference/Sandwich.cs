@@ -43,7 +43,8 @@ internal sealed class Sandwich
             && Dense.Norm(bread[..inverse.Length]) * Dense.Norm(inverse) < 1e11 ? inverse : null;
     }
 
-    public static Sandwich Of(ReadOnlySpan<double> inverseBread, double[] meat, int size) => new Sandwich(size, meat).Mapped(inverseBread);
+    public static Sandwich Of(ReadOnlySpan<double> inverseBread, double[] meat, int size) =>
+        new Sandwich(size, meat).Mapped(inverseBread);
 
     /// <summary>The covariance of the original columns' coefficients, for an outcome that was multiplied by a scale.</summary>
     public Sandwich ToOriginal(WhitenedDesign design, double outcomeScale)
@@ -64,7 +65,8 @@ internal sealed class Sandwich
     public double StandardError(int coefficient) => Math.Sqrt(Math.Max(0, covariance[(coefficient * size) + coefficient]));
 
     /// <summary>The delta method's error for a function with this gradient.</summary>
-    public double StandardError(ReadOnlySpan<double> gradient) => Math.Sqrt(Math.Max(0, Dense.QuadraticForm(covariance, gradient)));
+    public double StandardError(ReadOnlySpan<double> gradient) =>
+        Math.Sqrt(Math.Max(0, Dense.QuadraticForm(covariance, gradient)));
 
     /// <summary>b′ Var⁻¹ b over a run of coefficients, or null when their covariance is singular.</summary>
     public double? Wald(ReadOnlySpan<double> coefficients, int first, int count)

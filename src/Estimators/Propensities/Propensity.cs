@@ -15,12 +15,14 @@ internal sealed class Propensity
     private readonly BinaryFit? pilot;
 
     /// <summary>R is the first <paramref name="columns"/> regressors. The target's column is followed by one of ones.</summary>
-    public Propensity(WeightedSample sample, PropensityModel model, Regressors regressors, int columns, DeviceMatrix targetAndOnes)
+    public Propensity(WeightedSample sample, PropensityModel model, Regressors regressors, int columns,
+        DeviceMatrix targetAndOnes)
     {
         (this.sample, this.targetAndOnes) = (sample, targetAndOnes);
         var link = model switch { PropensityModel.Logit => Link.Logit, PropensityModel.Probit => Link.Probit, _ => Link.Identity };
         var x = model == PropensityModel.Constant ? targetAndOnes.Column(1) : regressors.Design.X.Slice(0, columns);
-        var cells = model == PropensityModel.Cells ? sample.Upload(DistinctRows(regressors.Design.Originals.AsSpan(0, columns))) : null;
+        var cells = model == PropensityModel.Cells ? sample.Upload(DistinctRows(regressors.Design.Originals.AsSpan(0, columns)))
+            : null;
         Fitted = new Probabilities(x, link, cells, []);
         if (link == Link.Identity)
         {
@@ -48,7 +50,9 @@ internal sealed class Propensity
 
     public bool IsCompletelySeparated => pilot is { IsCompletelySeparated: true };
 
-    /// <summary>The full-sample probabilities, in the device's order, or with <paramref name="index"/> the indices behind them.</summary>
+    /// <summary>
+    /// The full-sample probabilities, in the device's order, or with <paramref name="index"/> the indices behind them.
+    /// </summary>
     public double[] Values(bool index = false)
     {
         using var column = sample.Device.Allocate(sample.Rows, 1);

@@ -21,7 +21,8 @@ internal sealed class PropensityInfluence
     {
         (fitted, this.probabilities) = (propensity.Fitted, probabilities);
         indices = fitted.Link == Link.Probit ? propensity.Values(index: true) : null;
-        factor = sample.Upload(row => sample.WeightAt(row) * ScoreRatio(row) * (target[sample.Host.HostRow(row)] - probabilities[row]));
+        factor = sample.Upload(row =>
+            sample.WeightAt(row) * ScoreRatio(row) * (target[sample.Host.HostRow(row)] - probabilities[row]));
         using var curvature = sample.Upload(row => sample.WeightAt(row) * Slope(row) * ScoreRatio(row));
         if (fitted.Cells is { } cells)
         {

@@ -4,12 +4,16 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>The scores of a quantile regression, given its residuals: (tau - 1{e &lt; 0}) x times these weights, plus any correction.</summary>
+/// <summary>
+/// The scores of a quantile regression, given its residuals: (tau - 1{e &lt; 0}) x times these weights, plus any correction.
+/// </summary>
 internal interface IQuantileScores
 {
     RowWeights Weights { get; }
 
-    /// <summary>Called once for each quantile, from several threads. <paramref name="inverseBread"/> is in whitened coordinates.</summary>
+    /// <summary>
+    /// Called once for each quantile, from several threads. <paramref name="inverseBread"/> is in whitened coordinates.
+    /// </summary>
     ScoreCorrection? Correct(IDevice lane, int quantile, DeviceMatrix residuals, double[] inverseBread);
 }
 
@@ -85,7 +89,8 @@ internal sealed class QuantileCurve
                     Value = Fits[t].Coefficients[j],
                     StandardError = Covariances[t]?.StandardError(j),
                 };
-                findings.Add(new Finding(estimate, firstDraw + (t * terms.Length) + j, IsEffect: terms[j] != Design.InterceptName));
+                findings.Add(new Finding(estimate, firstDraw + (t * terms.Length) + j,
+                    IsEffect: terms[j] != Design.InterceptName));
             }
         }
     }
@@ -101,14 +106,16 @@ internal sealed class QuantileCurve
     {
         if (NonUniqueTau is { Length: > 0 } taus)
         {
-            context.Warnings.Add($"The minimiser of {model} is not unique at tau = {Wording.List(Array.ConvertAll(taus, Wording.Number))}; "
+            context.Warnings.Add(
+                $"The minimiser of {model} is not unique at tau = {Wording.List(Array.ConvertAll(taus, Wording.Number))}; "
                 + "the one with the lowest mean fitted value is reported.");
         }
 
         var singular = Fits.Where((_, t) => Covariances[t] is null).Select(fit => Wording.Number(fit.Tau)).ToArray();
         if (singular.Length > 0 && (!context.HasDraws || context.UsesMultiplier))
         {
-            context.Warnings.Add($"Analytic errors of {model} are missing at tau = {Wording.List(singular)}, because the residuals' "
+            context.Warnings.Add(
+                $"Analytic errors of {model} are missing at tau = {Wording.List(singular)}, because the residuals' "
                 + "density matrix is singular: the fit is perfect, or a term has no weighted rows near it.");
         }
 
@@ -125,7 +132,8 @@ internal sealed class QuantileCurve
     private static double Bandwidth(ColumnSpread spread, int rows)
     {
         var range = spread.UpperQuartile - spread.LowerQuartile;
-        return 1.06 * (range > 0 ? Math.Min(spread.StandardDeviation, range / 1.349) : spread.StandardDeviation) * Math.Pow(rows, -0.2);
+        var scale = range > 0 ? Math.Min(spread.StandardDeviation, range / 1.349) : spread.StandardDeviation;
+        return 1.06 * scale * Math.Pow(rows, -0.2);
     }
 
     private void EstimateErrors(int first, DeviceMatrix residuals, IQuantileScores? scores)

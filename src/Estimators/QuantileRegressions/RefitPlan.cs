@@ -12,7 +12,8 @@ internal sealed class RefitPlan(QuantileCurve curve) : IDrawPlan
 
     public int ColumnsForEachDraw => 0;
 
-    public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => new Fitter(new QuantileRefitter(lane, refits, mostDraws), Width);
+    public IDrawFitter CreateFitter(IDevice lane, int mostDraws) =>
+        new Fitter(new QuantileRefitter(lane, refits, mostDraws), Width);
 
     public void Calibrate(IDevice device) => refits.Calibrate(device);
 

@@ -17,7 +17,9 @@ public sealed record Estimate
     /// <summary>Whom the quantity describes, such as <c>treated</c>, for a quantity that has one for each.</summary>
     public string? Population { get; internal init; }
 
-    /// <summary>The feature of a distribution, such as <c>mean</c> or <c>quantile</c>, for a quantity that has one for each.</summary>
+    /// <summary>
+    /// The feature of a distribution, such as <c>mean</c> or <c>quantile</c>, for a quantity that has one for each.
+    /// </summary>
     public string? Statistic { get; internal init; }
 
     /// <summary>The term, for a quantity that has one for each.</summary>

@@ -33,10 +33,14 @@ internal partial interface IDevice : IDisposable
     /// <summary>Copies the listed rows to the host's leading columns, and zeroes the rest of their last tile.</summary>
     void Gather(DeviceMatrix source, ReadOnlySpan<int> rows, HostMatrix destination);
 
-    /// <summary>Each member's weights at the listed rows, <paramref name="stride"/> apart and zero to the end of a tile.</summary>
+    /// <summary>
+    /// Each member's weights at the listed rows, <paramref name="stride"/> apart and zero to the end of a tile.
+    /// </summary>
     void Gather(in RowWeights weights, ReadOnlySpan<int> rows, Span<double> destination, int stride);
 
-    /// <summary>Bootstrap weights for <paramref name="rows"/> rows. Rows of one unit share a weight; by default each is its own.</summary>
+    /// <summary>
+    /// Bootstrap weights for <paramref name="rows"/> rows. Rows of one unit share a weight; by default each is its own.
+    /// </summary>
     RandomWeights CreateRandomWeights(RandomWeightKind kind, long seed, int rows, DeviceGroups? units);
 
     /// <summary>Replaces column j by the columns up to j combined with row j of a lower triangular matrix.</summary>
@@ -62,7 +66,9 @@ internal partial interface IDevice : IDisposable
     /// <summary>Σ s s′ over the rows' scores, or over their sums within clusters.</summary>
     void ScoreProducts(in RowScores scores, DeviceGroups? clusters, Span<double> products);
 
-    /// <summary>Writes a column of probabilities, or with <see cref="Link.Identity"/> of fitted values, for each member.</summary>
+    /// <summary>
+    /// Writes a column of probabilities, or with <see cref="Link.Identity"/> of fitted values, for each member.
+    /// </summary>
     void Predict(in Probabilities model, RowRange rows, DeviceMatrix destination);
 
     /// <summary>
@@ -99,9 +105,12 @@ internal partial interface IDevice : IDisposable
     /// Writes 1 - d(1 - z)/(1 - p) - (1 - d)z/p for each member, taking a term as zero where its denominator is within
     /// <paramref name="limit"/> of zero. <paramref name="z"/> has one column, or is the destination itself.
     /// </summary>
-    void InverseProbabilityContrast(in Probabilities model, DeviceMatrix d, DeviceMatrix z, double limit, DeviceMatrix destination);
+    void InverseProbabilityContrast(in Probabilities model, DeviceMatrix d, DeviceMatrix z, double limit,
+        DeviceMatrix destination);
 
-    /// <summary>For each member, the weighted Gram matrix of the basis followed by its target: one column, or one for each.</summary>
+    /// <summary>
+    /// For each member, the weighted Gram matrix of the basis followed by its target: one column, or one for each.
+    /// </summary>
     void SeriesProducts(in SeriesBasis basis, DeviceMatrix targets, in RowWeights weights, Span<double> products);
 
     void SeriesPredict(in SeriesBasis basis, ReadOnlySpan<double> coefficients, DeviceMatrix destination);

@@ -49,7 +49,8 @@ internal readonly record struct RowScores(DeviceMatrix X, RowWeights Weights, Sc
 /// The row's factor times a vector with one element for each column j of the scores: loading j times the row of
 /// <paramref name="Regressors"/> or, with <paramref name="Cells"/>, loading j's entry for the row's cell.
 /// </summary>
-internal readonly record struct ScoreCorrection(DeviceMatrix Factor, DeviceMatrix Regressors, DeviceGroups? Cells, double[] Loadings);
+internal readonly record struct ScoreCorrection(DeviceMatrix Factor, DeviceMatrix Regressors, DeviceGroups? Cells,
+    double[] Loadings);
 
 /// <summary>A column's standard deviation, with n - 1, and its linearly interpolated quartiles.</summary>
 internal readonly record struct ColumnSpread(double StandardDeviation, double LowerQuartile, double UpperQuartile);

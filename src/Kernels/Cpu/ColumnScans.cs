@@ -71,7 +71,8 @@ internal static unsafe class ColumnScans<TV>
         var position = (rows - 1) * level;
         var (rank, nextRank, middle) = ((int)position, (int)Math.Ceiling(position), (int)(sample.Length * level));
         var (low, high) = rows > SampleSize
-            ? (Selection.AtRank(sample, middle - BracketRanks), Math.BitIncrement(Selection.AtRank(sample, middle + BracketRanks)))
+            ? (Selection.AtRank(sample, middle - BracketRanks),
+                Math.BitIncrement(Selection.AtRank(sample, middle + BracketRanks)))
             : (double.NegativeInfinity, double.PositiveInfinity);
         var inside = Collect(column, rows, low, high, ref buffer, out var below);
         if (rank < below || nextRank >= below + inside.Length)

@@ -158,7 +158,8 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
         var pairs = taus.Length * weights.Count;
         var sums = JoinedSums(pairs * (data.Columns + (losses.IsEmpty ? 0 : 1)));
         fixed (double* b = fits[..(taus.Length * data.Columns)], levels = taus)
-            Sweep(new CheckScorePass<TV>(new(data, b, taus.Length), levels, Over(data.X, weights), !losses.IsEmpty), data.X, sums);
+            Sweep(new CheckScorePass<TV>(new(data, b, taus.Length), levels, Over(data.X, weights), !losses.IsEmpty), data.X,
+                sums);
         sums[..(pairs * data.Columns)].CopyTo(scores);
         sums[(pairs * data.Columns)..].CopyTo(losses);
     }

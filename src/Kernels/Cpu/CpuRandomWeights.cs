@@ -9,7 +9,8 @@ namespace Ogive.Kernels.Cpu;
 /// eight half-words serve eight draws, so any rows cost the same in any order. Multinomial weights count the units picked
 /// by the counters (0, 0, draw, 1), (1, 0, draw, 1) and so on.
 /// </summary>
-internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long seed, int unitCount, int[]? unitOfRow) : RandomWeights
+internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long seed, int unitCount, int[]? unitOfRow)
+    : RandomWeights
     where TV : unmanaged, IVector<TV>
 {
     /// <summary>The doubles of working memory that filling a tile needs.</summary>

@@ -54,14 +54,16 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Move(HostMatrix x, int rows, ReadOnlySpan<double> start, ReadOnlySpan<double> step, ReadOnlySpan<double> weights,
+    public double Move(HostMatrix x, int rows, ReadOnlySpan<double> start, ReadOnlySpan<double> step,
+        ReadOnlySpan<double> weights,
         Span<double> moved, Span<double> score)
     {
         var p = step.Length;
         var changes = stackalloc double[Height];
         var sums = stackalloc TV[p];
         TV loss = default;
-        fixed (double* origin = &Checked(x, rows, p), before = start[..rows], by = step, w = weights[..rows], after = moved[..rows])
+        fixed (double* origin = &Checked(x, rows, p), before = start[..rows], by = step, w = weights[..rows],
+            after = moved[..rows])
         {
             for (var row = 0; row < rows; row += Height)
             {
@@ -102,12 +104,14 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
         fixed (double* r = residuals[..rows], w = weights[..rows], to = sides[..rows])
         {
             for (var i = 0; i < rows; i += TV.Count)
-                TV.Store(to + i, TV.IfLess(default, TV.Load(w + i), TV.IfLess(TV.Load(r + i), default, TV.Of(-1), TV.Of(1)), default));
+                TV.Store(to + i, TV.IfLess(default, TV.Load(w + i), TV.IfLess(TV.Load(r + i), default, TV.Of(-1), TV.Of(1)),
+                    default));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int RowsWithin(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> inverseNorms, ReadOnlySpan<double> weights,
+    public int RowsWithin(int rows, ReadOnlySpan<double> residuals, ReadOnlySpan<double> inverseNorms,
+        ReadOnlySpan<double> weights,
         double limit, Span<int> found)
     {
         var count = 0;

@@ -3,7 +3,9 @@ using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
-/// <summary>For one tile and member: X times the member's coefficients or, with cells, the coefficient of each row's cell.</summary>
+/// <summary>
+/// For one tile and member: X times the member's coefficients or, with cells, the coefficient of each row's cell.
+/// </summary>
 internal readonly unsafe struct LinearTiles<TV>(DeviceMatrix regressors, DeviceGroups? cells, double[] coefficients)
     where TV : unmanaged, IVector<TV>
 {

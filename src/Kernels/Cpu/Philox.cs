@@ -3,7 +3,9 @@ using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
-/// <summary>Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011), for a tile of counters that differ in their first word.</summary>
+/// <summary>
+/// Philox4x32-10 (Salmon, Moraes, Dror and Shaw, 2011), for a tile of counters that differ in their first word.
+/// </summary>
 internal static unsafe class Philox<TV>
     where TV : unmanaged, IVector<TV>
 {
@@ -54,7 +56,8 @@ internal static unsafe class Philox<TV>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Round(ref TV word0, ref TV word1, ref TV word2, ref TV word3, TV key0, TV key1)
     {
-        TV product0 = TV.MultiplyLowHalves(word0, TV.OfBits(Multiplier0)), product1 = TV.MultiplyLowHalves(word2, TV.OfBits(Multiplier1));
+        TV product0 = TV.MultiplyLowHalves(word0, TV.OfBits(Multiplier0)),
+            product1 = TV.MultiplyLowHalves(word2, TV.OfBits(Multiplier1));
         word0 = TV.HighHalves(product1) ^ (word1 ^ key0);
         word2 = TV.HighHalves(product0) ^ (word3 ^ key1);
         word1 = product1;

@@ -62,7 +62,9 @@ internal readonly unsafe struct ProductSums<TV>
         }
     }
 
-    /// <summary>Writes the sums row by row. With <paramref name="mirror"/> they are square blocks, completed from below.</summary>
+    /// <summary>
+    /// Writes the sums row by row. With <paramref name="mirror"/> they are square blocks, completed from below.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Finish(double* result, bool mirror = false)
     {

@@ -8,8 +8,11 @@ namespace Ogive.Solvers;
 /// <param name="IsCompletelySeparated">Whether every row is predicted perfectly.</param>
 internal sealed record BinaryFit(double[] Coefficients, Cholesky Curvature, bool IsCompletelySeparated);
 
-/// <summary>Logit and probit fits of one outcome on whitened columns, for weights that sum to about <paramref name="totalWeight"/>.</summary>
-internal sealed class BinaryRegression(IDevice device, DeviceMatrix x, DeviceMatrix outcome, Link link, double totalWeight, int mostMembers)
+/// <summary>
+/// Logit and probit fits of one outcome on whitened columns, for weights that sum to about <paramref name="totalWeight"/>.
+/// </summary>
+internal sealed class BinaryRegression(IDevice device, DeviceMatrix x, DeviceMatrix outcome, Link link, double totalWeight,
+    int mostMembers)
 {
     /// <summary>On whitened columns, a direction's mean curvature is about p(1 - p) of the rows that it moves.</summary>
     public const double SeparatedCurvature = 1e-11;
@@ -104,7 +107,9 @@ internal sealed class BinaryRegression(IDevice device, DeviceMatrix x, DeviceMat
         throw new SolverException($"the {link.ToString().ToLowerInvariant()} did not converge");
     }
 
-    /// <summary>Rows close to a separating plane are slow to reach their limits, but any steeper index takes them there.</summary>
+    /// <summary>
+    /// Rows close to a separating plane are slow to reach their limits, but any steeper index takes them there.
+    /// </summary>
     private bool SeparatesEveryRow(in RowWeights weights, ReadOnlySpan<double> coefficients)
     {
         coefficients.CopyTo(point);
@@ -115,7 +120,8 @@ internal sealed class BinaryRegression(IDevice device, DeviceMatrix x, DeviceMat
     private double Evaluate(in RowWeights weights)
     {
         var likelihood = 0.0;
-        device.BinaryLikelihood(new Probabilities(x, link, null, point), outcome, weights, gradients, new Span<double>(ref likelihood), hessian);
+        device.BinaryLikelihood(new Probabilities(x, link, null, point), outcome, weights, gradients,
+            new Span<double>(ref likelihood), hessian);
         return likelihood;
     }
 

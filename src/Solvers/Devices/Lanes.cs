@@ -11,7 +11,8 @@ internal static class Lanes
         var lanes = new IDevice?[Math.Min(device.Threads, jobs)];
         try
         {
-            Workers.Run(lanes.Length, jobs, (worker, index) => job(lanes.Length > 1 ? lanes[worker] ??= device.Fork() : device, index));
+            Workers.Run(lanes.Length, jobs,
+                (worker, index) => job(lanes.Length > 1 ? lanes[worker] ??= device.Fork() : device, index));
         }
         finally
         {

@@ -91,7 +91,9 @@ internal sealed partial class WhitenedDesign
         }
     }
 
-    /// <summary>Replaces means of the whitened columns by means of the originals. One that is zero to rounding becomes zero.</summary>
+    /// <summary>
+    /// Replaces means of the whitened columns by means of the originals. One that is zero to rounding becomes zero.
+    /// </summary>
     public void ToOriginalMeans(Span<double> means)
     {
         for (var j = 0; j < means.Length; j++)
@@ -113,7 +115,9 @@ internal sealed partial class WhitenedDesign
             involved[j] |= Math.Abs(change[j]) > negligible * largest;
     }
 
-    /// <summary>An original coefficient for each whitened direction, such that fixing them all rules out any move along those.</summary>
+    /// <summary>
+    /// An original coefficient for each whitened direction, such that fixing them all rules out any move along those.
+    /// </summary>
     public int[] ColumnsToPin(double[][] directions)
     {
         var (pinned, changes) = (new int[directions.Length], new double[directions.Length][]);
@@ -144,7 +148,9 @@ internal sealed partial class WhitenedDesign
             change[j] /= Originals[j].Scale;
     }
 
-    /// <summary>Shifted Cholesky QR, repeated until it is accurate. Returns the factorisation that dropped a column, if any did.</summary>
+    /// <summary>
+    /// Shifted Cholesky QR, repeated until it is accurate. Returns the factorisation that dropped a column, if any did.
+    /// </summary>
     private Cholesky? Whiten(IDevice device, in RowWeights weights, double totalWeight)
     {
         var p = Columns;

@@ -22,7 +22,8 @@ internal sealed class Band
     private readonly double[] tileKeys;
     private readonly RepeatedRows? repeated;
 
-    public Band(IDevice device, CheckLossSample sample, double tau, double[] pilot, double radius, NearRow[] near, in RowWeights weights)
+    public Band(IDevice device, CheckLossSample sample, double tau, double[] pilot, double radius, NearRow[] near,
+        in RowWeights weights)
     {
         (Tau, Pilot, Radius, DataRows) = (tau, pilot, near.Length == sample.Rows ? double.PositiveInfinity : radius, near.Length);
         repeated = RepeatedRows.Find(device, sample.Data, near, Radius);

@@ -40,7 +40,8 @@ internal sealed class BandSolver(IHostArithmetic host, int p, CancellationToken 
     /// <param name="flatSlope">The rounding error of that score.</param>
     /// <param name="leanUp">Whether to take the highest of several minimisers instead of the lowest.</param>
     /// <param name="cold">Whether the pilot is no guide, so that all rows should work from the start.</param>
-    public bool Solve(Band band, ReadOnlySpan<double> weights, ReadOnlySpan<double> score, double flatSlope, bool leanUp, bool cold)
+    public bool Solve(Band band, ReadOnlySpan<double> weights, ReadOnlySpan<double> score, double flatSlope, bool leanUp,
+        bool cold)
     {
         if (residuals.Length < band.Length)
             (residuals, rates, sides) = (new double[band.Length], new double[band.Length], new double[band.Length]);

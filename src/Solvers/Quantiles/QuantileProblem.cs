@@ -56,7 +56,8 @@ internal sealed class QuantileProblem
         {
             var vertices = search.Find(device, taus[first..Math.Min(taus.Length, first + QuantilesAtOnce)]);
             var offset = first;
-            Lanes.ForEach(device, vertices.Length, (lane, t) => fits[offset + t] = Complete(lane, search, taus[offset + t], vertices[t]));
+            Lanes.ForEach(device, vertices.Length,
+                (lane, t) => fits[offset + t] = Complete(lane, search, taus[offset + t], vertices[t]));
         }
 
         return fits;
@@ -80,7 +81,9 @@ internal sealed class QuantileProblem
         return losses;
     }
 
-    /// <summary>The data with an upward shift for its jitter, so that a residual that is zero up to rounding is never negative.</summary>
+    /// <summary>
+    /// The data with an upward shift for its jitter, so that a residual that is zero up to rounding is never negative.
+    /// </summary>
     public CheckLossData WithZeroResidualsAbove(IDevice device)
     {
         var (shifts, column) = (new double[Sample.Rows], device.Allocate(Sample.Rows, 1));
@@ -91,7 +94,9 @@ internal sealed class QuantileProblem
         return Sample.Data with { Jitter = column };
     }
 
-    /// <summary>The original columns' coefficients for the outcome itself, from whitened ones for the standardised outcome.</summary>
+    /// <summary>
+    /// The original columns' coefficients for the outcome itself, from whitened ones for the standardised outcome.
+    /// </summary>
     public void ToOriginal(ReadOnlySpan<double> whitened, Span<double> coefficients)
     {
         Design.ToOriginal(whitened, coefficients);
@@ -174,7 +179,8 @@ internal sealed class QuantileProblem
         for (var i = 0; i < p; i++)
         {
             for (var j = 0; j < p; j++)
-                matrix[(i * p) + j] = i < rows.Length ? x.Row(i)[j * HostMatrix.TileRows] : vertex.FreeDirections[i - rows.Length][j];
+                matrix[(i * p) + j] = i < rows.Length ? x.Row(i)[j * HostMatrix.TileRows]
+                    : vertex.FreeDirections[i - rows.Length][j];
             point[i] = i < rows.Length ? y.Row(i)[0] : Dense.Dot(vertex.Point, matrix.AsSpan(i * p));
         }
 

@@ -21,7 +21,8 @@ internal sealed class QuantileRefits
     {
         (Problem, this.weights, TotalWeight) = (problem, weights, totalWeight);
         var (p, sample) = (problem.Columns, problem.Sample);
-        (Taus, Pilots, Bands, longestSteps) = (new double[fits.Length], new double[fits.Length * p], new Band[fits.Length], new double[fits.Length]);
+        (Taus, Pilots, Bands, longestSteps) = (new double[fits.Length], new double[fits.Length * p], new Band[fits.Length],
+            new double[fits.Length]);
         Lanes.ForEach(device, fits.Length, (lane, t) =>
         {
             var (tau, pilot) = (fits[t].Tau, fits[t].Vertex.Point);
@@ -62,7 +63,8 @@ internal sealed class QuantileRefits
     public void Calibrate(IDevice device)
     {
         var sample = Problem.Sample;
-        var affordable = Math.Max((double)sample.Rows * sample.Columns, LeastBandBytes / sizeof(double)) / ((sample.Columns + 4) * Bands.Length);
+        var affordable = Math.Max((double)sample.Rows * sample.Columns, LeastBandBytes / sizeof(double))
+            / ((sample.Columns + 4) * Bands.Length);
         Lanes.ForEach(device, Bands.Length, (lane, t) =>
         {
             var band = Bands[t];
@@ -82,5 +84,6 @@ internal sealed class QuantileRefits
     }
 
     private void Build(IDevice device, int t, double[] pilot, double radius) => Bands[t] =
-        new Band(device, Problem.Sample, Taus[t], pilot, radius, device.FindNearRows(Problem.Sample.Data, pilot, [radius])[0], weights);
+        new Band(device, Problem.Sample, Taus[t], pilot, radius, device.FindNearRows(Problem.Sample.Data, pilot, [radius])[0],
+            weights);
 }

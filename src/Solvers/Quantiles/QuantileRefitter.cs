@@ -51,7 +51,8 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
 
                 var certified = solver.Solve(band, bandWeights.AsSpan(k * band.Length, band.Length),
                     scores.AsSpan(((t * weights.Count) + k) * p, p), flatSlope, leanUp: false, cold: false);
-                if (certified && Vertex.BasisRows(band, solver.Simplex, basis) == p && problem.PlaneThrough(basis, scratch, result))
+                if (certified && Vertex.BasisRows(band, solver.Simplex, basis) == p
+                    && problem.PlaneThrough(basis, scratch, result))
                     refits.NoteStep(t, Dense.Norm(solver.Step));
                 else
                     Repair(t, certified, weights.Member(k), result);

@@ -19,7 +19,8 @@ internal sealed class RepeatedRows
     private readonly int[] rows;
     private readonly int[] places;
 
-    private RepeatedRows(int[] rows, int[] places, NearRow[] distinct) => (this.rows, this.places, Distinct) = (rows, places, distinct);
+    private RepeatedRows(int[] rows, int[] places, NearRow[] distinct) =>
+        (this.rows, this.places, Distinct) = (rows, places, distinct);
 
     /// <summary>The first of each set of copies.</summary>
     public NearRow[] Distinct { get; }
@@ -110,6 +111,7 @@ internal sealed class RepeatedRows
             return hash.ToHashCode();
         }
 
-        private static ReadOnlySpan<byte> Bytes(double[]? values) => System.Runtime.InteropServices.MemoryMarshal.AsBytes<double>(values);
+        private static ReadOnlySpan<byte> Bytes(double[]? values) =>
+            System.Runtime.InteropServices.MemoryMarshal.AsBytes<double>(values);
     }
 }

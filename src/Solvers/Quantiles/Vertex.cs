@@ -38,7 +38,9 @@ internal sealed record Vertex(double[] Point, int[] Rows, double[][] FreeDirecti
         return count;
     }
 
-    /// <summary>Whether no row with weight moves along any free direction. A band cannot tell that of the rows outside it.</summary>
+    /// <summary>
+    /// Whether no row with weight moves along any free direction. A band cannot tell that of the rows outside it.
+    /// </summary>
     public bool IsFreeIn(IDevice device, DeviceMatrix x, in RowWeights weights, double totalWeight)
     {
         if (FreeDirections.Length == 0)

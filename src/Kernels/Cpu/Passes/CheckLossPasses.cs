@@ -29,7 +29,8 @@ internal readonly unsafe struct FitTiles<TV>(in CheckLossData data, double* fits
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Fitted(int tile, int fit, double* result) => Tile<TV>.Combine(X[tile], X.Columns, fits + (fit * X.Columns), result);
+    public void Fitted(int tile, int fit, double* result) =>
+        Tile<TV>.Combine(X[tile], X.Columns, fits + (fit * X.Columns), result);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void JitteredResiduals(int tile, int fit, double* result) =>
@@ -37,7 +38,8 @@ internal readonly unsafe struct FitTiles<TV>(in CheckLossData data, double* fits
 }
 
 /// <summary>Sums are the scores by fit and member, then the losses if asked for.</summary>
-internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* taus, WeightTiles<TV> weights, bool withLoss) : IPass
+internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* taus, WeightTiles<TV> weights, bool withLoss)
+    : IPass
     where TV : unmanaged, IVector<TV>
 {
     // Enough columns for the matrix product to run at full speed, and few enough to stay in the first-level cache.
@@ -127,7 +129,8 @@ internal readonly unsafe struct NearRowPass<TV>(FitTiles<TV> fits, double* radii
                 {
                     var bits = 0UL;
                     for (var i = 0; i < 64; i += TV.Count)
-                        bits |= (ulong)TV.LessBits(TV.Abs(TV.Load(scratch + half + i)) * TV.Load(inverseNorm + half + i), radius) << i;
+                        bits |= (ulong)TV.LessBits(TV.Abs(TV.Load(scratch + half + i)) * TV.Load(inverseNorm + half + i),
+                            radius) << i;
                     for (; bits != 0; bits &= bits - 1)
                     {
                         var i = half + BitOperations.TrailingZeroCount(bits);
@@ -141,7 +144,8 @@ internal readonly unsafe struct NearRowPass<TV>(FitTiles<TV> fits, double* radii
 }
 
 /// <summary>Writes residuals, and sums each fit's loss.</summary>
-internal readonly unsafe struct ResidualPass<TV>(FitTiles<TV> fits, double* taus, WeightTiles<TV> weights, double tolerance, Tiles to)
+internal readonly unsafe struct ResidualPass<TV>(FitTiles<TV> fits, double* taus, WeightTiles<TV> weights, double tolerance,
+    Tiles to)
     : IPass
     where TV : unmanaged, IVector<TV>
 {

@@ -25,7 +25,8 @@ internal readonly unsafe struct PredictPass<TV>(LinearTiles<TV> index, Link link
     }
 }
 
-internal readonly unsafe struct InverseProbabilityPass<TV>(LinearTiles<TV> index, Link link, Tiles d, Tiles z, double limit, Tiles to)
+internal readonly unsafe struct InverseProbabilityPass<TV>(LinearTiles<TV> index, Link link, Tiles d, Tiles z, double limit,
+    Tiles to)
     : IPass
     where TV : unmanaged, IVector<TV>
 {

@@ -66,7 +66,9 @@ internal readonly unsafe struct ScoreGramPass<TV>(ScoreTiles<TV> scores) : IPass
     }
 }
 
-/// <summary>Sums within groups. They run on one thread in row order, since a table for each segment could outgrow the data.</summary>
+/// <summary>
+/// Sums within groups. They run on one thread in row order, since a table for each segment could outgrow the data.
+/// </summary>
 internal static unsafe class GroupedSums<TV>
     where TV : unmanaged, IVector<TV>
 {

@@ -38,7 +38,8 @@ internal readonly unsafe struct SeriesTiles<TV>(SeriesBasis basis)
                 if (degree == basis.Degree)
                     break;
                 var line = TV.MultiplyAdd(TV.Of(basis.Recurrence[3 * degree]), value, TV.Of(basis.Recurrence[(3 * degree) + 1]));
-                (previous, current) = (current, TV.MultiplyAdd(line, current, TV.Of(basis.Recurrence[(3 * degree) + 2]) * previous));
+                (previous, current) =
+                    (current, TV.MultiplyAdd(line, current, TV.Of(basis.Recurrence[(3 * degree) + 2]) * previous));
             }
         }
     }
@@ -73,7 +74,8 @@ internal readonly unsafe struct SeriesGramPass<TV>(SeriesTiles<TV> basis, Tiles 
     }
 }
 
-internal readonly unsafe struct SeriesPredictPass<TV>(SeriesTiles<TV> basis, double* coefficients, DeviceMatrix destination) : IPass
+internal readonly unsafe struct SeriesPredictPass<TV>(SeriesTiles<TV> basis, double* coefficients, DeviceMatrix destination)
+    : IPass
     where TV : unmanaged, IVector<TV>
 {
     public long Scratch => (basis.Columns + 1) * Height;

@@ -61,7 +61,8 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
         new(Vector128.ConditionalSelect(Vector128.LessThan(a.lanes, b.lanes), then.lanes, otherwise.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static uint LessBits(Doubles128 a, Doubles128 b) => (uint)Vector128.LessThan(a.lanes, b.lanes).ExtractMostSignificantBits();
+    public static uint LessBits(Doubles128 a, Doubles128 b) =>
+        (uint)Vector128.LessThan(a.lanes, b.lanes).ExtractMostSignificantBits();
 
     [MethodImpl(AggressiveInlining)]
     public static double Sum(Doubles128 a) => Vector128.Sum(a.lanes);

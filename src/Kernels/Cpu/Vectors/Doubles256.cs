@@ -61,7 +61,8 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
         new(Vector256.ConditionalSelect(Vector256.LessThan(a.lanes, b.lanes), then.lanes, otherwise.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static uint LessBits(Doubles256 a, Doubles256 b) => (uint)Vector256.LessThan(a.lanes, b.lanes).ExtractMostSignificantBits();
+    public static uint LessBits(Doubles256 a, Doubles256 b) =>
+        (uint)Vector256.LessThan(a.lanes, b.lanes).ExtractMostSignificantBits();
 
     [MethodImpl(AggressiveInlining)]
     public static double Sum(Doubles256 a) => Vector256.Sum(a.lanes);

@@ -61,7 +61,8 @@ internal readonly unsafe struct Doubles512(Vector512<double> lanes) : IVector<Do
         new(Vector512.ConditionalSelect(Vector512.LessThan(a.lanes, b.lanes), then.lanes, otherwise.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static uint LessBits(Doubles512 a, Doubles512 b) => (uint)Vector512.LessThan(a.lanes, b.lanes).ExtractMostSignificantBits();
+    public static uint LessBits(Doubles512 a, Doubles512 b) =>
+        (uint)Vector512.LessThan(a.lanes, b.lanes).ExtractMostSignificantBits();
 
     [MethodImpl(AggressiveInlining)]
     public static double Sum(Doubles512 a) => Vector512.Sum(a.lanes);
