@@ -21,8 +21,7 @@ var executable =
 var folder = new Option<string>("--data") { Description = "Keep the generated files here, and reuse them.", Recursive = true };
 var device = new Option<string>("--device")
 {
-    Description = "The device that Ogive runs "
-    + "on.",
+    Description = "The device that Ogive runs on.",
     DefaultValueFactory = _ => "cpu",
     Recursive = true
 };
