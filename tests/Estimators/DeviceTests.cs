@@ -39,6 +39,29 @@ public class DeviceTests
                 effects with { AutoDevice = () => TestDevices.Open(device) }));
     }
 
+    [SkippableTheory]
+    [InlineData("emulator-2x1", MarginalTreatmentEffectMethod.LocalIv, PropensityModel.Probit)]
+    [InlineData("emulator-3x2", MarginalTreatmentEffectMethod.Series, PropensityModel.Linear)]
+    [InlineData("opencl", MarginalTreatmentEffectMethod.LocalIv, PropensityModel.Logit)]
+    public void MarginalEffectsAgreeWithTheProcessor(string device, MarginalTreatmentEffectMethod method, PropensityModel model)
+    {
+        var data = SimulatedData.Generate(SimulationModel.MarginalTreatmentEffects, 300);
+        var options = new MarginalTreatmentEffectOptions
+        {
+            Method = method,
+            Propensity = model,
+            V = [0.5],
+            Tau = [0.5],
+            PolicyShare = [0.6],
+            Bootstrap = 2,
+            BootstrapWeights = BootstrapWeights.Multinomial,
+        };
+        options = method == MarginalTreatmentEffectMethod.LocalIv ? options with { Bandwidth = 0.35, RobinsonBandwidth = 0.3 }
+            : options with { Order = 1 };
+        AssertAgree(MarginalTreatmentEffects.Fit(data.Table, data.Formula, options),
+            MarginalTreatmentEffects.Fit(data.Table, data.Formula, options with { AutoDevice = () => TestDevices.Open(device) }));
+    }
+
     [Fact]
     public void ADeviceThatRunsOutOfMemoryHandsOverAndKeepsItsFinishedDraws()
     {

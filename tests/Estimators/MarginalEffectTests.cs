@@ -1,4 +1,5 @@
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.LinearAlgebra;
 using Ogive.Data;
 using Ogive.Estimators;
 using Method = Ogive.Estimators.MarginalTreatmentEffectMethod;
@@ -178,6 +179,75 @@ public class MarginalEffectTests
 
         EstimationResult Run(Table table, string? weights, int threads) =>
             MarginalTreatmentEffects.Fit(table, Small.Formula, options with { Weights = weights, Threads = threads });
+    }
+
+    [Theory]
+    [InlineData(Method.LocalIv, null)]
+    [InlineData(Method.Series, null)]
+    [InlineData(Method.LocalIv, "rare=1")]
+    [InlineData(Method.Series, "rare=1")]
+    public void ARareDummySpoilsOnlyWhatDependsOnIt(Method method, string? at)
+    {
+        var college = Small.Table["college"].Numbers.ToArray();
+        int[] rows = [.. Enumerable.Range(0, 100).GroupBy(i => college[i]).SelectMany(arm => arm.Take(2))];
+        var table = With(("rare", i => rows.Contains(i) ? 1 : 0));
+        var options = new Options { Method = method, V = [0.5], Bootstrap = 100 };
+        options = options with { BootstrapWeights = BootstrapWeights.Multinomial };
+        options = method == Method.Series ? options with { Order = 1 }
+            : options with { Bandwidth = 0.3, RobinsonBandwidth = 0.1 };
+        var plain = MarginalTreatmentEffects.Fit(table, Small.Formula, options);
+        var result = MarginalTreatmentEffects.Fit(table, Small.Formula.Replace("~ ability", "~ rare + ability"),
+            options with { At = at });
+
+        Assert.Equal(0, result.Diagnostics[0].Draws?.Failed);
+        var spoilt = result.Estimates.Where(row => result.DrawsOf(row).Any(double.IsNaN)).ToList();
+        Assert.Contains(result.Find("propensity", "rare"), spoilt);
+        Assert.Contains(result.Find("beta0", "rare"), spoilt);
+        Assert.Equal(at is not null, spoilt.Contains(result.Find("mte")));
+        Assert.All(spoilt, row => Assert.True(row.Term == "rare" || (at is not null && row.V is not null), $"{row}"));
+        Assert.InRange(result.Find("ate").StandardError / plain.Find("ate").StandardError ?? 0, 0.9, 1.1);
+    }
+
+    [Fact]
+    public void QuantilesAndProbabilitiesMatchAFineIntegralOfTheLiteralDensity()
+    {
+        // A skewed outcome in a small sample leaves the densities lumpy and often negative. Some rows have no weight.
+        const double V = 0.1, H = 0.2;
+        var data = SimulatedData.Generate(SimulationModel.MarginalTreatmentEffects, 400).Table;
+        double[] Values(string name) => data[name].Numbers.ToArray();
+        var (y, d, z) = (Array.ConvertAll(Values("lwage"), value => Math.Exp(value - 3)), Values("college"), Values("distance"));
+        var w = y.Select((_, i) => (double)(i % 3)).ToArray();
+        var result = MarginalTreatmentEffects.FitArrays(y, [], d, [z], w,
+            new() { V = [V], Tau = [0.1, 0.5, 0.9], Y = [1], Bandwidth = H, RobinsonBandwidth = H });
+        double Coefficient(string term) => result.Find("propensity", term).Value ?? double.NaN;
+        var rows = Enumerable.Range(0, y.Length).Where(i => d[i] == 1).ToArray();
+        var p = Array.ConvertAll(rows, i => Normal.CDF(0, 1, Coefficient("(Intercept)") + (Coefficient("z1") * z[i])));
+        Vector<double> Weights(double h, int degree)
+        {
+            var basis = Matrix<double>.Build.Dense(p.Length, degree + 1, (i, k) => Math.Pow(p[i] - V, k));
+            var weighted = basis.MapIndexed((i, _, value) => value * w[rows[i]] * Normal.PDF(V, h, p[i]));
+            return weighted * weighted.TransposeThisAndMultiply(basis).Inverse().Row(degree - 1);
+        }
+
+        var (l, u) = (Weights(H, 1) + (V * Weights(1.25 * H, 2)), Array.ConvertAll(rows, i => y[i]));
+        var delta = 1.06 * MathNet.Numerics.Statistics.Statistics.StandardDeviation(u) * Math.Pow(u.Length, -0.2);
+        double Density(double t) => Math.Max(0, u.Select((value, i) => l[i] * Normal.PDF(value, delta, t)).Sum());
+        double Below(double t) => Enumerable.Range(0, 4000).Average(k => Density(-1 + ((t + 1) * (k + 0.5) / 4000))) * (t + 1);
+        var total = Below(u.Max() + 1);
+        foreach (var row in result.Estimates.Where(row => row.Quantity == "quantile_y1"))
+            Assert.Equal(row.Tau ?? 0, Below(row.Value ?? 0) / total, 3e-5);
+        Near(Below(1) / total, result.Find("cdf_y1"), 3e-5);
+        Near(Density(1) / total, result.Find("density_y1"), 3e-4);
+    }
+
+    [Fact]
+    public void InteractTakesCrossesAsAFormulaDoes()
+    {
+        const string Formula = "lwage ~ ability * urban + I(ability^2) | college ~ distance";
+        var result =
+            MarginalTreatmentEffects.Fit(Small.Table, Formula, new() { Method = Method.Normal, Interact = "urban*ability" });
+        Assert.Equal(["ability", "urban", "ability:urban"],
+            result.Estimates.Where(row => row.Quantity == "lambda").Select(row => row.Term));
     }
 
     [Fact]

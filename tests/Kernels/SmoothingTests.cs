@@ -1,3 +1,4 @@
+using MathNet.Numerics.Distributions;
 using Ogive.Kernels;
 using static Ogive.Tests.Kernels.Rig;
 
@@ -79,6 +80,32 @@ public class SmoothingTests
         var (w, to) = (rig.Weights(3), rig.Matrix(4));
         rig.Device.StoreWeights(w.Device, to.Device);
         Close(Table(4, n, (k, i) => k < 3 ? w.At(i, k) : to[i, k]), rig.Download(to.Device));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
+    public void SlopesAndAGramOfSomeRowsMatchScalarOnes(string device, int n, int p)
+    {
+        using var rig = new Rig(device, n);
+        var (x, w, b, range) = (rig.Matrix(p), rig.Weights(2), rig.Numbers(p), new RowRange(n / 3, n - (n / 5)));
+        var products = new double[p * p];
+        rig.Device.Gram(x.Device, range, w.Device, products);
+        Close(Table(p, p, (j, l) => rig.Sum(i => i >= range.Start && i < range.End ? w.At(i, 0) * x[i, j] * x[i, l] : 0)),
+            products);
+
+        foreach (var link in Enum.GetValues<Link>())
+        {
+            var to = rig.Matrix(3).Device;
+            rig.Device.PredictWithSlopes(new(x.Device, link, null, b), to.Column(0), to.Slice(1, 2));
+            Close(Table(3, n, (column, i) =>
+            {
+                var index = b.Select((value, j) => value * x[i, j]).Sum();
+                double[] values = link == Link.Probit ? [index, Normal.CDF(0, 1, index), Normal.PDF(0, 1, index)]
+                    : link == Link.Logit ? [index, 1 / (1 + Math.Exp(-index)), 0.25 / Math.Pow(Math.Cosh(index / 2), 2)]
+                    : [index, index, 1];
+                return values[column];
+            }), rig.Download(to));
+        }
     }
 
     private static (int Cell, double T) Locate(CellGrid grid, double point)

@@ -40,7 +40,7 @@ public sealed class LocalPolynomialTests : IDisposable
         var smoother = RowSmoother.Create(rig.Device, new(power), h, Groups);
         double Fit(int i, int degree, int derivative) => Dot(Literal(power, h, p[i, 0], GroupOf(i), degree, derivative));
         var residuals = Table(1, Rows, (_, i) => values[i, 1] - Fit(i, 0, 0));
-        Close(residuals, smoother.Residuals(p.Device, values.Device, Weights)[0], Tolerance);
+        Close(residuals, rig.Download(smoother.Residuals(p.Device, values.Device, Weights)), Tolerance);
 
         var products = new double[2];
         smoother.ResidualProducts(p.Device, values.Device, Weights, products);
@@ -79,6 +79,49 @@ public sealed class LocalPolynomialTests : IDisposable
         var first = (densities.Points / 2) - 60;
         Close(Table(ranks.Length, 120, (set, k) => Density(set, first + k)),
             Table(ranks.Length, 120, (set, k) => densities[set, first + k]), Tolerance);
+    }
+
+    [Theory]
+    [InlineData(4, true)]
+    [InlineData(1, false)]
+    public void TheDensitiesTableGivesTheMomentsUnlessItCutsSomeValuesOff(double reach, bool holdsAll)
+    {
+        var nodes = new LocalPolynomials(new(0), 0.3, 0.375, []).Nodes;
+        var (u, size) = (values.Device.Column(1), nodes.Points.Length);
+        var (found, masses) = (new double[3 * size], new double[size]);
+        var densities = new LocalDensities(nodes, 1, 0.2, -reach, reach);
+        Assert.Equal(holdsAll, densities.TryLoad(rig.Device, p.Device, u, Groups[1], Weights, found));
+        for (var power = 0; holdsAll && power < 3; power++)
+        {
+            nodes.ToMasses(found, power, 3, masses);
+            Close([rig.Sum(i => GroupOf(i) == Groups[1] ? w[i, 0] * Math.Pow(values[i, 1], power) * Math.Cos(p[i, 0]) : 0)],
+                [Dense.Dot(masses, Array.ConvertAll(nodes.Points, Math.Cos))], 1e-10);
+        }
+    }
+
+    [Theory]
+    [InlineData(0.1, 0.0)]
+    [InlineData(0.1, 0.7)]
+    [InlineData(0.03, 0.0)]
+    [InlineData(0.03, 0.2)]
+    public void SumsOverNodesAreNeverTakenAtTheCostOfAccuracy(double h, double gap)
+    {
+        // Beside a gap with nearly all the weight on one side, the fits turn too sharply for the nodes.
+        using var dense = new Rig("cpu-256", 1200);
+        var at = dense.Upload([[.. dense.Numbers(1200, 0, 1 - gap).Select(u => u < 0.1 ? u : u + gap)]]);
+        var weights = dense.Upload([Table(1, 1200, (_, i) => gap > 0 && at[i, 0] < 0.1 ? 1e-6 : 1)]);
+        var columns = dense.Upload([Table(1, 1200, (_, _) => 1), dense.Numbers(1200),
+            [.. dense.Numbers(1200).Select((e, i) => (0.1 * e) + Math.Sin(6 * at[i, 0]))]]);
+        var residuals = Table(2, 1200, (j, i) =>
+        {
+            double Kernel(int other) => weights[other, 0] * Math.Exp(-0.5 * Math.Pow((at[other, 0] - at[i, 0]) / h, 2));
+            return columns[i, j + 1] - (dense.Sum(other => Kernel(other) * columns[other, j + 1]) / dense.Sum(Kernel));
+        });
+        var products = new double[4];
+        RowSmoother.Create(dense.Device, new(0), h, [new(0, 1200)])
+            .ResidualProducts(at.Device, columns.Device, RowWeights.Of(weights.Device), products);
+        Close(Table(2, 2, (a, b) => dense.Sum(i => weights[i, 0] * residuals[(a * 1200) + i] * residuals[(b * 1200) + i])),
+            products, Tolerance);
     }
 
     [Theory]

@@ -7,18 +7,22 @@ namespace Ogive.Estimators;
 /// <summary>One lane's L[G](v) = level(v) + (v - 1 + j)·slope(v) in arm j, for G = U, U² and the density kernel.</summary>
 internal sealed class ArmCurves
 {
+    // A step of the densities' grid is a quarter of a bandwidth, over which a cubic follows them closely and a line does not.
+    private const int PartsInStep = 32;
+
     private readonly LocalIvPlan plan;
+    private readonly double floor;
     private readonly ChoiceFit choice;
     private readonly int arm;
     private readonly int reported;
-    private readonly double[] meanRanks, densityRanks, means, squares, masses, squareMasses, l, densityWeights, cdfs, totals;
+    private readonly double[] meanRanks, densityRanks, means, squares, masses, moments, l, densityWeights, cdfs, totals;
     private readonly LocalPolynomials meanFits, densityFits;
     private readonly LocalDensities densities;
 
     public ArmCurves(LocalIvPlan plan, ChoiceFit choice, int arm)
     {
         var ranks = choice.Sample.Options.V;
-        (this.plan, this.choice, this.arm, reported) = (plan, choice, arm, ranks.Count);
+        (this.plan, floor, this.choice, this.arm, reported) = (plan, plan.Densities[arm].Floor, choice, arm, ranks.Count);
         (meanRanks, densityRanks) =
             ([.. ranks, .. plan.MeanRanks.Midpoints, .. plan.LateRanks], [.. ranks, .. plan.DistributionRanks.Midpoints]);
 
@@ -28,7 +32,7 @@ internal sealed class ArmCurves
         var (range, nodes) = (plan.Densities[arm], meanFits.Nodes.Points.Length);
         densities = new LocalDensities(densityFits.Nodes, densityRanks.Length, range.Bandwidth, range.Low, range.High);
         (means, squares, totals) = (new double[meanRanks.Length], new double[meanRanks.Length], new double[densityRanks.Length]);
-        (masses, squareMasses, l) = (new double[nodes], new double[nodes], new double[nodes]);
+        (masses, moments, l) = (new double[2 * nodes], new double[3 * nodes], new double[nodes]);
         (densityWeights, cdfs) =
             (new double[densityFits.Nodes.Points.Length], new double[densityRanks.Length * densities.Points]);
     }
@@ -54,14 +58,23 @@ internal sealed class ArmCurves
     public void Fit(RobinsonFit robinson, in RowWeights weights)
     {
         var (device, rows) = (choice.Device, choice.Sample.Arms[arm]);
-        device.CellMoments(new(choice.P, meanFits.Nodes.Grid), robinson.U, rows, weights.Times(robinson.U), l);
-        meanFits.Nodes.ToMasses(l, 0, 1, squareMasses);
-        meanFits.Load(device, choice.P, robinson.OnesAndU, rows, weights, masses);
+        Span<double> plain = masses.AsSpan(0, l.Length), squared = masses.AsSpan(l.Length);
+        if (densityFits == meanFits && densities.TryLoad(device, choice.P, robinson.U, rows, weights, moments))
+        {
+            meanFits.Load(moments, 3, masses);
+        }
+        else
+        {
+            device.CellMoments(new(choice.P, meanFits.Nodes.Grid), robinson.U, rows, weights.Times(robinson.U), moments);
+            meanFits.Nodes.ToMasses(moments, 0, 1, squared);
+            meanFits.Load(device, choice.P, robinson.OnesAndU, rows, weights, plain);
+        }
+
         Late = 0;
         for (var i = 0; i < meanRanks.Length; i++)
         {
             var found = meanFits.TryWeigh(meanRanks[i], meanRanks[i] - 1 + arm, l);
-            (means[i], squares[i]) = found ? (Wide.Dot(l, masses), Wide.Dot(l, squareMasses)) : (double.NaN, double.NaN);
+            (means[i], squares[i]) = found ? (Wide.Dot(l, plain), Wide.Dot(l, squared)) : (double.NaN, double.NaN);
             Late += i >= meanRanks.Length - plan.LateRanks.Length ? means[i] / plan.LateRanks.Length : 0;
         }
 
@@ -88,18 +101,28 @@ internal sealed class ArmCurves
         var cdf = Cdf(rank);
         if (double.IsNaN(totals[rank]))
             return double.NaN;
-        var above = cdf.BinarySearch(tau) is var found && found < 0 ? ~found : found;
-        return Low + (Step * (above - ((cdf[above] - tau) / (cdf[above] - cdf[above - 1]))));
+        var before = (cdf.BinarySearch(tau) is var found && found < 0 ? ~found : found) - 1;
+        Span<double> parts = stackalloc double[PartsInStep + 1];
+        var wanted = Accumulate(rank, before, parts) * (tau - cdf[before]) / (cdf[before + 1] - cdf[before]);
+        var part = 1;
+        while (part < PartsInStep && parts[part] < wanted)
+            part++;
+        return Low + (Step * (before + ((part - ((parts[part] - wanted) / (parts[part] - parts[part - 1]))) / PartsInStep)));
     }
 
-    public double Probability(int rank, double u) => Interpolate(Cdf(rank), (u - Low) / Step);
+    public double Probability(int rank, double u)
+    {
+        var (before, share) = Locate(u);
+        Span<double> cdf = Cdf(rank), parts = stackalloc double[PartsInStep + 1];
+        var whole = Accumulate(rank, before, parts);
+        return double.IsNaN(u) ? u
+            : cdf[before] + ((cdf[before + 1] - cdf[before]) * Interpolate(parts, share * PartsInStep) / whole);
+    }
 
     public double Density(int rank, double u)
     {
-        var position = Math.Clamp((u - Low) / Step, 0, Points - 1);
-        var before = Math.Min((int)position, Points - 2);
-        return (Trimmed(rank, before) + ((position - before) * (Trimmed(rank, before + 1) - Trimmed(rank, before))))
-            / totals[rank];
+        var (before, share) = Locate(u);
+        return Math.Max(floor, CubicAfter(rank, before).At(share)) / totals[rank];
     }
 
     /// <summary>Linearly between grid points, and level beyond the ends.</summary>
@@ -113,23 +136,52 @@ internal sealed class ArmCurves
 
     private Span<double> Cdf(int rank) => cdfs.AsSpan(rank * Points, Points);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Trimmed(int rank, int point) => double.MaxNative(plan.Densities[arm].Floor, densities[rank, point]);
+    private (int Before, double Share) Locate(double u)
+    {
+        var position = Math.Clamp((u - Low) / Step, 0, Points - 1);
+        var before = Math.Min((int)position, Points - 2);
+        return (before, position - before);
+    }
 
-    /// <summary>The trapezoid rule, rescaled to total 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Cubic CubicAfter(int rank, int point) => new(densities[rank, Math.Max(0, point - 1)], densities[rank, point],
+        densities[rank, point + 1], densities[rank, Math.Min(Points - 1, point + 2)]);
+
+    /// <summary>Running sums of the trimmed density over the parts of one step, by the midpoint rule. Returns the last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Accumulate(int rank, int point, Span<double> parts)
+    {
+        var (cubic, sum) = (CubicAfter(rank, point), parts[0] = 0);
+        for (var part = 0; part < PartsInStep; part++)
+            parts[part + 1] = sum += double.MaxNative(floor, cubic.At((part + 0.5) / PartsInStep)) / PartsInStep;
+        return sum;
+    }
+
+    /// <summary>Integrates the cubics, by parts only where trimming puts a corner in one, and rescales to total 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Integrate(int rank)
     {
-        var cdf = Cdf(rank);
-        double sum = totals[rank], before = Trimmed(rank, 0), half = Step / 2;
-        cdf[0] = sum;
-        for (var point = 1; point < cdf.Length; point++)
+        Span<double> cdf = Cdf(rank), parts = stackalloc double[PartsInStep + 1];
+        var sum = cdf[0] = totals[rank];
+        for (var point = 0; point + 1 < cdf.Length; point++)
         {
-            var density = Trimmed(rank, point);
-            (cdf[point], before) = (sum += half * (before + density), density);
+            var (starts, ends) = (densities[rank, point] > floor, densities[rank, point + 1] > floor);
+            cdf[point + 1] = sum += starts != ends ? Accumulate(rank, point, parts)
+                : starts ? double.MaxNative(floor, CubicAfter(rank, point).Mean) : floor;
         }
 
-        Dense.Scale(cdf, 1 / (totals[rank] = sum));
-        cdf[^1] = sum / sum;
+        Dense.Scale(cdf, 1 / sum);
+        (totals[rank], cdf[^1]) = (sum * Step, sum / sum);
+    }
+
+    /// <summary>The cubic through values at -1, 0, 1 and 2.</summary>
+    private readonly record struct Cubic(double Before, double Start, double End, double After)
+    {
+        /// <summary>Between 0 and 1.</summary>
+        public double Mean => ((13 * (Start + End)) - Before - After) * (1.0 / 24);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double At(double t) => Start + (t * (End - Start)) + (t * (t - 1) * (1.0 / 6)
+            * (((2 - t) * (Before - (2 * Start) + End)) + ((1 + t) * (Start - (2 * End) + After))));
     }
 }

@@ -7,7 +7,7 @@ namespace Ogive.Estimators;
 /// <summary>
 /// One lane's propensity P at each row, its slope ṗ, each policy's P*, and the covariates' sums under all of these.
 /// </summary>
-internal sealed class ChoiceFit
+internal sealed class ChoiceFit : IDisposable
 {
     /// <summary>How far from 0 or 1 a linear propensity beyond them is put.</summary>
     public const double Margin = 1e-8;
@@ -19,13 +19,13 @@ internal sealed class ChoiceFit
 
     private static readonly CellGrid Inside = CellGrid.Even(Margin, 1 - Margin, 1, 2);
     private static readonly double[] Unchanged = [0.5, 0.5 - Margin];
-    private static readonly CellNodes IndexNodes = new(CellGrid.Even(-36, 36, 576, 8));
 
     private readonly DeviceMatrix columns;
     private readonly Link link;
-    private readonly (CellGrid Grid, double[] Pieces) slope;
     private readonly double[] shift = [1, 0];
     private readonly double[] sums, slopeSums, averageDerivatives;
+    private double[]? gram;
+    private Cholesky? information;
 
     public ChoiceFit(ChoiceSample sample, IDevice device)
     {
@@ -34,8 +34,7 @@ internal sealed class ChoiceFit
         Limits.RequireMemory(sample.Rows, (3 * sample.Covariates) + policies + 12, "The model",
             "use fewer rows, terms or --threads");
         columns = device.Allocate(sample.Rows, 4 + policies);
-        device.EvaluatePieces(new(sample.Ones, Inside), [1, 0], sample.AllRows, columns.Column(1));
-        slope = link == Link.Identity ? (Inside, [1, 0]) : (IndexNodes.Grid, IndexNodes.Pieces(index => SlopeAt(link, index)));
+        device.StoreWeights(RowWeights.Unit, columns.Column(1));
         (sums, slopeSums) = (new double[(3 + policies) * sample.Covariates], new double[sample.Derivatives.Parts.Count]);
         (Means, Point) = (new double[sample.Covariates], new double[sample.Covariates]);
         (Coefficients, averageDerivatives) = (new double[sample.Design.Columns], new double[sample.Derivatives.Names.Count]);
@@ -87,11 +86,40 @@ internal sealed class ChoiceFit
     public double Moved(int policy) =>
         Sums(FactorOfPolicy(policy))[0] - Sums(1)[0] is var moved && Math.Abs(moved) > 1e-9 * Total ? moved : double.NaN;
 
+    /// <summary>Whether <c>--at</c> moves a covariate from its mean.</summary>
+    public bool IsSet(int covariate) =>
+        Math.Abs(Point[covariate] - Means[covariate]) * Sample.Design.Originals[covariate].Scale > 1e-7;
+
+    /// <summary>Blanks the coefficients, and their derivatives, of terms that a draw left out or that separate it.</summary>
+    public void BlankUnidentified(in RowWeights weights)
+    {
+        if (Sample.Propensity.Fitted.Cells is not null)
+            return;
+        var size = Coefficients.Length;
+        (gram, information) = (gram ?? new double[size * size], information ?? new Cholesky(size));
+        Device.Products(Sample.Design.X, Sample.Design.X, weights.Times(Slope), gram);
+        information.Factor(gram, size, Propensity.Limit * Total);
+        Span<bool> missing = stackalloc bool[size];
+        for (var j = 0; j < size; j++)
+        {
+            if (!information.IsDropped(j))
+                continue;
+            information.NullVector(j, gram.AsSpan(0, size));
+            Sample.Design.MarkInvolved(gram.AsSpan(0, size), missing, negligible: 1e-4);
+        }
+
+        for (var j = 0; j < size; j++)
+            Coefficients[j] = missing[j] ? double.NaN : Coefficients[j];
+        foreach (var (instrument, coefficient) in Sample.Derivatives.Parts)
+            averageDerivatives[instrument] = missing[coefficient] ? double.NaN : averageDerivatives[instrument];
+    }
+
+    public void Dispose() => columns.Dispose();
+
     public void Evaluate(in Probabilities fitted, in RowWeights weights)
     {
-        Device.Predict(fitted with { Link = Link.Identity }, Sample.AllRows, Index);
-        Shifted(0, P);
-        Device.EvaluatePieces(new(Index, slope.Grid), slope.Pieces, Sample.AllRows, Slope);
+        Device.PredictWithSlopes(fitted, Index, columns.Slice(2, 2));
+        MoveInside(P);
         for (var policy = 0; policy < PolicyNames.Length; policy++)
             ReachShare(Sample.Options.PolicyShare[policy], weights, Factors.Column(FactorOfPolicy(policy)));
         Device.Products(Factors, Sample.X, weights, sums);
@@ -133,8 +161,13 @@ internal sealed class ChoiceFit
     {
         shift[1] = constant;
         Device.Predict(new Probabilities(columns.Slice(0, 2), link, null, shift), Sample.AllRows, destination);
+        MoveInside(destination);
+    }
+
+    private void MoveInside(DeviceMatrix propensity)
+    {
         if (link == Link.Identity)
-            Device.EvaluatePieces(new(destination, Inside), Unchanged, Sample.AllRows, destination);
+            Device.EvaluatePieces(new(propensity, Inside), Unchanged, Sample.AllRows, propensity);
     }
 
     /// <summary>The secant method on the shift, which falls back on halving the bracket.</summary>

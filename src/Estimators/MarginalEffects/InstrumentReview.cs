@@ -127,9 +127,12 @@ internal sealed class InstrumentReview
         design.ToOriginalMeans(means);
         original[0] += Dense.Dot(original.AsSpan(sample.Covariates), means.AsSpan(sample.Covariates));
 
-        using var covariates = sample.Upload([.. design.Originals.Take(sample.Covariates).Select(column => column.Values)]);
-        using var baseline = choice.Device.Allocate(sample.Rows, 1);
-        choice.Device.Predict(new Probabilities(covariates, fitted.Link, null, original), sample.AllRows, baseline);
+        // Summing the columns as given, in one order, leaves rows with the same covariates exactly tied.
+        var index = new double[sample.Rows];
+        for (var j = 0; j < sample.Covariates; j++)
+            Dense.AddScaled(index, original[j], design.Originals[j].Values);
+        using var baseline = sample.Upload([index]);
+        choice.Device.Predict(new Probabilities(baseline, fitted.Link, null, [1]), sample.AllRows, baseline);
         return sample.Weighted.Download(baseline);
     }
 }

@@ -36,7 +36,7 @@ internal sealed class LocalIvAverages
         mixtures = [.. arms.Select((curves, arm) => new OutcomeMixture(plan, choice, curves, robinson, arm))];
         (moments, rankWeights) = (new double[ranks.Grid.Count * 6], new double[ranks.Count + 1]);
         (currentlyTreated, effect, rowWeights) =
-            (new double[ranks.Count + 1], new double[ranks.Count], new double[choice.Sample.Rows]);
+            (new double[ranks.Count + 1], new double[ranks.Count], HugePages.Allocate<double>(choice.Sample.Rows));
     }
 
     public void Report(in RowWeights weights, Ledger ledger, double late)

@@ -20,9 +20,7 @@ internal sealed class LocalIvErrors
         Curves = CurveErrors(plan, row => weighted.WeightAt(row) * (u[row] - levels[row]));
         if (sample.Covariates == 1)
             return;
-        using var smoothedOut = choice.Device.Allocate(sample.Rows, sample.Covariates);
-        choice.Device.Upload(Array.ConvertAll(robinson.Residuals(weighted.Weights), column => new HostColumn(column)), null,
-            smoothedOut);
+        using var smoothedOut = robinson.Residuals(weighted.Weights);
         Beta = [.. Enumerable.Range(0, 2).Select(arm => BetaErrors(arm, robinson, smoothedOut, slopes, influence))];
     }
 

@@ -39,10 +39,15 @@ internal sealed class LocalIvFit : IMarginalFit
     {
         for (var arm = 0; arm < 2; arm++)
         {
-            var beta = robinson.Beta[arm];
-            for (var j = 1; j < beta.Length; j++)
-                ledger.Add(Betas[arm], beta[j], new(Term: choice.Sample.Regressors.Terms[j]), errors?.Beta[arm][j - 1]);
+            var (beta, missing) = (robinson.Beta[arm], robinson.Unidentified[arm]);
             levels[arm] = plan.Centre + Dense.Dot(beta, choice.Point);
+            for (var j = 1; j < beta.Length; j++)
+            {
+                ledger.Add(Betas[arm], missing[j] ? double.NaN : beta[j], new(Term: choice.Sample.Regressors.Terms[j]),
+                    errors?.Beta[arm][j - 1]);
+                levels[arm] = missing[j] && choice.IsSet(j) ? double.NaN : levels[arm];
+            }
+
             Arms[arm].Fit(robinson, weights);
         }
 

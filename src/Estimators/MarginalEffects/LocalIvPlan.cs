@@ -21,6 +21,7 @@ internal sealed class LocalIvPlan : IMarginalPlan
     private readonly ChoiceSample sample;
     private readonly DeviceMatrix data;
     private readonly double robinsonBandwidth;
+    private readonly double[][] pilot;
 
     public LocalIvPlan(FitContext context, ChoiceFit choice, CommonSupport support, InstrumentReview instruments, Ledger ledger)
     {
@@ -43,8 +44,9 @@ internal sealed class LocalIvPlan : IMarginalPlan
         Outcome = sample.Weighted.Download(data.Column(sample.Covariates));
 
         robinsonBandwidth = options.RobinsonBandwidth ?? CrossValidate(choice, degree: 0, data, context.Cancellation);
-        var robinson = new RobinsonFit(choice, data, Kernel, robinsonBandwidth);
+        using var robinson = new RobinsonFit(choice, data, Kernel, robinsonBandwidth);
         robinson.Fit(weights);
+        pilot = robinson.Whitened;
         context.Cancellation.ThrowIfCancellationRequested();
         Bandwidth = options.Bandwidth ?? CrossValidate(choice, degree: 1, robinson.OnesAndU, context.Cancellation);
         var (low, high) = options.Support == AveragingSupport.Full ? (0, 1) : (support.Low, support.High);
@@ -95,7 +97,7 @@ internal sealed class LocalIvPlan : IMarginalPlan
     };
 
     public IMarginalFit CreateFit(ChoiceFit choice) =>
-        new LocalIvFit(this, choice, new RobinsonFit(choice, data, Kernel, robinsonBandwidth));
+        new LocalIvFit(this, choice, new RobinsonFit(choice, data, Kernel, robinsonBandwidth, pilot));
 
     public LocalPolynomials LocalFits(IEnumerable<double> ranks) => new(Kernel, Bandwidth, SlopeWidening * Bandwidth, ranks);
 
@@ -128,13 +130,15 @@ internal sealed class LocalIvPlan : IMarginalPlan
             warnings.Add($"{finding}, so the curves between them come from the smoothing alone; consider --method series.");
     }
 
+    /// <summary>Like the bandwidth of a quantile regression, this counts every row once, whatever its weight.</summary>
     private DensityRange RangeOf(int arm, double[] everyU)
     {
         var rows = sample.Arms[arm];
-        var u = Enumerable.Range(rows.Start, rows.Count).Where(row => sample.Weighted.WeightAt(row) > 0)
-            .Select(row => everyU[row]).ToArray();
-        var mean = u.Average();
-        var spread = Math.Sqrt(u.Sum(value => (value - mean) * (value - mean)) / (u.Length - 1));
+        var u = everyU.AsSpan(rows.Start, rows.Count);
+        double mean = Wide.Sum(u) / u.Length, squares = 0, least = mean, most = mean;
+        foreach (var value in u)
+            (squares, least, most) = (squares + ((value - mean) * (value - mean)), Math.Min(least, value), Math.Max(most, value));
+        var spread = Math.Sqrt(squares / (u.Length - 1));
         if (!(spread > 1e-10 * Math.Max(Math.Abs(Outcome[rows.Start]), Math.Abs(Outcome[rows.End - 1]))))
         {
             throw new EstimationException($"The covariates determine the outcome among the {ChoiceSample.ArmName(arm)}, so "
@@ -144,15 +148,15 @@ internal sealed class LocalIvPlan : IMarginalPlan
 
         // Four bandwidths hold the kernel's tails, and two more leave room for U to move in a draw.
         var bandwidth = 1.06 * spread * Math.Pow(u.Length, -0.2);
-        return new DensityRange(bandwidth, u.Min() - (6 * bandwidth), u.Max() + (6 * bandwidth), 1e-8 / spread);
+        return new DensityRange(bandwidth, least - (6 * bandwidth), most + (6 * bandwidth), 1e-8 / spread);
     }
 
     private double ReachOf(RobinsonFit robinson)
     {
-        var reach = 4.0;
+        var (reach, index) = (4.0, HugePages.Allocate<double>(sample.Rows));
         for (var arm = 0; arm < 2; arm++)
         {
-            var index = sample.Weighted.Download(robinson.Index(arm));
+            sample.Weighted.Device.Download(robinson.Index(arm), index);
             for (var row = 0; row < index.Length; row++)
                 reach = Math.Abs(index[row]) > reach && sample.Weighted.WeightAt(row) > 0 ? Math.Abs(index[row]) : reach;
         }

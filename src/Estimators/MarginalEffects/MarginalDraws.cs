@@ -28,7 +28,8 @@ internal sealed class MarginalDraws(ChoiceSample sample, IMarginalPlan plan, int
 {
     public int Width => width;
 
-    public int ColumnsForEachDraw => 1;
+    /// <summary>A draw keeps only its weights. The second column leaves room for the lane's own, which a batch shares.</summary>
+    public int ColumnsForEachDraw => 2;
 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => new Fitter(new ChoiceFit(sample, lane), plan, mostDraws);
 
@@ -58,6 +59,8 @@ internal sealed class MarginalDraws(ChoiceSample sample, IMarginalPlan plan, int
                 fitted.Coefficients.AsSpan(k * coefficients.Length, coefficients.Length).CopyTo(coefficients);
                 ledger.BeginDraw(block, k);
                 choice.Evaluate(fitted with { Coefficients = coefficients }, own);
+                if (choice.Sample.Options is { BootstrapWeights: BootstrapWeights.Multinomial } or { ReplicateWeights: not null })
+                    choice.BlankUnidentified(own);
                 choice.Report(ledger, null);
                 fit.Fit(own, ledger);
             }

@@ -67,7 +67,7 @@ public static class MarginalTreatmentEffects
         }
 
         sample.Regressors.WarnOfCollinearTerms(context.Warnings);
-        var choice = new ChoiceFit(sample, context.Device);
+        using var choice = new ChoiceFit(sample, context.Device);
         choice.Evaluate(sample.Propensity.Fitted, sample.Weighted.Weights);
         var support = new CommonSupport(choice, context.Warnings);
         var instruments = new InstrumentReview(choice, support.P, context.Warnings);

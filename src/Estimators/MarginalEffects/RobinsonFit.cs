@@ -5,7 +5,7 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>One lane's partially linear fit of y = X′β + λ(P) within each arm, and U = y - X′β at each row.</summary>
-internal sealed class RobinsonFit
+internal sealed class RobinsonFit : IDisposable
 {
     // On whitened columns, the share of a covariate's variance that an arm must keep once P is smoothed out.
     private const double LeastVariance = 1e-10;
@@ -15,15 +15,20 @@ internal sealed class RobinsonFit
     private readonly DeviceMatrix data, columns;
     private readonly RowSmoother smoother;
     private readonly double[] products, combination, involved;
+    private readonly double[][]? pilot;
     private readonly int size;
 
-    /// <summary><paramref name="data"/> is [1, X whitened, y].</summary>
-    public RobinsonFit(ChoiceFit choice, DeviceMatrix data, SmoothingKernel kernel, double bandwidth)
+    /// <summary>
+    /// <paramref name="data"/> is [1, X whitened, y].
+    /// A draw takes the sample's <see cref="Whitened"/> as its <paramref name="pilot"/>, for what it cannot identify.
+    /// </summary>
+    public RobinsonFit(ChoiceFit choice, DeviceMatrix data, SmoothingKernel kernel, double bandwidth, double[][]? pilot = null)
     {
+        (this.pilot, Unidentified) = (pilot, [new bool[choice.Sample.Covariates], new bool[choice.Sample.Covariates]]);
         (this.choice, sample, this.data, size) = (choice, choice.Sample, data, choice.Sample.Covariates);
         smoother = RowSmoother.Create(choice.Device, kernel, bandwidth, sample.Arms);
         columns = choice.Device.Allocate(sample.Rows, 4);
-        choice.Device.Gather(sample.Ones, [.. Enumerable.Range(0, sample.Rows)], OnesAndU.Column(0));
+        choice.Device.StoreWeights(RowWeights.Unit, OnesAndU.Column(0));
         (products, combination, involved) = (new double[2 * size * size], new double[3 * (size + 1)], new double[size]);
         (Whitened, Beta, Breads) =
             ([new double[size], new double[size]], [new double[size], new double[size]], [new(size - 1), new(size - 1)]);
@@ -39,6 +44,9 @@ internal sealed class RobinsonFit
     /// <summary>The same index on the columns as given. Its first element only undoes their centring.</summary>
     public double[][] Beta { get; }
 
+    /// <summary>By arm, the elements of <see cref="Beta"/> that a draw does not identify.</summary>
+    public bool[][] Unidentified { get; }
+
     public Cholesky[] Breads { get; }
 
     /// <summary>The least that each arm's <see cref="Index"/> is divided by.</summary>
@@ -50,8 +58,10 @@ internal sealed class RobinsonFit
     /// <summary>The norm of whitened coefficients is the standard deviation of their index in the sample.</summary>
     public double Scale(int arm) => Math.Max(LeastScales[arm], Dense.Norm(Whitened[arm]));
 
-    /// <summary>The covariates and then y, each less its regression on P within the row's arm.</summary>
-    public double[][] Residuals(in RowWeights weights) => smoother.Residuals(choice.P, data, weights);
+    /// <summary>The covariates and then y, each less its regression on P within the row's arm, as a new matrix.</summary>
+    public DeviceMatrix Residuals(in RowWeights weights) => smoother.Residuals(choice.P, data, weights);
+
+    public void Dispose() => columns.Dispose();
 
     public void Fit(in RowWeights weights)
     {
@@ -89,21 +99,25 @@ internal sealed class RobinsonFit
         var own = products.AsSpan(arm * size * size);
         var bread = Breads[arm];
         bread.Factor(own, size, LeastVariance * choice.Total);
-        if (bread.Rank < bread.Size)
-            throw NotIdentified(arm);
         own.Slice((size - 1) * size, size - 1).CopyTo(Whitened[arm].AsSpan(1));
         bread.Solve(Whitened[arm].AsSpan(1));
+        Array.Clear(Unidentified[arm]);
+        for (var j = 1; j < size; j++)
+        {
+            if (!bread.IsDropped(j - 1))
+                continue;
+            bread.NullVector(j - 1, involved.AsSpan(1));
+            sample.Design.MarkInvolved(involved, Unidentified[arm]);
+            Dense.AddScaled(Whitened[arm], -(pilot ?? throw NotIdentified(arm))[arm][j], involved);
+        }
+
         sample.Design.ToOriginal(Whitened[arm], Beta[arm]);
     }
 
     private SolverException NotIdentified(int arm)
     {
-        var marks = new bool[size];
-        Breads[arm].NullVector(Enumerable.Range(0, size - 1).First(Breads[arm].IsDropped)).CopyTo(involved, 1);
-        sample.Design.MarkInvolved(involved, marks);
-        var terms = Wording.List([.. sample.Regressors.Terms.Where((_, j) => j > 0 && j < size && marks[j])]);
+        var terms = Wording.List([.. sample.Regressors.Terms.Where((_, j) => j > 0 && j < size && Unidentified[arm][j])]);
         return new SolverException($"among the {ChoiceSample.ArmName(arm)}, no variation is left in {terms} given the "
-            + "propensity and the "
-            + "other covariates; drop a term, or widen --robinson-bandwidth");
+            + "propensity and the other covariates; drop a term, or widen --robinson-bandwidth");
     }
 }

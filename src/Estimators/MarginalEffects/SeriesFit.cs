@@ -17,6 +17,7 @@ internal sealed class SeriesFit : IMarginalFit
     private readonly LeastSquares solver;
     private readonly List<(string Quantity, string Term, double[] Gradient)> reported = [];
     private readonly double[] p, column, gradient, atStart, observed, everyone;
+    private readonly bool[] unidentified;
 
     public SeriesFit(SeriesPlan plan, ChoiceFit choice, EffectShape shape)
     {
@@ -25,9 +26,11 @@ internal sealed class SeriesFit : IMarginalFit
         var size = FirstShapeColumn + shape.Count;
         (Regressors, solver) = (choice.Device.Allocate(sample.Rows, size), new LeastSquares(choice.Device, size, 1));
         sample.CopyCovariates(choice.Device, Regressors);
-        (p, column, Coefficients) = (new double[sample.Rows], new double[sample.Rows], new double[size]);
+        (p, column) = (HugePages.Allocate<double>(sample.Rows), HugePages.Allocate<double>(sample.Rows));
+        Coefficients = new double[size];
         (gradient, atStart, observed, everyone) = (new double[size], new double[size], new double[size], new double[size]);
         ListCoefficients(size);
+        unidentified = new bool[reported.Count];
     }
 
     public DeviceMatrix Regressors { get; }
@@ -40,8 +43,9 @@ internal sealed class SeriesFit : IMarginalFit
 
     public void Fit(in RowWeights weights, Ledger ledger)
     {
+        Array.Clear(unidentified);
         if (!TrySolve(weights))
-            throw new SolverException("the propensity had too few distinct values for the series");
+            HoldUnidentified();
         Report(weights, ledger, null);
     }
 
@@ -62,8 +66,15 @@ internal sealed class SeriesFit : IMarginalFit
             ledger.AddLinear(quantity, gradient, Coefficients, covariance, keys, isEffect);
         }
 
-        foreach (var (quantity, term, own) in reported)
-            ledger.AddLinear(quantity, own, Coefficients, covariance, new(Term: term));
+        for (var i = 0; i < reported.Count; i++)
+        {
+            var (quantity, term, own) = reported[i];
+            if (unidentified[i])
+                ledger.Add(quantity, double.NaN);
+            else
+                ledger.AddLinear(quantity, own, Coefficients, covariance, new(Term: term));
+        }
+
         for (var i = 0; i < options.V.Count; i++)
         {
             At(choice.Point, options.V[i], slope: true, gradient);
@@ -129,6 +140,25 @@ internal sealed class SeriesFit : IMarginalFit
         }
     }
 
+    /// <summary>A covariate that a draw cannot identify keeps the sample's coefficient, and so spoils only its own.</summary>
+    private void HoldUnidentified()
+    {
+        for (var j = 0; j < Gram.Size; j++)
+        {
+            if (!Gram.IsDropped(j))
+                continue;
+            if (j == sample.Covariates || j >= FirstShapeColumn)
+                throw new SolverException("the propensity had too few distinct values for the series");
+            Gram.NullVector(j, gradient);
+            Dense.AddScaled(Coefficients, -plan.Pilot[j], gradient);
+            for (var i = 0; i < reported.Count; i++)
+            {
+                var own = reported[i].Gradient;
+                unidentified[i] |= Math.Abs(Dense.Dot(own, gradient)) > 1e-7 * Dense.Norm(own) * Dense.Norm(gradient);
+            }
+        }
+    }
+
     private void Fill(DeviceMatrix propensity, bool slope)
     {
         choice.Device.Download(propensity, p);
@@ -150,7 +180,9 @@ internal sealed class SeriesFit : IMarginalFit
         for (var i = 0; i < plan.Interactions.Length; i++)
         {
             var (covariate, _, centre, scale) = plan.Interactions[i];
-            row[sample.Covariates + 1 + i] = row[sample.Covariates] * (covariates[covariate] - centre) * scale;
+            var isLost = unidentified[^(plan.Interactions.Length - i)] && covariates == choice.Point && choice.IsSet(covariate);
+            row[sample.Covariates + 1 + i] =
+                isLost ? double.NaN : row[sample.Covariates] * (covariates[covariate] - centre) * scale;
         }
 
         for (var term = 0; term < shape.Count; term++)

@@ -40,6 +40,7 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         var fit = new SeriesFit(this, choice, Shape);
         if (!fit.TrySolve(weights) || support.DistinctValues(0, 1) < Shape.Count + 2)
             throw new EstimationException(WhyNotIdentified(fit));
+        Pilot = fit.Coefficients;
         var (covariance, scores) = TwoStepErrors(fit, instruments.Influence);
         fit.Report(weights, ledger, covariance);
         Tests =
@@ -68,6 +69,9 @@ internal sealed partial class SeriesPlan : IMarginalPlan
 
     public EffectShape Shape { get; }
 
+    /// <summary>The sample's coefficients.</summary>
+    public double[] Pilot { get; }
+
     public DeviceMatrix Y { get; }
 
     public IEnumerable<HypothesisTest> Tests { get; }
@@ -82,6 +86,12 @@ internal sealed partial class SeriesPlan : IMarginalPlan
     /// <summary>Spelling apart from case, spaces, backticks and the order of an interaction's parts.</summary>
     private static string Plain(string term) =>
         string.Join(':', Ignored().Replace(term, "").ToUpperInvariant().Split(':').Order(StringComparer.Ordinal));
+
+    /// <summary>Crosses such as a * b stand for their terms, as in a formula.</summary>
+    private static IEnumerable<string> Expanded(string listed) => listed.AsSpan().ContainsAny('*', '(') && !listed.Contains('[')
+        ? new TermList(Parser.ParseFormula($"y ~ {listed}").Covariates).Terms
+            .Select(term => string.Join(':', term.Select(part => part.Label)))
+        : [listed];
 
     [GeneratedRegex(@"[\s`]")]
     private static partial Regex Ignored();
@@ -99,7 +109,7 @@ internal sealed partial class SeriesPlan : IMarginalPlan
             return all;
         static bool Names(string wanted, string column) =>
             Plain(wanted) == Plain(column) || Plain(wanted) == Plain(Level().Replace(column, ""));
-        var listed = ListedTerm().Matches(text).Select(match => match.Value.Trim()).ToList();
+        var listed = ListedTerm().Matches(text).SelectMany(match => Expanded(match.Value.Trim())).ToList();
         OptionChecks.Require(listed.Count > 0, "--interact is empty; give covariates joined by +, or 1 for none.");
         var covariates = sample.Weighted.Model.Covariates.Columns.Skip(1).Select(column => column.Name).ToList();
         if (listed.Find(wanted => wanted != "1" && !covariates.Exists(column => Names(wanted, column))) is { } unknown)

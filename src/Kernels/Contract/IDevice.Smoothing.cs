@@ -10,6 +10,12 @@ internal partial interface IDevice
     /// <summary>Writes each member's weights to a column, for work that reads them many times.</summary>
     void StoreWeights(in RowWeights weights, DeviceMatrix destination);
 
+    /// <summary>Writes the first member's index, and to two more columns its probability and the slope of that.</summary>
+    void PredictWithSlopes(in Probabilities model, DeviceMatrix index, DeviceMatrix probabilitiesAndSlopes);
+
+    /// <summary>Σ w g g′ over some rows.</summary>
+    void Gram(DeviceMatrix values, RowRange rows, in RowWeights weights, Span<double> products);
+
     /// <summary>Σ w g tᵏ by the point's cell, then column g of the values, then power k.</summary>
     void CellMoments(in GriddedColumn points, DeviceMatrix values, RowRange rows, in RowWeights weights, Span<double> moments);
 

@@ -8,6 +8,13 @@ internal sealed unsafe partial class CpuDevice<TV>
         Sweep(new StoreWeightsPass<TV>(Over(destination, weights), new Tiles(destination.Slice(0, weights.Count))),
             destination, []);
 
+    public void PredictWithSlopes(in Probabilities model, DeviceMatrix index, DeviceMatrix probabilitiesAndSlopes) =>
+        Sweep(new PredictWithSlopesPass<TV>(new(model), model.Link, index, new Tiles(probabilitiesAndSlopes)), index, []);
+
+    public void Gram(DeviceMatrix values, RowRange rows, in RowWeights weights, Span<double> products) =>
+        sweeper.Run(new GramPass<TV>(new Tiles(values), new(weights.Member(0), rows)), rows, values.Columns,
+            products[..(values.Columns * values.Columns)]);
+
     public void CellMoments(in GriddedColumn points, DeviceMatrix values, RowRange rows, in RowWeights weights,
         Span<double> moments) =>
         RunWhole(new CellMomentPass<TV>(new(points), default, new Tiles(values), new(weights.Member(0), rows), rows), rows,

@@ -17,6 +17,8 @@ internal readonly unsafe struct LinearTiles<TV>(DeviceMatrix regressors, DeviceG
     {
     }
 
+    public Tiles Regressors => x;
+
     public void Fetch(int tile) => Prefetcher.Columns(x[tile], groups is null ? x.Columns : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

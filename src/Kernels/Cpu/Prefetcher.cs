@@ -49,6 +49,14 @@ internal unsafe struct Prefetcher
         return next - (columns * Tiles.Height);
     }
 
+    /// <summary>Asks for the same eight rows of each of a tile's columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Rows(double* start, int columns)
+    {
+        for (var past = start + (columns * Tiles.Height); start < past; start += Tiles.Height)
+            Line(start);
+    }
+
     /// <summary>Asks for whole columns of a tile at once.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Columns(double* start, int columns)

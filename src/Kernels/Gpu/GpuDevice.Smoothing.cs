@@ -12,6 +12,26 @@ internal sealed partial class GpuDevice
             slab.WriteWeights(weights, pass.None, slab.Rows, slab.Write(destination.Slice(0, weights.Count)));
     }
 
+    public void PredictWithSlopes(in Probabilities model, DeviceMatrix index, DeviceMatrix probabilitiesAndSlopes)
+    {
+        Predict(model with { Link = Link.Identity }, new RowRange(0, index.Rows), index);
+        using var pass = Begin();
+        foreach (var slab in pass.Slabs(index.Rows))
+        {
+            slab.ForEach(1,
+                new LinkKernel(slab.Read(index), pass.Read(session.NormalTail), slab.Write(probabilitiesAndSlopes), model.Link));
+        }
+    }
+
+    public void Gram(DeviceMatrix values, RowRange rows, in RowWeights weights, Span<double> products)
+    {
+        using var pass = Begin();
+        var totals = pass.Zeros(values.Columns * values.Columns);
+        foreach (var slab in pass.Slabs(rows))
+            slab.AddProducts(slab.Weights(weights.Member(0)), slab.Read(values), slab.Read(values), totals, lowerOnly: true);
+        DownloadSymmetric(pass, totals, values.Columns, products);
+    }
+
     public void CellMoments(in GriddedColumn points, DeviceMatrix values, RowRange rows, in RowWeights weights,
         Span<double> moments) =>
         Moments(points, null, values, rows, weights, moments[..(points.Grid.Count * values.Columns * points.Grid.Terms)]);

@@ -72,10 +72,17 @@ internal sealed class Cholesky(int size)
     public double[] NullVector(int column)
     {
         var vector = new double[size];
-        lower.AsSpan(column * size, column).CopyTo(vector);
-        SolveUpper(vector.AsSpan(0, column));
-        vector[column] = -1;
+        NullVector(column, vector);
         return vector;
+    }
+
+    /// <inheritdoc cref="NullVector(int)"/>
+    public void NullVector(int column, Span<double> vector)
+    {
+        vector.Clear();
+        lower.AsSpan(column * size, column).CopyTo(vector);
+        SolveUpper(vector[..column]);
+        vector[column] = -1;
     }
 
     private void SolveUpper(Span<double> b)

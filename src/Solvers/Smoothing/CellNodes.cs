@@ -84,6 +84,14 @@ internal sealed class CellNodes
         }
     }
 
+    /// <summary>
+    /// How far the polynomial through one cell's values may be from their function. Its last Chebyshev coefficient is
+    /// several times that, and the one before stands in where symmetry makes the last vanish.
+    /// </summary>
+    public double InterpolationError(ReadOnlySpan<double> values) =>
+        Math.Abs(Dense.Dot(values, cosines.AsSpan((terms - 1) * terms)))
+        + (Math.Abs(Dense.Dot(values, cosines.AsSpan((terms - 2) * terms))) / 32);
+
     public double[] Pieces(Func<double, double> function)
     {
         var coefficients = new double[Points.Length];

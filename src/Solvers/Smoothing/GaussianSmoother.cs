@@ -17,6 +17,7 @@ internal sealed class GaussianSmoother : RowSmoother
     private readonly double[] masses;
     private readonly double[] sums;
     private double[] table = [];
+    private NodeResiduals? atNodes;
 
     public GaussianSmoother(IDevice device, double bandwidth, RowRange[] groups)
         : base(device)
@@ -32,31 +33,46 @@ internal sealed class GaussianSmoother : RowSmoother
         Span<double> products)
     {
         var p = onesAndValues.Columns - 1;
+        atNodes = atNodes?.Columns == p ? atNodes : null;
         for (var g = 0; g < groups.Length; g++)
         {
-            Smooth(points, onesAndValues, groups[g], weights, 0);
-            Device.RatioResidualProducts(new(points, nodes.Grid), table, onesAndValues.Slice(1, p), groups[g], weights,
-                products[(g * p * p)..]);
+            var own = products.Slice(g * p * p, p * p);
+            var (values, rows) = (onesAndValues.Slice(1, p), groups[g]);
+
+            // The nodes save time only where they are not many more than the rows.
+            var shortcut = 2 * rows.Count >= masses.Length ? atNodes ??= new NodeResiduals(nodes, p) : null;
+            Smooth(points, onesAndValues, rows, weights, 0, shortcut);
+            if (shortcut is not null)
+                Device.Gram(values, rows, weights, own);
+            if (shortcut is null || !shortcut.TrySubtractFits(own))
+                Device.RatioResidualProducts(new(points, nodes.Grid), table, values, rows, weights, own);
         }
     }
 
     public override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
     {
-        using var atRows = Device.Allocate(values.Rows, values.Columns);
-        foreach (var rows in groups)
-        {
-            Smooth(points, values, rows, weights, power);
-            Device.EvaluatePieces(new(points, nodes.Grid), table, rows, atRows);
-        }
-
+        using var atRows = DeviceSums(points, values, weights, power);
         var columns = new double[values.Columns][];
         for (var j = 0; j < columns.Length; j++)
-            Device.Download(atRows.Column(j), columns[j] = new double[values.Rows]);
+            Device.Download(atRows.Column(j), columns[j] = NewColumn(values.Rows));
         return columns;
     }
 
+    protected override DeviceMatrix DeviceSums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
+    {
+        var atRows = Device.Allocate(values.Rows, values.Columns);
+        foreach (var rows in groups)
+        {
+            Smooth(points, values, rows, weights, power, null);
+            Device.EvaluatePieces(new(points, nodes.Grid), table, rows, atRows);
+        }
+
+        return atRows;
+    }
+
     /// <summary>Leaves in the table each column's kernel sum as a piecewise polynomial.</summary>
-    private void Smooth(DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights, int power)
+    private void Smooth(DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights, int power,
+        NodeResiduals? shortcut)
     {
         var (terms, cells) = (nodes.Grid.Terms, nodes.Grid.Count);
         if (table.Length < values.Columns * masses.Length)
@@ -75,6 +91,7 @@ internal sealed class GaussianSmoother : RowSmoother
                         Wide.Dot(near, stencil.AsSpan(((n * ((2 * reach) + 1)) + first - cell + reach) * terms));
             }
 
+            shortcut?.Take(j, masses, sums);
             nodes.ToPieces(sums, j, values.Columns, table);
         }
     }

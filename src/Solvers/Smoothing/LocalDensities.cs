@@ -24,6 +24,7 @@ internal sealed class LocalDensities
     private readonly double[] pieces, byPower, gathered, densities;
     private readonly bool[] occupied;
     private readonly int sets, stride;
+    private bool isLoaded;
 
     /// <summary>The grid covers the range from <paramref name="low"/> to <paramref name="high"/>.</summary>
     public LocalDensities(CellNodes nodes, int sets, double bandwidth, double low, double high)
@@ -66,6 +67,43 @@ internal sealed class LocalDensities
             byPower[(i * stride) + set] = pieces[i];
     }
 
+    /// <summary>
+    /// Makes the next <see cref="Estimate"/>'s pass early, and writes the cell moments of 1, U and U², which its table holds
+    /// too. It is false when the table comes in parts, or when some U is in an end cell and so may have been moved there.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryLoad(IDevice device, DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights,
+        Span<double> moments)
+    {
+        if (parts.Length > 1)
+            return false;
+        var (terms, cells, radius) = (nodes.Grid.Terms, valueCells.Count, PointsInCell * Step / 2);
+        var table = alignedTable.Row(0);
+        device.JointCellMoments(new(points, nodes.Grid), new(values, valueCells), rows, weights, table);
+        isLoaded = true;
+        moments.Clear();
+        for (var i = 0; i < nodes.Grid.Count * cells; i++)
+        {
+            var (cell, u) = Math.DivRem(i, cells);
+            var own = table.Slice(i * Terms * terms, 3 * terms);
+            if (own[0] == 0)
+                continue;
+            if (u == 0 || u == cells - 1)
+                return false;
+            var centre = valueCells.At(u, 0);
+            var sums = moments.Slice(3 * cell * terms, 3 * terms);
+            for (var k = 0; k < terms; k++)
+            {
+                var (mass, offset) = (own[k], radius * own[terms + k]);
+                sums[k] += mass;
+                sums[terms + k] += (centre * mass) + offset;
+                sums[(2 * terms) + k] += (centre * ((centre * mass) + (2 * offset))) + (radius * radius * own[(2 * terms) + k]);
+            }
+        }
+
+        return true;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Estimate(IDevice device, DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights)
     {
@@ -74,7 +112,9 @@ internal sealed class LocalDensities
         Array.Clear(occupied);
         foreach (var (grid, first, end) in parts)
         {
-            device.JointCellMoments(new(points, grid), new(values, valueCells), rows, weights, table);
+            if (!isLoaded)
+                device.JointCellMoments(new(points, grid), new(values, valueCells), rows, weights, table);
+            isLoaded = false;
             for (var cell = first; cell < end; cell++)
             {
                 var own = table[((cell - first + Math.Min(first, 1)) * cells * Terms * terms)..];

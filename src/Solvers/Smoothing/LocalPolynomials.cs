@@ -59,8 +59,14 @@ internal sealed class LocalPolynomials
         if (moments.Length < columns * masses.Length)
             moments = new double[columns * masses.Length];
         device.CellMoments(new(points, Nodes.Grid), onesAndValues, rows, weights, moments);
+        Load(moments, columns, valueMasses);
+    }
+
+    /// <summary>The same from the columns' moments.</summary>
+    public void Load(ReadOnlySpan<double> cellMoments, int columns, Span<double> valueMasses)
+    {
         for (var j = 0; j < columns; j++)
-            Nodes.ToMasses(moments, j, columns, j == 0 ? masses : valueMasses[((j - 1) * masses.Length)..]);
+            Nodes.ToMasses(cellMoments, j, columns, j == 0 ? masses : valueMasses[((j - 1) * masses.Length)..]);
         total = 0;
         foreach (var mass in masses)
             total += mass;

@@ -30,18 +30,22 @@ internal abstract class RowSmoother(IDevice device)
     public abstract void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights,
         Span<double> products);
 
-    /// <summary>Those residuals themselves, by column.</summary>
-    public double[][] Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights)
+    /// <summary>Those residuals themselves, as a new matrix.</summary>
+    public DeviceMatrix Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights)
     {
-        var (sums, values) = (Sums(points, onesAndValues, weights, 0), new double[points.Rows]);
-        for (var j = 1; j < sums.Length; j++)
+        var residuals = DeviceSums(points, onesAndValues, weights, 0);
+        var (totals, sums, values) = (NewColumn(points.Rows), NewColumn(points.Rows), NewColumn(points.Rows));
+        Device.Download(residuals.Column(0), totals);
+        for (var j = 1; j < residuals.Columns; j++)
         {
+            Device.Download(residuals.Column(j), sums);
             Device.Download(onesAndValues.Column(j), values);
             for (var row = 0; row < values.Length; row++)
-                sums[j][row] = values[row] - (sums[0][row] > GriddedColumn.LeastDenominator ? sums[j][row] / sums[0][row] : 0);
+                values[row] -= totals[row] > GriddedColumn.LeastDenominator ? sums[row] / totals[row] : 0;
+            Device.Upload([new HostColumn(values)], null, residuals.Column(j));
         }
 
-        return sums[1..];
+        return residuals.Slice(1, residuals.Columns - 1);
     }
 
     /// <summary>The local linear fit of one column. Where a window holds one distinct point, the fit is flat.</summary>
@@ -62,4 +66,14 @@ internal abstract class RowSmoother(IDevice device)
 
     /// <summary>For each column g and row, Σ w K(u) uᵖᵒʷᵉʳ g, with u the distance from the row's point in bandwidths.</summary>
     public abstract double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power);
+
+    protected static double[] NewColumn(int rows) => HugePages.Allocate<double>(rows);
+
+    /// <summary>The same sums as a new matrix.</summary>
+    protected virtual DeviceMatrix DeviceSums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
+    {
+        var sums = Device.Allocate(values.Rows, values.Columns);
+        Device.Upload(Array.ConvertAll(Sums(points, values, weights, power), column => new HostColumn(column)), null, sums);
+        return sums;
+    }
 }

@@ -75,17 +75,25 @@ internal readonly unsafe struct BinaryLikelihoodPass<TV>(
         double* index = scratch + weights.Length, slope = index + Height, curvature = slope + Height, scaled = curvature + Height;
         var likelihoods = new Span<double>(sums + (weights.Count * p), withLikelihood ? weights.Count : 0);
         likelihoods.Clear();
+
+        // A refit's members all start from the pilot, and then one member's derivatives serve them all.
+        var all = model.Coefficients.AsSpan(0, weights.Count * p);
+        var shared = !withCurvature && all[p..].SequenceEqual(all[..^p]);
         for (var tile = first; tile < end; tile++)
         {
             weights.Fill(tile, scratch);
             for (var k = 0; k < weights.Count; k++)
             {
                 var w = scratch + (k * Height);
-                indices.Fill(tile, k, index);
-                if (model.Link == Link.Logit)
-                    Links<TV>.LogitDerivatives(index, outcome[tile], slope, curvature);
-                else
-                    Links<TV>.ProbitDerivatives(index, outcome[tile], slope, curvature);
+                if (k == 0 || !shared)
+                {
+                    indices.Fill(tile, k, index);
+                    if (model.Link == Link.Logit)
+                        Links<TV>.LogitDerivatives(index, outcome[tile], slope, curvature);
+                    else
+                        Links<TV>.ProbitDerivatives(index, outcome[tile], slope, curvature);
+                }
+
                 if (withLikelihood)
                     likelihoods[k] += Links<TV>.LogLikelihood(model.Link, index, outcome[tile], w);
                 if (withCurvature)

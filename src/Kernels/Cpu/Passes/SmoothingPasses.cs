@@ -19,6 +19,26 @@ internal readonly unsafe struct StoreWeightsPass<TV>(WeightTiles<TV> weights, Ti
     }
 }
 
+internal readonly unsafe struct PredictWithSlopesPass<TV>(LinearTiles<TV> model, Link link, DeviceMatrix index, Tiles to) : IPass
+    where TV : unmanaged, IVector<TV>
+{
+    public long Scratch => 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
+        var (indices, x) = (new Tiles(index), model.Regressors);
+        for (var tile = first; tile < end; tile++)
+        {
+            double* own = indices[tile], probabilities = to[tile], slopes = probabilities + Height;
+            model.Fill(tile, 0, own);
+            Links<TV>.WithSlopes(link, own, probabilities, slopes, x[tile + 1], x.Columns);
+            for (var row = index.Rows - (tile * Height); row < Height; row++)
+                own[row] = probabilities[row] = slopes[row] = 0;
+        }
+    }
+}
+
 /// <summary>
 /// Adds each row's powers of t, times each of its factors, to its cell. The factors are the weighted values or, with a
 /// second column, the weighted powers of that one's coordinate. Rows scatter, so the vectors run along the powers.
@@ -54,15 +74,14 @@ internal readonly unsafe struct CellMomentPass<TV>(
             }
 
             for (var j = 0; j < values.Columns; j++)
-            {
-                Prefetcher.Columns(values[tile + 1] + (j * Height), 1);
                 Tile<TV>.Scale(values[tile] + (j * Height), 1, w, factors + (j * Stride));
-            }
-
-            if (terms % TV.Count == 0)
-                Scatter<TV>(Overlap(tile, rows), cells, t, factors, count, terms, table);
+            var part = Overlap(tile, rows);
+            if (terms == 2)
+                ScatterLines(part, cells, t, factors, count, table, values[tile + 1], values.Columns);
+            else if (terms % TV.Count == 0)
+                Scatter<TV>(part, cells, t, factors, count, terms, table, values[tile + 1], values.Columns);
             else
-                Scatter<Doubles128>(Overlap(tile, rows), cells, t, factors, count, terms, table);
+                Scatter<Doubles128>(part, cells, t, factors, count, terms, table, values[tile + 1], values.Columns);
         }
     }
 
@@ -74,7 +93,8 @@ internal readonly unsafe struct CellMomentPass<TV>(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Scatter<TW>(RowRange part, long* cells, double* t, double* factors, int count, int terms, double* table)
+    private static void Scatter<TW>(RowRange part, long* cells, double* t, double* factors, int count, int terms, double* table,
+        double* ahead, int columnsAhead)
         where TW : unmanaged, IVector<TW>
     {
         // Lane k multiplies together the powers t, t² and t⁴ for which k has a bit.
@@ -84,6 +104,8 @@ internal readonly unsafe struct CellMomentPass<TV>(
         nint size = count * terms, step = terms, pastFours = (count & -4) * Stride;
         for (nint i = part.Start, end = part.End; i < end; i++)
         {
+            if ((i & 7) == 0)
+                Prefetcher.Rows(ahead + i, columnsAhead);
             var lift = TW.Of(t[i]);
             var powers = TW.MultiplyAdd(hasOne, lift, lacksOne);
             lift *= lift;
@@ -117,6 +139,29 @@ internal readonly unsafe struct CellMomentPass<TV>(
                     AddTo(sum + step, factor + Stride, powers);
                 if ((count & 3) > 2)
                     AddTo(sum + (2 * step), factor + (2 * Stride), powers);
+            }
+        }
+    }
+
+    /// <summary>Two terms need no powers, so each pair of factors gets a loop with nothing else in it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void ScatterLines(RowRange part, long* cells, double* t, double* factors, int count, double* table,
+        double* ahead, int columnsAhead)
+    {
+        Prefetcher.Columns(ahead, columnsAhead);
+        var (one, size) = (Vector128.Create(1.0), (nint)2 * count);
+        for (var j = 0; j < count; j += 2, factors += 2 * Stride, table += 4)
+        {
+            var isPair = j + 1 < count;
+            for (nint i = part.Start, end = part.End; i < end; i++)
+            {
+                var powers = one.WithElement(1, t[i]);
+                var sum = table + ((int)cells[i] * size);
+                Vector128.MultiplyAddEstimate(Vector128.Create(factors[i]), powers, Vector128.Load(sum)).Store(sum);
+                if (!isPair)
+                    continue;
+                Vector128.MultiplyAddEstimate(Vector128.Create(factors[Stride + i]), powers, Vector128.Load(sum + 2))
+                    .Store(sum + 2);
             }
         }
     }

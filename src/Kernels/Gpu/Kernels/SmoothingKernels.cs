@@ -1,5 +1,18 @@
 namespace Ogive.Kernels.Gpu;
 
+/// <summary>Writes each index's probability, and then its slope.</summary>
+internal readonly record struct LinkKernel(Block Index, Block NormalTail, Block To, Link Link) : IRowKernel
+{
+    public void Run(int row, int column)
+    {
+        var index = Index[row, 0];
+        var decay = DeviceMath.Decay(Link == Link.Logit ? Math.Abs(index) : 0.5 * index * index);
+        var slope = Link == Link.Logit ? decay / ((1 + decay) * (1 + decay)) : DeviceMath.NormalPeak * decay;
+        To[row, 0] = DeviceMath.Probability(Link, index, NormalTail);
+        To[row, 1] = Link == Link.Identity ? 1 : slope;
+    }
+}
+
 /// <summary>Writes each point's cell, found by bisection, and then its coordinate in that cell.</summary>
 internal readonly record struct LocateKernel(Block Points, Block Edges, Block To, int Cells) : IRowKernel
 {
