@@ -93,6 +93,15 @@ public class QuantileRegressionTests
         Assert.Contains(result.Warnings, warning => warning.Contains("singular"));
     }
 
+    [Fact]
+    public void TheMostExtremeQuantilesFollowTheHullAndAnyBeyondAreRefused()
+    {
+        EstimationResult Fit(params double[] taus) =>
+            QuantileRegression.FitArrays([1, 2, 3, 5, 4], [[1, 3, 2, 7, 4]], options: new() { Tau = taus });
+        Experiment.AssertClose([-0.25, 0.75, 2, 0.5], Fit(1e-9, 1 - 1e-9).Of("coefficient").Select(row => row.Value), 1e-12);
+        Assert.Contains("--tau", Assert.Throws<InputException>(() => Fit(1e-300)).Message);
+    }
+
     [Theory]
     [InlineData("earnings ~ 0", "no terms")]
     [InlineData(Experiment.Formula, "use qte")]

@@ -8,6 +8,7 @@ internal static class OptionChecks
     private const int MostDraws = 10_000_000;
     private const int MostListed = 100_000;
     private const int MostThreads = 4096;
+    private const double LeastTail = 0.999e-9;
 
     public static void Check(EstimationOptions options)
     {
@@ -32,6 +33,12 @@ internal static class OptionChecks
         {
             if (values[i] is not (> 0 and < 1))
                 throw new InputException($"Each {flag} must lie strictly between 0 and 1, and {Wording.Number(values[i])} does not.");
+            if (Math.Min(values[i], 1 - values[i]) < LeastTail)
+            {
+                throw new InputException($"{flag} {Wording.Number(values[i])} is within 1e-9 of 0 or 1, which is too close for "
+                    + "double precision to rank the fits; use a less extreme value.");
+            }
+
             var at = sorted.Count;
             while (at > 0 && sorted[at - 1] > values[i])
                 at--;
