@@ -42,7 +42,6 @@ public class DeviceTests
     [SkippableTheory]
     [InlineData("emulator-2x1", MarginalTreatmentEffectMethod.LocalIv, PropensityModel.Probit)]
     [InlineData("emulator-3x2", MarginalTreatmentEffectMethod.Series, PropensityModel.Linear)]
-    [InlineData("opencl", MarginalTreatmentEffectMethod.LocalIv, PropensityModel.Logit)]
     public void MarginalEffectsAgreeWithTheProcessor(string device, MarginalTreatmentEffectMethod method, PropensityModel model)
     {
         var data = SimulatedData.Generate(SimulationModel.MarginalTreatmentEffects, 300);

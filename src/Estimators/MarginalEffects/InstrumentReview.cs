@@ -22,7 +22,8 @@ internal sealed class InstrumentReview
     {
         (this.choice, sample, this.p) = (choice, choice.Sample, p);
         var (weighted, size) = (sample.Weighted, sample.Design.Columns);
-        Influence = new PropensityInfluence(weighted, sample.Propensity, sample.Treatment.Values, sample.Propensity.Values());
+        Influence = new PropensityInfluence(weighted, sample.Propensity, sample.Treatment.Values,
+            sample.Options.Propensity is PropensityModel.Probit or PropensityModel.Logit ? p : sample.Propensity.Values());
         var own = sample.Parametric == sample.Propensity ? Influence
             : new PropensityInfluence(weighted, sample.Parametric, sample.Treatment.Values, sample.Parametric.Values());
 
@@ -96,7 +97,7 @@ internal sealed class InstrumentReview
             (cuts[d], rank) = (Selection.AtRank(scratch.AsSpan(rank), next - rank), next);
         }
 
-        var members = Enumerable.Range(0, Deciles).Select(_ => new List<int>()).ToArray();
+        var members = Enumerable.Range(0, Deciles).Select(_ => new List<int>((rows.Length / Deciles) + 1)).ToArray();
         foreach (var row in rows)
         {
             var decile = 0;
@@ -108,9 +109,14 @@ internal sealed class InstrumentReview
         List<PropensitySpread> spreads = [];
         foreach (var (decile, own) in members.Index().Where(each => each.Item.Count > 0))
         {
-            double[] actual = [.. own.Select(row => p[row])], levels = [0, 0.25, 0.5, 0.75, 1];
-            spreads.Add(new(decile + 1, Selection.Quantile([.. own.Select(row => baseline[row])], 0.5),
-                Array.ConvertAll(levels, level => Selection.Quantile(actual, level))));
+            double[] Quantiles(double[] values, params double[] levels)
+            {
+                for (var i = 0; i < own.Count; i++)
+                    scratch[i] = values[own[i]];
+                return Array.ConvertAll(levels, level => Selection.Quantile(scratch.AsSpan(0, own.Count), level));
+            }
+
+            spreads.Add(new(decile + 1, Quantiles(baseline, 0.5)[0], Quantiles(p, 0, 0.25, 0.5, 0.75, 1)));
         }
 
         return spreads;

@@ -6,7 +6,7 @@ namespace Ogive.Estimators;
 /// <summary>Local IV's analytic errors: Theorem 3's sandwich for β, and Σ l²(U - level(P))² for the curves.</summary>
 internal sealed class LocalIvErrors
 {
-    private const int RanksAtOnce = 8;
+    private const int RanksAtOnce = 4;
 
     private readonly ChoiceFit choice;
     private readonly ChoiceSample sample;

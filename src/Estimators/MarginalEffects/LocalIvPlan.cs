@@ -13,6 +13,8 @@ internal sealed class LocalIvPlan : IMarginalPlan
     public const double LeastBandwidth = 0.001;
     public const double SlopeWidening = 1.25;
 
+    // The rows that set the ends of the support are inside it, whichever way they round.
+    private const double Margin = 1e-11;
     private const int MeanCells = 200;
     private const int DistributionCells = 25;
     private const int LateCells = 64;
@@ -49,7 +51,8 @@ internal sealed class LocalIvPlan : IMarginalPlan
         pilot = robinson.Whitened;
         context.Cancellation.ThrowIfCancellationRequested();
         Bandwidth = options.Bandwidth ?? CrossValidate(choice, degree: 1, robinson.OnesAndU, context.Cancellation);
-        var (low, high) = options.Support == AveragingSupport.Full ? (0, 1) : (support.Low, support.High);
+        var (low, high) = options.Support == AveragingSupport.Full ? (0, 1)
+            : (support.Low - Margin, support.High + Margin);
         (MeanRanks, DistributionRanks) = (new RankCells(low, high, MeanCells), new RankCells(low, high, DistributionCells));
         LateRanks = options.Late is [var from, var to] ? new RankCells(from, to, LateCells).Midpoints : [];
         var u = sample.Weighted.Download(robinson.U);

@@ -4,7 +4,7 @@ namespace Ogive.Solvers;
 
 /// <summary>
 /// Σ w (g - m)(g - m)′ without visiting the rows again, m being the columns' local constant fits. Where m is a polynomial
-/// within each cell, Σ w g m′ and Σ w m m′ are sums over the nodes. Beside a gap in the rows it may not be, so that is checked.
+/// within each cell, Σ w g m′ and Σ w m m′ are sums over the nodes. Beside a gap in the rows it may not be.
 /// </summary>
 internal sealed class NodeResiduals(CellNodes nodes, int columns)
 {

@@ -38,7 +38,9 @@ internal readonly unsafe struct CrossProductPass<TV>(Tiles left, Tiles right, We
         for (var tile = first; tile < end; tile++)
         {
             weights.Fill(tile, scratch);
-            products.FetchAfter(left, tile);
+            var (wider, narrower) = left.Columns >= right.Columns ? (left, default) : (right, left);
+            products.FetchAfter(wider, tile);
+            Prefetcher.Columns(narrower[tile + 1], narrower.Columns);
             for (var k = 0; k < weights.Count; k++)
             {
                 Tile<TV>.Scale(left[tile], left.Columns, scratch + (k * Height), scaled);
