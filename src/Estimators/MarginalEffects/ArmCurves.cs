@@ -19,7 +19,7 @@ internal sealed class ArmCurves
     private readonly LocalPolynomials meanFits, densityFits;
     private readonly LocalDensities densities;
 
-    public ArmCurves(LocalIvPlan plan, ChoiceFit choice, int arm)
+    public ArmCurves(LocalIvPlan plan, ChoiceFit choice, int arm, DensityTables tables)
     {
         var ranks = choice.Sample.Options.V;
         (this.plan, floor, this.choice, this.arm, reported) = (plan, plan.Densities[arm].Floor, choice, arm, ranks.Count);
@@ -30,7 +30,7 @@ internal sealed class ArmCurves
         meanFits = plan.LocalFits(meanRanks);
         densityFits = plan.Kernel.IsCompact ? plan.LocalFits(densityRanks) : meanFits;
         var (range, nodes) = (plan.Densities[arm], meanFits.Nodes.Points.Length);
-        densities = new LocalDensities(densityFits.Nodes, densityRanks.Length, range.Bandwidth, range.Low, range.High);
+        densities = new LocalDensities(densityFits.Nodes, densityRanks.Length, range.Bandwidth, range.Low, range.High, tables);
         (means, squares, totals) = (new double[meanRanks.Length], new double[meanRanks.Length], new double[densityRanks.Length]);
         (masses, moments, l) = (new double[2 * nodes], new double[3 * nodes], new double[nodes]);
         (densityWeights, cdfs) =

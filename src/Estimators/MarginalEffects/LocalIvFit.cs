@@ -22,7 +22,8 @@ internal sealed class LocalIvFit : IMarginalFit
     public LocalIvFit(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson)
     {
         (this.plan, this.choice, this.robinson, options) = (plan, choice, robinson, choice.Sample.Options);
-        Arms = [new ArmCurves(plan, choice, 0), new ArmCurves(plan, choice, 1)];
+        var tables = new DensityTables();
+        Arms = [new ArmCurves(plan, choice, 0, tables), new ArmCurves(plan, choice, 1, tables)];
         averages = new LocalIvAverages(plan, choice, robinson, Arms);
     }
 

@@ -20,14 +20,14 @@ internal sealed class LocalDensities
     private readonly CellGrid valueCells;
     private readonly (CellGrid Grid, int First, int End)[] parts;
     private readonly double[] stencil = new double[PointsInCell * ((2 * ReachInCells) + 1) * Terms];
-    private readonly HostMatrix alignedTable;
-    private readonly double[] pieces, byPower, gathered, densities;
+    private readonly DensityTables tables;
+    private readonly double[] pieces, byPower, densities;
     private readonly bool[] occupied;
     private readonly int sets, stride;
     private bool isLoaded;
 
     /// <summary>The grid covers the range from <paramref name="low"/> to <paramref name="high"/>.</summary>
-    public LocalDensities(CellNodes nodes, int sets, double bandwidth, double low, double high)
+    public LocalDensities(CellNodes nodes, int sets, double bandwidth, double low, double high, DensityTables? shared = null)
     {
         var width = bandwidth / CellsInBandwidth;
         var cells = (int)Math.Ceiling((high - low) / width);
@@ -36,9 +36,10 @@ internal sealed class LocalDensities
         (Low, Step, Points) = (low, width / PointsInCell, (cells * PointsInCell) + 1);
         var rowLength = cells * Terms * nodes.Grid.Terms;
         parts = Split(nodes.Grid, Math.Max(1, LargestTable / rowLength));
-        alignedTable = new HostMatrix(parts.Max(part => part.Grid.Count) * rowLength, 1);
+        tables = shared ?? new DensityTables();
+        tables.Reserve(parts.Max(part => part.Grid.Count) * rowLength, cells * Terms * stride);
         (pieces, byPower) = (new double[nodes.Points.Length], new double[nodes.Points.Length * stride]);
-        (gathered, densities, occupied) = (new double[cells * Terms * stride], new double[Points * stride], new bool[cells]);
+        (densities, occupied) = (new double[Points * stride], new bool[cells]);
 
         var neighbours =
             new CellNodes(CellGrid.Even(-ReachInCells * width, (ReachInCells + 1) * width, (2 * ReachInCells) + 1, Terms));
@@ -78,7 +79,7 @@ internal sealed class LocalDensities
         if (parts.Length > 1)
             return false;
         var (terms, cells, radius) = (nodes.Grid.Terms, valueCells.Count, PointsInCell * Step / 2);
-        var table = alignedTable.Row(0);
+        var table = tables.Moments;
         device.JointCellMoments(new(points, nodes.Grid), new(values, valueCells), rows, weights, table);
         isLoaded = true;
         moments.Clear();
@@ -108,7 +109,8 @@ internal sealed class LocalDensities
     public void Estimate(IDevice device, DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights)
     {
         var (terms, cells) = (nodes.Grid.Terms, valueCells.Count);
-        var table = alignedTable.Row(0);
+        var table = tables.Moments;
+        var gathered = tables.Gathered;
         Array.Clear(occupied);
         foreach (var (grid, first, end) in parts)
         {
