@@ -43,6 +43,7 @@ internal static class Application
     {
         OgiveCommand[] commands =
             [new QrCommand(), new QteCommand(), new DemoCommand(), new SimulateCommand(), new DescribeCommand()];
+        commands = [.. commands, new MergeCommand(commands)];
         var version = new Option<bool>("--version") { Description = "Show the version." };
         var help = new HelpAction { MaxWidth = 100 };
         var root = new Command("ogive", "Distributional treatment effects, with bootstrap bands and tests.")

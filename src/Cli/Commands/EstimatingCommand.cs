@@ -9,12 +9,13 @@ namespace Ogive.Cli;
 /// <summary>
 /// What every estimator's command does: flags in, the needed columns read, one library call, and the result out.
 /// </summary>
-internal abstract class EstimatingCommand<TOptions> : OgiveCommand
+internal abstract class EstimatingCommand<TOptions> : OgiveCommand, IShardedCommand
     where TOptions : EstimationOptions, new()
 {
     private readonly Option<string> formula;
     private readonly SampleFlags sample;
     private readonly InferenceFlags inference;
+    private readonly LongRunFlags longRun;
     private readonly OutputFlags output;
     private readonly Fitting fitting;
     private readonly ReaderFlags reader;
@@ -28,6 +29,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
         formula.Required = true;
         sample = new SampleFlags(this);
         inference = new InferenceFlags(this, Defaults);
+        longRun = new LongRunFlags(this);
         output = new OutputFlags(this);
         fitting = new Fitting(this);
         reader = new ReaderFlags(this);
@@ -36,10 +38,13 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
 
     protected TOptions Defaults { get; } = new();
 
-    public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken)
+    public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken) =>
+        Run(parsed, mergeShards: null, streams, cancellationToken);
+
+    public void Run(ParseResult parsed, int? mergeShards, StandardStreams streams, CancellationToken cancellationToken)
     {
         var model = parsed.GetRequiredValue(formula);
-        var options = inference.Apply(parsed, sample.Apply(parsed, OwnOptions(parsed)));
+        var options = longRun.Apply(parsed, inference.Apply(parsed, sample.Apply(parsed, OwnOptions(parsed))), mergeShards);
         var reading = reader.Options(parsed) with
         {
             Columns = [.. NeededColumns(model, options).Distinct()],
@@ -50,11 +55,18 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
         using var files = new OutputFiles(reader.Path(parsed, streams));
         var destination = output.Reserve(parsed, streams, files);
         var drawsFile = inference.DrawsFile(parsed, options, files);
+        if (longRun.SlurmJob(parsed, reader.Name(parsed), options, destination.Format) is { } job)
+        {
+            job.Run(streams);
+            return;
+        }
 
         var started = Stopwatch.GetTimestamp();
         var table = reader.Read(parsed, reading, streams, cancellationToken);
         var readTime = Stopwatch.GetElapsedTime(started);
         var result = fitting.Run(parsed, streams, options, progress => Fit(table, model, options, progress, cancellationToken));
+        if (options is { Checkpoint: { } folder, MergeShards: null })
+            SavedCommand.Of(parsed, reader.Name(parsed), options.Shard?.Count ?? 1).Write(folder);
 
         var details = destination.Layout with
         {

@@ -114,7 +114,7 @@ internal static class Flag
     public static InputException Refuse(Option flag, string text, string expected) =>
         new($"{flag.Name} cannot be '{text}'; give {expected}.");
 
-    private static bool Has(this ParseResult parsed, Option flag) => parsed.GetResult(flag) is { Implicit: false };
+    public static bool Has(this ParseResult parsed, Option flag) => parsed.GetResult(flag) is { Implicit: false };
 
     private static string Unquote(string name) => name is ['`', .. var inner, '`'] ? inner : name;
 

@@ -24,9 +24,9 @@ internal sealed class InferenceFlags
         replicates = command.Value("--replicate-weights", "PREFIX", "Take errors from the columns named PREFIX and digits.");
         scale =
             command.Value("--replicate-scale", "X", "Multiplies the replicates' sum of squares. Default: 1 over their number.");
-        draws = command.Value("--draws", "FILE", "Save every draw or replicate as CSV.");
+        draws = DrawsFlag(command);
         threads = ThreadsFlag(command);
-        device = command.Choice("--device", Device.Auto, "Where to compute");
+        device = DeviceFlag(command);
     }
 
     private enum Device
@@ -37,6 +37,10 @@ internal sealed class InferenceFlags
 
     public static Option<string> ThreadsFlag(Command command) =>
         command.Value("--threads", "N", "The most threads to use. Results do not depend on it. Default: all processors.");
+
+    public static Option<string> DrawsFlag(Command command) => command.Value("--draws", "FILE", "Save every draw or replicate as CSV.");
+
+    public static Option<string> DeviceFlag(Command command) => command.Choice("--device", Device.Auto, "Where to compute");
 
     public static int? DrawCount(ParseResult parsed, Option<string> flag) => parsed.Count(flag, least: 0, DrawLimit);
 

@@ -6,7 +6,7 @@ namespace Ogive.Cli;
 /// <summary>The data file, and the flags that settle how it is read.</summary>
 internal sealed class ReaderFlags
 {
-    private const string StandardInput = "-";
+    public const string StandardInput = "-";
 
     private readonly Argument<string> file =
         new("FILE") { Description = "The data: CSV, TSV, Stata .dta, Parquet or .xlsx, gzipped or not. Use - for standard input." };

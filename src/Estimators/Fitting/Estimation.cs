@@ -5,7 +5,7 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>What every estimator shares: the samples, a device for each, the draws, the inference and the result.</summary>
-internal sealed class Estimation
+internal sealed partial class Estimation
 {
     private const int FewClusters = 30;
 
@@ -41,6 +41,7 @@ internal sealed class Estimation
             ReplicatePrefix = options.ReplicateWeights,
         });
         (warnings, dropped) = ([.. Frame.Warnings], new(Frame.Dropped));
+        checkpoint = new(() => options.Checkpoint is { } folder ? new Checkpoint(folder, table, request, Frame, options) : null);
     }
 
     public string Formula { get; }
@@ -52,6 +53,8 @@ internal sealed class Estimation
 
     public void FitEachSample(Func<FitContext, ModelSample, SampleFit> estimator)
     {
+        // A checkpoint of another run is refused before any time goes into the fit.
+        _ = checkpoint.Value;
         foreach (var model in Frame.Samples)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -81,6 +84,7 @@ internal sealed class Estimation
 
     public EstimationResult Finish(string command, EstimationOptions resolved, string? treatment = null)
     {
+        resolved = CloseCheckpoint(resolved);
         if (options.ReplicateWeights is not null)
             resolved = resolved with { ReplicateScale = options.ReplicateScale ?? (1.0 / Frame.Samples[0].Replicates.Count) };
         return new EstimationResult(command, Formula, Frame.Samples[0].Outcome.Name, resolved, new(Frame.RowsRead, rowsUsed, dropped))
@@ -91,7 +95,10 @@ internal sealed class Estimation
             Diagnostics = Diagnostics,
             Warnings = warnings,
             DrawsByEstimate = draws,
-            Run = new RunSummary(deviceName, threads, fitClock.Elapsed - drawClock.Elapsed, drawClock.Elapsed),
+            Run = new RunSummary(deviceName, threads, fitClock.Elapsed - drawClock.Elapsed, drawClock.Elapsed)
+            {
+                RestoredDraws = checkpoint.Value?.Restored ?? 0,
+            },
         };
     }
 
@@ -102,12 +109,14 @@ internal sealed class Estimation
             context.Warnings.Add($"There are only {few.Count} clusters; with fewer than {FewClusters}, clustered errors tend to be too small.");
         var findings = fit.Findings.ConvertAll(finding => finding with { Estimate = finding.Estimate with { By = by } });
         DrawDiagnostics? drawDiagnostics = null;
-        if (sample.DrawsFor(options) is { } source)
+        if (options.Shard is not null)
+        {
+            RecordShard(context, fit, findings);
+        }
+        else if (sample.DrawsFor(options) is { } source)
         {
             drawClock.Start();
-            var total = (long)source.Count * Frame.Samples.Count;
-            var set = DrawDriver.Run(context.Device, fit.PlanDraws(), source,
-                progress is null ? null : count => progress.Report(new(drawsDone += count, total, drawClock.Elapsed)), cancellation);
+            var set = RunDraws(context, fit.PlanDraws(), source, findings);
             drawDiagnostics = DrawReview.Review(set, findings, context);
             var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / source.Count));
             inference.Apply(findings, tests, context.Device.Threads);

@@ -20,6 +20,7 @@ internal static class OptionChecks
         Require(options.ReplicateScale is null || options.ReplicateWeights is not null, "--replicate-scale needs --replicate-weights.");
         Require(Enum.IsDefined(options.BootstrapWeights) && Enum.IsDefined(options.BootstrapMethod),
             "--bootstrap-weights or --bootstrap-method has an unknown value.");
+        Checkpoint.CheckOptions(options);
     }
 
     /// <summary>The values in increasing order, once each.</summary>

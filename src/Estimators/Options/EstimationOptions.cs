@@ -40,6 +40,18 @@ public abstract record EstimationOptions
     /// <summary>Multiplies the replicates' sum of squared deviations. The default is one over their number.</summary>
     public double? ReplicateScale { get; init; }
 
+    /// <summary>
+    /// A folder in which draws are saved as they finish. A run with the same data and specification computes only the draws
+    /// that are not there yet.
+    /// </summary>
+    public string? Checkpoint { get; init; }
+
+    /// <summary>Computes only this share of the draws, into <see cref="Checkpoint"/>. The result then has no errors.</summary>
+    public Shard? Shard { get; init; }
+
+    /// <summary>Joins this many shards from <see cref="Checkpoint"/>. A missing one is named in an error, and not computed.</summary>
+    public int? MergeShards { get; init; }
+
     /// <summary>The most threads to use. The default is one for each processor.</summary>
     public int? Threads { get; init; }
 }

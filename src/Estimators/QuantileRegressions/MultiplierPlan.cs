@@ -32,6 +32,8 @@ internal sealed class MultiplierPlan : IDrawPlan
 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => new Fitter(this, lane, mostDraws);
 
+    public bool Calibrates => false;
+
     public void Calibrate(IDevice device)
     {
         // Nothing here depends on how far draws move.

@@ -104,4 +104,7 @@ public sealed record RunSummary
 
     /// <summary>The draws, and the inference made from them.</summary>
     public TimeSpan Bootstrap { get; }
+
+    /// <summary>The draws that came from a checkpoint, over all groups.</summary>
+    public long RestoredDraws { get; internal init; }
 }

@@ -65,6 +65,8 @@ internal static class ResultJson
         json.WriteStartObject("run");
         json.WriteString("device", run.Device);
         json.WriteNumber("threads", run.Threads);
+        if (run.RestoredDraws > 0)
+            json.WriteNumber("restored_draws", run.RestoredDraws);
         json.WriteStartObject("seconds");
         json.WriteNumberOrNull("read", read?.TotalSeconds);
         json.WriteNumber("fit", run.Fit.TotalSeconds);

@@ -22,13 +22,11 @@ internal sealed class DrawDriver
     private readonly Lane?[] lanes;
     private readonly int blockSize;
 
-    private DrawDriver(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation)
+    private DrawDriver(IDevice device, IDrawPlan plan, DrawSource source, DrawSet draws, Action<int>? finished,
+        CancellationToken cancellation)
     {
-        (this.device, this.plan, this.source, this.finished, this.cancellation) = (device, plan, source, finished, cancellation);
-        draws = new DrawSet(new double[plan.Width][], new bool[source.Count], new(StringComparer.Ordinal));
-        for (var j = 0; j < plan.Width; j++)
-            draws.Values[j] = new double[source.Count];
-        lanes = new Lane?[device.Threads];
+        (this.device, this.plan, this.source, this.draws) = (device, plan, source, draws);
+        (this.finished, this.cancellation, lanes) = (finished, cancellation, new Lane?[device.Threads]);
 
         // All lanes together keep a few columns' worth, or a fixed amount where the rows are few.
         var column = (double)source.Rows * sizeof(double);
@@ -36,18 +34,25 @@ internal sealed class DrawDriver
         blockSize = affordable >= LargestBlock ? LargestBlock : 1 << (int)Math.Log2(Math.Max(1, affordable));
     }
 
-    /// <summary><paramref name="finished"/> hears how many more draws have ended, from one thread at a time.</summary>
-    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation)
+    /// <summary>
+    /// Runs the draws that are not yet finished in <paramref name="draws"/>, or all of a new set. After an exception the set still
+    /// holds every finished draw. <paramref name="finished"/> hears how many more have ended, from one thread at a time.
+    /// </summary>
+    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation,
+        DrawSet? draws = null)
     {
-        var driver = new DrawDriver(device, plan, source, finished, cancellation);
+        draws ??= DrawSet.Unfinished(plan.Width, source.Count);
+        var driver = new DrawDriver(device, plan, source, draws, finished, cancellation);
         try
         {
-            var calibrated = Math.Min(source.Count, CalibrationDraws);
-            driver.Run(0, calibrated, Math.Min(driver.blockSize, DrawsInGeneratorCall));
-            if (source.Count > calibrated)
+            // Calibration can move the last bits of later draws, so every run calibrates on the same first ones, finished or not.
+            var first = Math.Min(source.Count, CalibrationDraws);
+            var calibrates = plan.Calibrates && draws.Finished.AsSpan(first).Contains(false);
+            driver.Run(0, first, Math.Min(driver.blockSize, DrawsInGeneratorCall), repeatsFinished: calibrates);
+            if (calibrates)
                 plan.Calibrate(device);
-            driver.Run(calibrated, source.Count, driver.blockSize);
-            return driver.draws;
+            driver.Run(first, source.Count, driver.blockSize, repeatsFinished: false);
+            return draws;
         }
         finally
         {
@@ -56,11 +61,23 @@ internal sealed class DrawDriver
         }
     }
 
-    private void Run(int first, int end, int size) => Workers.Run(lanes.Length, (end - first + size - 1) / size, (worker, block) =>
+    /// <summary>Blocks end at multiples of their size wherever they start, to keep in step with the weights' generator.</summary>
+    private void Run(int first, int end, int size, bool repeatsFinished)
     {
-        var start = first + (block * size);
-        Fit(lanes[worker] ??= OpenLane(), start, Math.Min(size, end - start));
-    });
+        var blocks = new List<RowRange>();
+        for (var start = first; start < end;)
+        {
+            var (stop, limit) = (start, Math.Min(end, start - (start % size) + size));
+            while (stop < limit && (repeatsFinished || !draws.Finished[stop]))
+                stop++;
+            if (stop > start)
+                blocks.Add(new RowRange(start, stop));
+            start = Math.Max(stop, start + 1);
+        }
+
+        Workers.Run(lanes.Length, blocks.Count,
+            (worker, block) => Fit(lanes[worker] ??= OpenLane(), blocks[block].Start, blocks[block].Count));
+    }
 
     private Lane OpenLane()
     {
@@ -90,23 +107,34 @@ internal sealed class DrawDriver
             block.Failures[0] = exception.Message;
         }
 
+        Record(block, first, count);
+    }
+
+    /// <summary>A draw that was repeated only for calibration keeps the values that it had.</summary>
+    private void Record(DrawBlock block, int first, int count)
+    {
         for (var j = 0; j < plan.Width; j++)
         {
             for (var k = 0; k < count; k++)
-                draws.Values[j][first + k] = block.Failures[k] is null ? block[k][j] : double.NaN;
+            {
+                if (!draws.Finished[first + k])
+                    draws.Values[j][first + k] = block.Failures[k] is null ? block[k][j] : double.NaN;
+            }
         }
 
         lock (draws)
         {
+            var fresh = 0;
             for (var k = 0; k < count; k++)
             {
-                if (block.Failures[k] is not { } cause)
+                if (draws.Finished[first + k])
                     continue;
-                draws.Failed[first + k] = true;
-                draws.FailureCauses[cause] = draws.FailureCauses.GetValueOrDefault(cause) + 1;
+                draws.Finish(first + k, block.Failures[k]);
+                fresh++;
             }
 
-            finished?.Invoke(count);
+            if (fresh > 0)
+                finished?.Invoke(fresh);
         }
     }
 

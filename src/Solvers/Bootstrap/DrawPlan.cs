@@ -11,9 +11,12 @@ internal interface IDrawPlan
     /// <summary>The columns of one number a row that a lane keeps for each draw of its block.</summary>
     int ColumnsForEachDraw { get; }
 
+    /// <summary>False when <see cref="Calibrate"/> does nothing, which spares a resumed run or a shard the first draws.</summary>
+    bool Calibrates => true;
+
     IDrawFitter CreateFitter(IDevice lane, int mostDraws);
 
-    /// <summary>A chance to tune from the first draws. It may change the speed of later ones, but not their values.</summary>
+    /// <summary>A chance to tune from the first draws. It may change the speed of later ones, and their last bits.</summary>
     void Calibrate(IDevice device);
 }
 
@@ -41,4 +44,27 @@ internal readonly record struct DrawBlock(double[] Storage, string?[] Failures, 
 }
 
 /// <summary>Every draw of every number. A failed draw is NaN throughout.</summary>
-internal sealed record DrawSet(double[][] Values, bool[] Failed, SortedDictionary<string, int> FailureCauses);
+internal sealed record DrawSet(double[][] Values, bool[] Failed, SortedDictionary<string, int> FailureCauses)
+{
+    /// <summary>Hears each draw's number and any cause of failure once its values are in, from one thread at a time.</summary>
+    public event Action<int, string?>? DrawFinished;
+
+    /// <summary>The draws whose values or failure are recorded. The driver runs only the others.</summary>
+    public bool[] Finished { get; } = new bool[Failed.Length];
+
+    public static DrawSet Unfinished(int width, int count)
+    {
+        var values = new double[width][];
+        for (var j = 0; j < width; j++)
+            values[j] = new double[count];
+        return new DrawSet(values, new bool[count], new(StringComparer.Ordinal));
+    }
+
+    public void Finish(int draw, string? failure)
+    {
+        (Finished[draw], Failed[draw]) = (true, failure is not null);
+        if (failure is not null)
+            FailureCauses[failure] = FailureCauses.GetValueOrDefault(failure) + 1;
+        DrawFinished?.Invoke(draw, failure);
+    }
+}

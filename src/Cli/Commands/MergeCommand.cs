@@ -1,0 +1,63 @@
+using System.CommandLine;
+using Ogive.Data;
+
+namespace Ogive.Cli;
+
+/// <summary>Repeats the shards' command with every draw taken from their folder, so it serves any estimator.</summary>
+internal sealed class MergeCommand : OgiveCommand
+{
+    private const string Level = "--level";
+
+    private readonly Argument<string> folder = new("DIR") { Description = "The --checkpoint folder that the shards wrote to." };
+    private readonly Option<string> data;
+    private readonly IReadOnlyList<OgiveCommand> commands;
+
+    public MergeCommand(IReadOnlyList<OgiveCommand> commands)
+        : base("merge", "Join the shards of a run into one result.", "ogive merge draws --out result.json")
+    {
+        this.commands = commands;
+        Arguments.Add(folder);
+        data = this.Value("--data", "FILE", "The data, if it has moved or came from standard input. Default: the shards' file.");
+
+        // These are only handed on, to the estimator's own flags of the same names.
+        this.Value(Level, "P", "The coverage of intervals and bands. Default: that of the shards.");
+        InferenceFlags.DrawsFlag(this);
+        InferenceFlags.ThreadsFlag(this);
+        InferenceFlags.DeviceFlag(this);
+        _ = new OutputFlags(this);
+        _ = new Fitting(this);
+    }
+
+    /// <summary>Whether a flag says where a run computes or writes, and so is not inherited from the shards.</summary>
+    public static bool IsGivenAfresh(string flag) => flag != Level && new MergeCommand([]).Options.Any(option => option.Name == flag);
+
+    public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken)
+    {
+        var path = parsed.GetRequiredValue(folder);
+        var saved = SavedCommand.Read(path);
+
+        // A folder may come from someone else, and must not be able to choose files to write or jobs to submit.
+        var command = commands.FirstOrDefault(each => each.Name == saved.Command);
+        if (command is not IShardedCommand estimator
+            || !saved.Flags.All(flag => SavedCommand.IsSaved(flag.Name) && command.Options.Any(option => option.Name == flag.Name)))
+        {
+            throw SavedCommand.Damaged(path);
+        }
+
+        var given = GivenFlag.AllOf(parsed).FindAll(flag => flag.Name != data.Name);
+        var flags = given.UnionBy(saved.Flags, flag => flag.Name).Append(new("--checkpoint", [path]));
+        var repeated = command.Parse([.. flags.SelectMany(flag => flag.Arguments()), "--", DataFile(parsed, saved)],
+            new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (repeated.Errors.Count > 0)
+            throw SavedCommand.Damaged(path);
+        estimator.Run(repeated, saved.Shards, streams, cancellationToken);
+    }
+
+    private string DataFile(ParseResult parsed, SavedCommand saved) => parsed.GetValue(data) ?? saved.File switch
+    {
+        ReaderFlags.StandardInput =>
+            throw new InputException("The shards read standard input, and merge needs the same data; add --data FILE, or --data -."),
+        var file when !File.Exists(file) => throw new InputException($"The shards' data '{file}' is gone; give its new place with --data."),
+        var file => file,
+    };
+}

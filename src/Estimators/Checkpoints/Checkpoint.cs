@@ -1,0 +1,155 @@
+using System.IO.Hashing;
+using System.Text.Json;
+using Ogive.Data;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>A folder of finished draws, which any number of runs and shards of one specification may share.</summary>
+internal sealed class Checkpoint
+{
+    private const string IdentityName = "specification.json", KeysName = "keys.json";
+
+    private readonly string folder, runFolder;
+    private readonly EstimationOptions options;
+    private readonly RunIdentity identity;
+    private readonly int draws, samples;
+    private readonly DrawRange share;
+
+    /// <summary>Refuses a folder that cannot serve this run, before any time goes into the fit.</summary>
+    public Checkpoint(string folder, Table table, SampleRequest request, ModelFrame frame, EstimationOptions options)
+    {
+        (this.folder, runFolder, this.options) = (folder, Path.Join(folder, "run"), options);
+        (draws, samples) = (options.Bootstrap > 0 ? options.Bootstrap : frame.Samples[0].Replicates.Count, frame.Samples.Count);
+        var shard = options.Shard ?? Shard.Whole;
+        OptionChecks.Require((options.MergeShards ?? shard.Count) <= draws,
+            $"There are more shards than the {Wording.Count(draws, "draw")} to share; use fewer shards.");
+        OptionChecks.Require(!File.Exists(folder), $"--checkpoint '{folder}' is a file; name a folder.");
+        (share, identity) = (shard.Of(draws), RunIdentity.Of(table, request, frame, options));
+        try
+        {
+            if (Directory.Exists(runFolder))
+                RequireSameRun(File.ReadAllBytes(Path.Join(runFolder, IdentityName)));
+            if (options.MergeShards is { } shards)
+                RequireEveryShard(shards);
+            else
+                AtomicFiles.RequireWritable(folder);
+        }
+        catch (Exception failure) when (IsFileFailure(failure))
+        {
+            throw Unusable(failure);
+        }
+    }
+
+    /// <summary>The draws found in the folder so far, over all samples.</summary>
+    public long Restored { get; private set; }
+
+    /// <summary>The draws that this run computes over all samples, if it finds no more in the folder.</summary>
+    public long ToCompute => ((long)share.Count * samples) - Restored;
+
+    public static void CheckOptions(EstimationOptions options)
+    {
+        OptionChecks.Require(options.Checkpoint is not null || (options.Shard is null && options.MergeShards is null),
+            "--shard saves its draws in a folder that all shards share; add --checkpoint.");
+        OptionChecks.Require(options.Checkpoint is null || !string.IsNullOrWhiteSpace(options.Checkpoint), "--checkpoint needs a folder's name.");
+        OptionChecks.Require(options.Checkpoint is null || options.Bootstrap > 0 || options.ReplicateWeights is not null,
+            "--checkpoint would have nothing to save; add --bootstrap or --replicate-weights.");
+        OptionChecks.Require(options.Shard is not { } shard || (shard.Index >= 1 && shard.Index <= shard.Count),
+            "--shard I/N counts from 1; give an I from 1 to N.");
+        OptionChecks.Require(options.MergeShards is null || (options.MergeShards >= 1 && options.Shard is null),
+            "A merge joins one shard or more, and cannot be a shard itself.");
+    }
+
+    /// <summary>Restores a sample's draws, or this shard's share of them, and saves those that <paramref name="run"/> adds.</summary>
+    public void Complete(int sample, List<Finding> findings, DrawSet set, List<string> warnings, Action run)
+    {
+        try
+        {
+            var layout = Claim(sample, DrawKey.Of(findings, set.Values.Length));
+            using var journal = new SampleJournal(SampleFolder(sample), layout, share, set);
+            Restored += journal.Restored;
+            run();
+            journal.Complete();
+            if (journal.Damaged.Count > 0)
+            {
+                var names = Wording.List(journal.Damaged.ConvertAll(block => Path.GetFileName(block.Path)));
+                warnings.Add($"The checkpoint had {Wording.Count(journal.Damaged.Count, "damaged block")}, whose draws were computed again: {names}.");
+            }
+        }
+        catch (Exception failure) when (IsFileFailure(failure))
+        {
+            throw Unusable(failure);
+        }
+    }
+
+    // The folder is claimed only now, so that a run whose fit fails does not tie it to that specification.
+    private BlockLayout Claim(int sample, DrawKey[] keys)
+    {
+        var savedIdentity = AtomicFiles.Claim(runFolder, IdentityName, CheckpointJson.Write(identity));
+        RequireSameRun(savedIdentity);
+        var savedKeys = AtomicFiles.Claim(SampleFolder(sample), KeysName, CheckpointJson.Write(new SampleKeys(sample + 1, keys)));
+        var stored = Parse<SampleKeys>(savedKeys, KeysName).Keys;
+        var places = DrawKey.Locate(keys, stored);
+        if (Array.IndexOf(places, -1) is >= 0 and var lacking)
+            throw Refusal($"has no draws of {keys[lacking].Describe()}, which this run estimates");
+        return new BlockLayout(XxHash128.Hash([.. savedIdentity, .. savedKeys]), stored.Length, places);
+    }
+
+    private void RequireSameRun(byte[] saved)
+    {
+        var format = Parse<Versioned>(saved, IdentityName).Format;
+        if (format != RunIdentity.CurrentFormat)
+            throw Refusal($"has format {format}, which needs a later release of Ogive");
+        var differences = identity.DifferencesFrom(Parse<RunIdentity>(saved, IdentityName), OptionValues.DefaultsFor(options));
+        if (differences.Count > 0)
+            throw Refusal($"belongs to another run: {string.Join(", and ", differences)}");
+    }
+
+    // A damaged block counts as present: its shard did finish, and the merge computes those draws again.
+    private void RequireEveryShard(int shards)
+    {
+        var missing = new SortedSet<int>();
+        for (var sample = 0; sample < samples; sample++)
+        {
+            var present = new bool[draws];
+            foreach (var range in BlockFile.In(SampleFolder(sample)).Select(block => block.Draws.Within(new(0, draws))))
+                present.AsSpan(Math.Min(range.First, draws), range.Count).Fill(true);
+            missing.UnionWith(Enumerable.Range(1, shards)
+                .Where(index => new Shard(index, shards).Of(draws) is var own && present.AsSpan(own.First, own.Count).Contains(false)));
+        }
+
+        if (missing.Count == 0)
+            return;
+        var runs = DrawRange.RunsOf([.. missing]).SelectMany(run =>
+            run.Count > 5 ? [$"{run.First} to {run.End - 1}"] : Enumerable.Range(run.First, run.Count).Select(index => $"{index}"));
+        var (noun, verb, pronoun) = missing.Count == 1 ? ("Shard", "is", "it") : ("Shards", "are", "them");
+        throw new InputException($"{noun} {Wording.List([.. runs], most: 200)} of {shards} {verb} missing or unfinished in '{folder}'; "
+            + $"run {pronoun}, as in --shard {missing.Min}/{shards}, and merge again.");
+    }
+
+    private T Parse<T>(byte[] content, string name)
+    {
+        try
+        {
+            return CheckpointJson.Read<T>(content);
+        }
+        catch (JsonException)
+        {
+            throw Refusal($"has a damaged {name}");
+        }
+    }
+
+    private string SampleFolder(int sample) => Path.Join(runFolder, $"sample-{sample + 1}");
+
+    private InputException Refusal(string cause) => new($"The checkpoint '{folder}' {cause}; give this run a new --checkpoint folder.");
+
+    private InputException Unusable(Exception failure) =>
+        new($"Cannot use the checkpoint '{folder}' ({failure.Message.TrimEnd('.')}); check the disk, or choose another folder.", failure);
+
+    private static bool IsFileFailure(Exception failure) => failure is IOException or UnauthorizedAccessException;
+
+    private sealed record Versioned(int Format);
+
+    /// <summary>The sample's number keeps apart the blocks of groups that have the same keys.</summary>
+    private sealed record SampleKeys(int Sample, DrawKey[] Keys);
+}

@@ -1,0 +1,47 @@
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+internal sealed partial class Estimation
+{
+    // Opened on first use, since an estimator may build other frames on its way to the one that it fits.
+    private readonly Lazy<Checkpoint?> checkpoint;
+
+    /// <summary>A sample's draws, by way of the checkpoint if there is one.</summary>
+    private DrawSet RunDraws(FitContext context, IDrawPlan plan, DrawSource source, List<Finding> findings)
+    {
+        var set = DrawSet.Unfinished(plan.Width, source.Count);
+        void Report(int count) =>
+            progress?.Report(new(drawsDone += count, checkpoint.Value?.ToCompute ?? ((long)source.Count * Frame.Samples.Count), drawClock.Elapsed));
+        void Run() => DrawDriver.Run(context.Device, plan, source, Report, cancellation, set);
+
+        if (checkpoint.Value is { } saved)
+            saved.Complete(sample: Diagnostics.Count, findings, set, context.Warnings, Run);
+        else
+            Run();
+        return set;
+    }
+
+    /// <summary>A shard reports no errors, since analytic ones could be mistaken for the bootstrap's.</summary>
+    private void RecordShard(FitContext context, SampleFit fit, List<Finding> findings)
+    {
+        drawClock.Start();
+        if (fit.Sample.DrawsFor(options) is { } source)
+            RunDraws(context, fit.PlanDraws(), source, findings);
+        drawClock.Stop();
+        estimates.AddRange(findings.Select(finding => finding.Estimate with { StandardError = null })
+            .Select(estimate => NormalInference.Complete(estimate, options.Level)));
+    }
+
+    /// <summary>Where the draws were kept is no part of a result, which is the same as that of a plain run.</summary>
+    private EstimationOptions CloseCheckpoint(EstimationOptions resolved)
+    {
+        if (options.Shard is { } shard)
+        {
+            warnings.Add($"This is shard {shard.Index} of {shard.Count}, so it reports no errors. Its draws are saved in "
+                + $"'{options.Checkpoint}'; merge that folder when every shard has finished.");
+        }
+
+        return options.Checkpoint is null ? resolved : resolved with { Checkpoint = null, Shard = null, MergeShards = null };
+    }
+}

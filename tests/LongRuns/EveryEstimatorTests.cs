@@ -1,0 +1,45 @@
+using Ogive.Tests.Cli;
+
+namespace Ogive.Tests.LongRuns;
+
+/// <summary>However the draws are split up, the result and every draw equal those of one plain run, to the last bit.</summary>
+public sealed class EveryEstimatorTests : LongRunTests
+{
+    private const int Draws = 29;
+
+    public static TheoryData<string, string, string> Runs => new()
+    {
+        { "qr", Regression, "--tau 0.2,0.5 --cluster school --weights rep1" },
+        { "qr", Regression, "--by half --bootstrap-weights multinomial" },
+        { "qr", Regression, "--bootstrap-method multiplier" },
+        { "qr", Regression, "--by half --replicate-weights rep" },
+        { "qte", Experiment, "--tau 0.3,0.7 --compare --by half" },
+        { "qte", Experiment, "--tau 0.5 --replicate-weights rep --trim-propensity 0.3" },
+    };
+
+    [Theory]
+    [MemberData(nameof(Runs))]
+    public void ShardsAndResumedRunsEqualOneRun(string command, string formula, string flags)
+    {
+        Outcome.Of("simulate", command, "--rows", "1200", "--out", Data).Succeeded();
+        var random = new Random(1);
+        AddColumn("half", row => row % 2 == 0 ? "even" : "odd");
+        AddColumn("school", row => row / 25);
+        var hasReplicates = flags.Contains("--replicate-weights", StringComparison.Ordinal);
+        for (var replicate = 1; replicate <= (hasReplicates ? Draws : 1); replicate++)
+            AddColumn($"rep{replicate}", _ => random.Next(1, 9));
+        string[] run = [command, Data, "-f", formula, .. flags.Split(' '), "--format", "json", .. hasReplicates ? [] : new[] { "--bootstrap", $"{Draws}" }];
+        (string, string) Everything(params string[] args) =>
+            (Substance(Outcome.Of([.. args, "--draws", PathOf("draws.csv")])), File.ReadAllText(PathOf("draws.csv")));
+        var expected = Everything(run);
+
+        foreach (var index in new[] { 3, 1, 2 })
+            Outcome.Of([.. run, "--checkpoint", Folder, "--shard", $"{index}/3", "--threads", $"{index}"]).Succeeded();
+        Assert.Equal(expected, Everything("merge", Folder, "--format", "json"));
+
+        // What a killed run leaves: the early draws, and none of the late ones.
+        foreach (var late in BlocksIn(Folder).Where(path => string.CompareOrdinal(Path.GetFileName(path), "00000020") > 0))
+            File.Delete(late);
+        Assert.Equal(expected, Everything([.. run, "--checkpoint", Folder]));
+    }
+}
