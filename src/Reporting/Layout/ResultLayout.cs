@@ -18,8 +18,7 @@ internal static class ResultLayout
             ? $"Quantile treatment effects of {result.Treatment} on {result.Outcome}, for compliers"
             : $"Quantile regression of {result.Outcome}";
         yield return new Heading(subject);
-        var formula = string.Join(' ', result.Formula.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
-        yield return new Notes([$"Model: {formula}", .. options.Truth is null ? [] : AboutTheExperiment]);
+        yield return new Notes([$"Model: {result.Formula}", .. options.Truth is null ? [] : AboutTheExperiment]);
 
         foreach (var group in result.Estimates.GroupBy(row => row.By))
         {
@@ -27,8 +26,11 @@ internal static class ResultLayout
                 yield return new Heading($"{string.Join(',', result.Options.By)} = {group.Key}");
             foreach (var grid in new EstimateGrids(result, group, options).All())
                 yield return grid;
-            if (result.Tests.Where(test => test.By == group.Key).ToList() is { Count: > 0 } tests)
-                yield return TestGrid.Of(tests);
+            var tests = result.Tests.Where(test => test.By == group.Key).ToLookup(DistributionGrids.IsTestOfDistributions);
+            if (tests[false].Any())
+                yield return TestGrid.Of([.. tests[false]]);
+            if (tests[true].Any())
+                yield return DistributionGrids.Tests(tests[true]);
 
             var notes = result.Diagnostics.Where(sample => sample.By == group.Key).SelectMany(ResultNotes.OfGroup).ToList();
             if (notes.Count > 0)
