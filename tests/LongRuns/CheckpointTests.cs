@@ -13,7 +13,8 @@ public sealed class CheckpointTests : LongRunTests
     public void ARunKilledOutrightResumes()
     {
         // The run asks for far more draws than it will live to compute, so the kill always finds it at work.
-        using (var run = Start(Ogive("qr", Data, "-f", Regression, "--bootstrap", "2000000", "--threads", "2", "--checkpoint", Folder)))
+        var command = Ogive("qr", Data, "-f", Regression, "--bootstrap", "2000000", "--threads", "2", "--checkpoint", Folder);
+        using (var run = Start(command))
         {
             try
             {
@@ -37,9 +38,11 @@ public sealed class CheckpointTests : LongRunTests
     public void ACancelledRunKeepsEveryDrawThatItFinished()
     {
         using var cancellation = new CancellationTokenSource();
-        var (table, options) = (Table.Read(Data), new QuantileRegressionOptions { Bootstrap = 300, Checkpoint = Folder, Threads = 1 });
+        var (table, options) =
+            (Table.Read(Data), new QuantileRegressionOptions { Bootstrap = 300, Checkpoint = Folder, Threads = 1 });
         var before = new Listener(progress => progress.Completed >= 48, cancellation);
-        Assert.Throws<OperationCanceledException>(() => QuantileRegression.Fit(table, Regression, options, before, cancellation.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            QuantileRegression.Fit(table, Regression, options, before, cancellation.Token));
 
         var after = new Listener(_ => false, cancellation);
         var resumed = QuantileRegression.Fit(table, Regression, options, after);
@@ -88,7 +91,8 @@ public sealed class CheckpointTests : LongRunTests
     public void AnotherModelOrEstimatorIsRefused()
     {
         Saving(20).Succeeded();
-        Outcome.Of("qr", Data, "-f", "earnings ~ age", "--bootstrap", "20", "--checkpoint", Folder).Failed(2, "--formula was", "'earnings ~ age'");
+        Outcome.Of("qr", Data, "-f", "earnings ~ age", "--bootstrap", "20", "--checkpoint", Folder)
+            .Failed(2, "--formula was", "'earnings ~ age'");
         Qte("--bootstrap", "20", "--checkpoint", Folder).Failed(2, "the estimator was 'QuantileRegression'");
     }
 
@@ -141,7 +145,8 @@ public sealed class CheckpointTests : LongRunTests
 
         var (mended, plain) = (Merge(), Plain(4));
         Assert.Equal(plain.Json.GetProperty("estimates").GetRawText(), mended.Json.GetProperty("estimates").GetRawText());
-        Assert.Contains($"1 damaged block, whose draws were computed again: {Path.GetFileName(block)}", mended.Error, StringComparison.Ordinal);
+        Assert.Contains($"1 damaged block, whose draws were computed again: {Path.GetFileName(block)}", mended.Error,
+            StringComparison.Ordinal);
         Assert.Equal(Substance(plain), Substance(Merge()));
     }
 
@@ -213,14 +218,14 @@ public sealed class CheckpointTests : LongRunTests
         return outcomes;
     }
 
-    private sealed class Listener(Func<DrawProgress, bool> isEnough, CancellationTokenSource cancellation) : IProgress<DrawProgress>
+    private sealed class Listener(Func<DrawProgress, bool> isEnough, CancellationTokenSource source) : IProgress<DrawProgress>
     {
         public DrawProgress? Last { get; private set; }
 
         public void Report(DrawProgress value)
         {
             if (isEnough(Last = value))
-                cancellation.Cancel();
+                source.Cancel();
         }
     }
 }

@@ -15,6 +15,8 @@ public sealed class EveryEstimatorTests : LongRunTests
         { "qr", Regression, "--by half --replicate-weights rep" },
         { "qte", Experiment, "--tau 0.3,0.7 --compare --by half" },
         { "qte", Experiment, "--tau 0.5 --replicate-weights rep --trim-propensity 0.3" },
+        { "qte", Experiment, "--tau 0.3,0.7 --method signed" },
+        { "qte", Experiment, "--method unconditional --by half" },
     };
 
     [Theory]
@@ -28,7 +30,8 @@ public sealed class EveryEstimatorTests : LongRunTests
         var hasReplicates = flags.Contains("--replicate-weights", StringComparison.Ordinal);
         for (var replicate = 1; replicate <= (hasReplicates ? Draws : 1); replicate++)
             AddColumn($"rep{replicate}", _ => random.Next(1, 9));
-        string[] run = [command, Data, "-f", formula, .. flags.Split(' '), "--format", "json", .. hasReplicates ? [] : new[] { "--bootstrap", $"{Draws}" }];
+        var all = hasReplicates ? flags : $"{flags} --bootstrap {Draws}";
+        string[] run = [command, Data, "-f", formula, .. all.Split(' '), "--format", "json"];
         (string, string) Everything(params string[] args) =>
             (Substance(Outcome.Of([.. args, "--draws", PathOf("draws.csv")])), File.ReadAllText(PathOf("draws.csv")));
         var expected = Everything(run);

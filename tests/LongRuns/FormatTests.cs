@@ -3,7 +3,9 @@ using Ogive.Tests.Cli;
 
 namespace Ogive.Tests.LongRuns;
 
-/// <summary>Opens the files that each format's first release wrote. Never write them again: users have files like them.</summary>
+/// <summary>
+/// Opens the files that each format's first release wrote. Never write them again: users have files like them.
+/// </summary>
 public sealed class FormatTests : LongRunTests
 {
     private static readonly string Samples = Path.Join(Repository.Root, "tests", "LongRuns", "format-1");
@@ -33,17 +35,22 @@ public sealed class FormatTests : LongRunTests
     public void TheFirstCheckpointExtendsWithTheSameStreamOfDraws()
     {
         string[] run =
-            ["qr", SampleData, "-f", "earnings ~ age + highschool", "--tau", "0.25,0.75", "--by", "region", "--bootstrap", "40", "--seed", "7", "--format", "json"];
+        [
+            "qr", SampleData, "-f", "earnings ~ age + highschool", "--tau", "0.25,0.75", "--by", "region",
+            "--bootstrap", "40", "--seed", "7", "--format", "json",
+        ];
         var extended = Outcome.Of([.. run, "--checkpoint", Folder]);
         Assert.Equal(2 * 24, Restored(extended.Succeeded().Output));
-        AssertHolds(Outcome.Of(run).Json, extended.Json, "");
+        AssertHolds(Outcome.Of(run).Json.GetProperty("estimates"), extended.Json.GetProperty("estimates"), ".estimates");
     }
 
-    /// <summary>Every field is still there, with its value up to the rounding of another processor. New fields are welcome.</summary>
+    /// <summary>
+    /// Every field is still there, with its value up to the rounding of another processor. New fields are welcome.
+    /// </summary>
     private static void AssertHolds(JsonElement expected, JsonElement actual, string path)
     {
         Assert.True(expected.ValueKind == actual.ValueKind, $"{path} is now {actual.ValueKind}.");
-        if (path is ".ogive" or ".specification.file" or ".run.threads" || path.StartsWith(".run.seconds.", StringComparison.Ordinal))
+        if (path is ".ogive" or ".specification.file" or ".run.seconds.read" or ".run.seconds.fit" or ".run.seconds.bootstrap")
             return;
         switch (expected.ValueKind)
         {

@@ -11,7 +11,8 @@ public abstract class LongRunTests : CommandTests
 
     protected static string[] BlocksIn(string folder) =>
         Directory.Exists(Path.Join(folder, "run"))
-            ? [.. Directory.GetDirectories(Path.Join(folder, "run"), "sample-*").SelectMany(sample => Directory.GetFiles(sample, "*.block")).Order()]
+            ? [.. Directory.GetDirectories(Path.Join(folder, "run"), "sample-*")
+                .SelectMany(sample => Directory.GetFiles(sample, "*.block")).Order()]
             : [];
 
     /// <summary>A JSON result to the last digit, without how and where it ran.</summary>
@@ -54,7 +55,9 @@ public abstract class LongRunTests : CommandTests
     private protected Outcome Saving(int draws, params IEnumerable<string> flags) =>
         Qr(["--bootstrap", $"{draws}", "--format", "json", "--checkpoint", Folder, .. flags]);
 
-    private protected Outcome Plain(int draws, params IEnumerable<string> flags) => Qr(["--bootstrap", $"{draws}", "--format", "json", .. flags]);
+    private protected Outcome Plain(int draws, params IEnumerable<string> flags) =>
+        Qr(["--bootstrap", $"{draws}", "--format", "json", .. flags]);
 
-    private protected Outcome Merge(params IEnumerable<string> flags) => Outcome.Of(["merge", Folder, "--format", "json", .. flags]);
+    private protected Outcome Merge(params IEnumerable<string> flags) =>
+        Outcome.Of(["merge", Folder, "--format", "json", .. flags]);
 }

@@ -37,8 +37,10 @@ public sealed class MergeTests : LongRunTests
     public void AShardReportsNoErrors()
     {
         var shard = Saving(20, "--shard", "1/2");
-        Assert.All(shard.Json.GetProperty("estimates").EnumerateArray(), row => Assert.Equal(JsonValueKind.Null, row.GetProperty("std_error").ValueKind));
+        Assert.All(shard.Json.GetProperty("estimates").EnumerateArray(),
+            row => Assert.Equal(JsonValueKind.Null, row.GetProperty("std_error").ValueKind));
         Assert.Contains("shard 1 of 2", shard.Error, StringComparison.Ordinal);
+        Assert.Equal("1/2", shard.Json.GetProperty("specification").GetProperty("shard").GetString());
     }
 
     [Fact]
@@ -96,7 +98,8 @@ public sealed class MergeTests : LongRunTests
         EstimationResult Fit(QuantileRegressionOptions options) => QuantileRegression.Fit(table, Regression, options);
         var saving = plain with { Checkpoint = Folder };
         Fit(saving with { Shard = new(2, 2) });
-        Assert.StartsWith("Shard 1 of 2", Assert.Throws<InputException>(() => Fit(saving with { MergeShards = 2 })).Message, StringComparison.Ordinal);
+        Assert.StartsWith("Shard 1 of 2", Assert.Throws<InputException>(() => Fit(saving with { MergeShards = 2 })).Message,
+            StringComparison.Ordinal);
         Fit(saving with { Shard = new(1, 2) });
         Assert.Equal(Fit(plain).Estimates, Fit(saving with { MergeShards = 2 }).Estimates);
         Assert.Throws<InputException>(() => Fit(saving with { Shard = new(3, 2) }));

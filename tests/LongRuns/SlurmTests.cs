@@ -14,7 +14,8 @@ public sealed class SlurmTests : LongRunTests
         var column = "age's $HOME $(touch ran)";
         var data = PathOf(OperatingSystem.IsWindows() ? "copy.csv" : $"{Awkward} `touch ran`\n#SBATCH --hold\\.csv");
         File.WriteAllText(data, File.ReadAllText(Data).Replace("age", column, StringComparison.Ordinal));
-        model = ["qr", data, "-f", $"earnings ~ `{column}` + highschool", "--where", "married != 2", "--na", "\"$0\"", "--format", "json"];
+        model = ["qr", data, "-f", $"earnings ~ `{column}` + highschool", "--where", "married != 2", "--na", "\"$0\"",
+            "--format", "json"];
     }
 
     private string AwkwardFolder => PathOf(Awkward);
@@ -23,7 +24,8 @@ public sealed class SlurmTests : LongRunTests
     public void TextStaysTextInTheScript()
     {
         Skip.If(OperatingSystem.IsWindows(), "The script needs a POSIX shell.");
-        var printed = Finish(Here(Ogive([.. model, "--bootstrap", "30", "--checkpoint", Awkward, "--slurm", "2", "--dry-run", "--out", "my $result.json"])));
+        string[] run = [.. model, "--bootstrap", "30"];
+        var printed = Finish(Here(Ogive([.. run, "--checkpoint", Awkward, "--slurm=2", "--dry-run", "--out", "my $a.json"])));
         Assert.False(Directory.Exists(AwkwardFolder));
         File.WriteAllText(PathOf("job.sh"), printed.Succeeded().Output);
 
@@ -34,16 +36,19 @@ public sealed class SlurmTests : LongRunTests
             Finish(job).Succeeded();
         }
 
-        Assert.Equal(Substance(Outcome.Of([.. model, "--bootstrap", "30"])), Substance(File.ReadAllText(PathOf("my $result.json"))));
+        Assert.Equal(Substance(Outcome.Of(run)), Substance(File.ReadAllText(PathOf("my $a.json"))));
         Assert.DoesNotContain("ran", FileNames);
     }
 
     [Fact]
     public void TheUsersOptionsReachBothJobsAndOverrideOurs()
     {
-        var script = Saving(20, "--slurm", "4", "--threads", "8", "--dry-run", "--sbatch", "--mem=8G \"--comment=a $b\"", "--sbatch=-p long");
-        var submissions = script.Succeeded().Output.Split('\n').Where(line => line.Contains("$(sbatch", StringComparison.Ordinal)).ToList();
-        Assert.All(submissions, line => Assert.Contains("--cpus-per-task=8 --mem=8G '--comment=a $b' -p long", line, StringComparison.Ordinal));
+        var script = Saving(20, "--slurm", "4", "--threads", "8", "--dry-run", "--sbatch", "--mem=8G \"--comment=a $b\"",
+            "--sbatch=-p long");
+        var submissions =
+            script.Succeeded().Output.Split('\n').Where(line => line.Contains("$(sbatch", StringComparison.Ordinal)).ToList();
+        Assert.All(submissions,
+            line => Assert.Contains("--cpus-per-task=8 --mem=8G '--comment=a $b' -p long", line, StringComparison.Ordinal));
         Assert.Collection(submissions,
             line => Assert.Contains("--array=1-4", line, StringComparison.Ordinal),
             line => Assert.Contains("afterok:$shards", line, StringComparison.Ordinal));
@@ -59,7 +64,8 @@ public sealed class SlurmTests : LongRunTests
         Saving(20, "--slurm", "2", "--dry-run", "--sbatch=--array=1-9").Failed(2, "--array");
         Saving(20, "--slurm", "2", "--dry-run", "--out", Data).Failed(2, "overwrite");
         foreach (var (file, cause) in new[] { ("-", "standard input"), (PathOf("absent.csv"), "no file") })
-            Outcome.Of("qr", file, "-f", Regression, "--bootstrap", "20", "--checkpoint", Folder, "--slurm", "2", "--dry-run").Failed(2, cause);
+            Outcome.Of("qr", file, "-f=y~x", "--bootstrap=20", "--checkpoint", Folder, "--slurm=2", "--dry-run")
+                .Failed(2, cause);
     }
 
     [SkippableFact]
@@ -79,11 +85,13 @@ public sealed class SlurmTests : LongRunTests
         OnCluster(Ogive([.. submit, "--sbatch", "--partition=absent"])).Failed(2, "Slurm did not take the jobs", "partition");
         var array = OnCluster(Ogive([.. submit, "--sbatch", "--partition=test --time=10"])).Succeeded().Output.Split(' ')[0];
 
-        bool FirstTaskHasSaved() => BlocksIn(AwkwardFolder).Any(path => Path.GetFileName(path).StartsWith("00000001-", StringComparison.Ordinal));
+        bool FirstTaskHasSaved() =>
+            BlocksIn(AwkwardFolder).Any(path => Path.GetFileName(path).StartsWith("00000001-", StringComparison.Ordinal));
         Await(FirstTaskHasSaved, "the first task's first block");
         OnCluster(Command("scontrol", "requeue", $"{array}_1")).Succeeded();
         var expected = Substance(Outcome.Of(run));
-        Await(() => OnCluster(Command("squeue", "--noheader")).Succeeded().Output.Length == 0, "the jobs", pauseMilliseconds: 300);
+        Await(() => OnCluster(Command("squeue", "--noheader")).Succeeded().Output.Length == 0, "the jobs",
+            pauseMilliseconds: 300);
 
         // Slurm notes the kill in the task's log, and a shard warns only when it has finished.
         var log = File.ReadAllText(Path.Join(AwkwardFolder, "slurm", $"shard-{array}-1.log"));

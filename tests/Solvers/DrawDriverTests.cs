@@ -34,7 +34,39 @@ public class DrawDriverTests
         Assert.InRange(heard, 1, 64);
     }
 
+    [Fact]
+    public void ARunOfLaterDrawsCalibratesOnTheSameFirstOnes()
+    {
+        using var device = CpuDevice.Create(2);
+        var (draws, heard) = (DrawSet.Unfinished(1, 50), 0);
+        draws.Finished.AsSpan(..37).Fill(true);
+        DrawDriver.Run(device, new TuningPlan(), Source(50), count => heard += count, CancellationToken.None, draws);
+
+        Assert.Equal(Enumerable.Range(0, 50).Select(draw => draw < 37 ? 0.0 : Enumerable.Range(0, 16).Sum()), draws.Values[0]);
+        Assert.Equal(13, heard);
+    }
+
     private static BootstrapSource Source(int draws) => new(10, draws, RowWeights.Unit, RandomWeightKind.Exponential, 1, null);
+
+    /// <summary>Each draw gives the sum of the numbers of the draws that came before calibration, or -1 until then.</summary>
+    private sealed class TuningPlan : IDrawPlan, IDrawFitter
+    {
+        private int seen, tuned = -1;
+
+        public int Width => 1;
+
+        public int ColumnsForEachDraw => 0;
+
+        public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => this;
+
+        public void Calibrate(IDevice device) => tuned = seen;
+
+        public void Fit(in RowWeights weights, DrawBlock block)
+        {
+            Interlocked.Add(ref seen, Enumerable.Range(weights.FirstDraw, weights.Count).Sum());
+            block.Values[..weights.Count].Fill(tuned);
+        }
+    }
 
     /// <summary>Each draw gives its own number, and some fail in each of the two ways.</summary>
     private sealed class NumberingPlan : IDrawPlan, IDrawFitter

@@ -29,7 +29,8 @@ internal sealed class MergeCommand : OgiveCommand
     }
 
     /// <summary>Whether a flag says where a run computes or writes, and so is not inherited from the shards.</summary>
-    public static bool IsGivenAfresh(string flag) => flag != Level && new MergeCommand([]).Options.Any(option => option.Name == flag);
+    public static bool IsGivenAfresh(string flag) =>
+        flag != Level && new MergeCommand([]).Options.Any(option => option.Name == flag);
 
     public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken)
     {
@@ -38,11 +39,9 @@ internal sealed class MergeCommand : OgiveCommand
 
         // A folder may come from someone else, and must not be able to choose files to write or jobs to submit.
         var command = commands.FirstOrDefault(each => each.Name == saved.Command);
-        if (command is not IShardedCommand estimator
-            || !saved.Flags.All(flag => SavedCommand.IsSaved(flag.Name) && command.Options.Any(option => option.Name == flag.Name)))
-        {
+        var allowed = command?.Options.Select(option => option.Name).Where(SavedCommand.IsSaved) ?? [];
+        if (command is not IShardedCommand estimator || saved.Flags.ExceptBy(allowed, flag => flag.Name).Any())
             throw SavedCommand.Damaged(path);
-        }
 
         var given = GivenFlag.AllOf(parsed).FindAll(flag => flag.Name != data.Name);
         var flags = given.UnionBy(saved.Flags, flag => flag.Name).Append(new("--checkpoint", [path]));
@@ -56,8 +55,9 @@ internal sealed class MergeCommand : OgiveCommand
     private string DataFile(ParseResult parsed, SavedCommand saved) => parsed.GetValue(data) ?? saved.File switch
     {
         ReaderFlags.StandardInput =>
-            throw new InputException("The shards read standard input, and merge needs the same data; add --data FILE, or --data -."),
-        var file when !File.Exists(file) => throw new InputException($"The shards' data '{file}' is gone; give its new place with --data."),
+            throw new InputException("The shards read standard input, and merge needs the same data; add --data FILE."),
+        var file when !File.Exists(file) =>
+            throw new InputException($"The shards' data '{file}' is gone; give its new place with --data."),
         var file => file,
     };
 }

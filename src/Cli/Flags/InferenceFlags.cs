@@ -38,7 +38,8 @@ internal sealed class InferenceFlags
     public static Option<string> ThreadsFlag(Command command) =>
         command.Value("--threads", "N", "The most threads to use. Results do not depend on it. Default: all processors.");
 
-    public static Option<string> DrawsFlag(Command command) => command.Value("--draws", "FILE", "Save every draw or replicate as CSV.");
+    public static Option<string> DrawsFlag(Command command) =>
+        command.Value("--draws", "FILE", "Save every draw or replicate as CSV.");
 
     public static Option<string> DeviceFlag(Command command) => command.Choice("--device", Device.Auto, "Where to compute");
 

@@ -17,7 +17,8 @@ internal sealed class LongRunFlags(Command command)
     private readonly Option<string> slurm = command.Value("--slurm", "N", "Submit N shards and their merge to Slurm.");
     private readonly Option<string[]> sbatch =
         command.Values("--sbatch", "OPTIONS", "Options for sbatch, such as \"--partition=long --time=2:00:00\".");
-    private readonly Option<bool> dryRun = command.Switch("--dry-run", "Print the script that --slurm would run, and submit nothing.");
+    private readonly Option<bool> dryRun =
+        command.Switch("--dry-run", "Print the script that --slurm would run, and submit nothing.");
 
     public static IReadOnlyList<string> Names { get; } = ["--checkpoint", "--shard", "--slurm", "--sbatch", "--dry-run"];
 
@@ -49,15 +50,16 @@ internal sealed class LongRunFlags(Command command)
         if (options.Bootstrap > 0 && shards > options.Bootstrap)
             throw Flag.Refuse(slurm, $"{shards}", $"no more shards than the {options.Bootstrap} draws");
         if (file == ReaderFlags.StandardInput)
-            throw new InputException("Slurm jobs cannot read this command's standard input; name a file that every node can read.");
+            throw new InputException("Slurm jobs cannot read standard input; name a file that every node can read.");
         if (!File.Exists(file))
             throw new InputException($"There is no file '{file}'; name one that every node can read.");
 
         // Options part at spaces, unless double quotes hold them together.
         List<string> own = [.. (parsed.GetValue(sbatch) ?? []).SelectMany(CommandLineParser.SplitCommandLine)];
         if (own.Find(option => option.Split('=')[0] is "--array" or "--wrap" or ['-', 'a', ..]) is { } reserved)
-            throw new InputException($"--sbatch cannot hold '{reserved}', because --slurm sets the array and its script; leave it out.");
-        var script = new SlurmScript(parsed.CommandResult.Command.Name, file, GivenFlag.AllOf(parsed), Path.GetFullPath(folder), shards)
+            throw new InputException($"--sbatch cannot hold '{reserved}', which --slurm sets itself; leave it out.");
+        var script =
+            new SlurmScript(parsed.CommandResult.Command.Name, file, GivenFlag.AllOf(parsed), Path.GetFullPath(folder), shards)
         {
             Threads = options.Threads,
             SbatchOptions = own,
@@ -68,7 +70,8 @@ internal sealed class LongRunFlags(Command command)
 
     private Shard? ParseShard(ParseResult parsed)
     {
-        static int Whole(string text) => int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : 0;
+        static int Whole(string text) =>
+            int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number : 0;
         return parsed.GetValue(shard) switch
         {
             null => null,

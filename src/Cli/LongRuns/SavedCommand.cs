@@ -5,7 +5,9 @@ using Ogive.Data;
 
 namespace Ogive.Cli;
 
-/// <summary>What <c>merge</c> needs of the command that last finished in a checkpoint. It is part of the checkpoint's format.</summary>
+/// <summary>
+/// What <c>merge</c> needs of the command that last finished in a checkpoint. It is part of the checkpoint's format.
+/// </summary>
 /// <param name="Command">The estimator.</param>
 /// <param name="File">The data's absolute path, or - for standard input.</param>
 /// <param name="Shards">The number of shards.</param>

@@ -25,9 +25,10 @@ internal sealed class SlurmJob(SlurmScript script, bool isDryRun)
         if (code != 0 || output.Split(' ', StringSplitOptions.TrimEntries) is not [var shards, var merge])
         {
             File.Delete(path);
+            var cause = string.Join("; ", complaints).TrimEnd('.');
             throw code == CommandNotFound
                 ? NoSlurm()
-                : new InputException($"Slurm did not take the jobs ({string.Join("; ", complaints).TrimEnd('.')}); check --sbatch and the cluster.");
+                : new InputException($"Slurm did not take the jobs ({cause}); check --sbatch and the cluster.");
         }
 
         streams.Warn(complaints);
@@ -45,7 +46,8 @@ internal sealed class SlurmJob(SlurmScript script, bool isDryRun)
             var error = shell.StandardError.ReadToEndAsync();
             var output = shell.StandardOutput.ReadToEnd();
             shell.WaitForExit();
-            return (shell.ExitCode, output, error.Result.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
+            return (shell.ExitCode, output,
+                error.Result.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries));
         }
         catch (Win32Exception)
         {
@@ -54,5 +56,5 @@ internal sealed class SlurmJob(SlurmScript script, bool isDryRun)
     }
 
     private static InputException NoSlurm() =>
-        new("--slurm needs sbatch, which is not on the PATH; run this on a cluster's login node, or add --dry-run to print the script.");
+        new("--slurm needs sbatch, which is not on the PATH; use a cluster's login node, or add --dry-run to print the script.");
 }

@@ -22,7 +22,8 @@ internal sealed record SlurmScript(string Command, string File, List<GivenFlag> 
     /// <summary>Where the script and the jobs' logs are kept.</summary>
     public string JobFolder => Path.Join(Folder, "slurm");
 
-    public string ResultFile => Flags.Find(flag => flag.Name == "--out")?.Values[0] ?? Path.Join(Folder, "result." + Format switch
+    public string ResultFile =>
+        Flags.Find(flag => flag.Name == "--out")?.Values[0] ?? Path.Join(Folder, "result." + Format switch
     {
         ResultFormat.Table => "txt",
         ResultFormat.Markdown => "md",
@@ -35,7 +36,8 @@ internal sealed record SlurmScript(string Command, string File, List<GivenFlag> 
         var own = Flags.FindAll(flag => !LongRunFlags.Names.Contains(flag.Name));
         var forShard = own.Where(flag => SavedCommand.IsSaved(flag.Name) || flag.Name is "--threads" or "--device")
             .Append(new("--checkpoint", [Folder]));
-        var forMerge = own.Where(flag => MergeCommand.IsGivenAfresh(flag.Name) && flag.Name != "--out").Append(new("--out", [ResultFile]));
+        var forMerge =
+            own.Where(flag => MergeCommand.IsGivenAfresh(flag.Name) && flag.Name != "--out").Append(new("--out", [ResultFile]));
 
         // Without this, a task would start a thread for every processor of a node that it shares.
         var threads = Threads is null ? " --threads=\"${SLURM_CPUS_ON_NODE:-1}\"" : "";
@@ -70,12 +72,15 @@ internal sealed record SlurmScript(string Command, string File, List<GivenFlag> 
             """;
     }
 
-    /// <summary>Slurm expands % in a log's path. A backslash must be doubled, and stops all expansion, so tasks then share a log.</summary>
+    /// <summary>
+    /// Slurm expands % in a log's path. A backslash must be doubled, and stops all expansion, so tasks then share a log.
+    /// </summary>
     private string LogPattern(string part, string numbers) => JobFolder.Contains('\\', StringComparison.Ordinal)
         ? $"{JobFolder.Replace(@"\", @"\\", StringComparison.Ordinal)}/{part}.log"
         : $"{JobFolder.Replace("%", "%%", StringComparison.Ordinal)}/{part}-{numbers}.log";
 
-    private static string Quote(string word) => word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_=/.,:%".Contains(c))
+    private static string Quote(string word) =>
+        word.Length > 0 && word.All(c => char.IsAsciiLetterOrDigit(c) || "-_=/.,:%".Contains(c))
         ? word
         : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
@@ -85,7 +90,8 @@ internal sealed record SlurmScript(string Command, string File, List<GivenFlag> 
     private static string[] Executable() => Environment.ProcessPath switch
     {
         null => ["ogive"],
-        var host when Path.GetFileNameWithoutExtension(host) == "dotnet" => [host, Path.Join(AppContext.BaseDirectory, "ogive.dll")],
+        var host when Path.GetFileNameWithoutExtension(host) == "dotnet" =>
+            [host, Path.Join(AppContext.BaseDirectory, "ogive.dll")],
         var path => [path],
     };
 }

@@ -4,7 +4,9 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>A file of consecutive draws. Its bytes are laid out in docs/long-runs.md, and never change within a format.</summary>
+/// <summary>
+/// A file of consecutive draws. Its bytes are laid out in docs/long-runs.md, and never change within a format.
+/// </summary>
 internal sealed record BlockFile(string Path, DrawRange Draws)
 {
     private const int ChecksumBytes = 16;
@@ -14,14 +16,13 @@ internal sealed record BlockFile(string Path, DrawRange Draws)
     /// <summary>The blocks in a folder, in order. The name says which draws one should hold, even when it is damaged.</summary>
     public static List<BlockFile> In(string folder)
     {
+        static int Number(string digits) => int.TryParse(digits, CultureInfo.InvariantCulture, out var number) ? number : 0;
         List<BlockFile> blocks = [];
-        foreach (var path in Directory.Exists(folder) ? Directory.GetFiles(folder, "*.block").Order(StringComparer.Ordinal).ToArray() : [])
+        var paths = Directory.Exists(folder) ? Directory.GetFiles(folder, "*.block") : [];
+        foreach (var path in paths.Order(StringComparer.Ordinal))
         {
-            if (System.IO.Path.GetFileNameWithoutExtension(path).Split('-') is [var from, var to]
-                && int.TryParse(from, CultureInfo.InvariantCulture, out var first) && int.TryParse(to, CultureInfo.InvariantCulture, out var last))
-            {
-                blocks.Add(new(path, new(first - 1, last)));
-            }
+            if (System.IO.Path.GetFileNameWithoutExtension(path).Split('-') is [var first, var last] && Number(first) > 0)
+                blocks.Add(new(path, new(Number(first) - 1, Number(last))));
         }
 
         return blocks;
@@ -29,7 +30,7 @@ internal sealed record BlockFile(string Path, DrawRange Draws)
 
     /// <summary>Names count draws from 1, as <c>--draws</c> does.</summary>
     public static BlockFile For(string folder, DrawRange draws) =>
-        new(System.IO.Path.Join(folder, string.Create(CultureInfo.InvariantCulture, $"{draws.First + 1:D8}-{draws.End:D8}.block")), draws);
+        new(System.IO.Path.Join(folder, $"{draws.First + 1:D8}-{draws.End:D8}.block"), draws);
 
     public void Write(BlockLayout layout, DrawSet set, string?[] failures)
     {
@@ -68,7 +69,8 @@ internal sealed record BlockFile(string Path, DrawRange Draws)
         }
 
         var (header, end) = (Header(layout), bytes.Length - ChecksumBytes);
-        if (end < header.Length || !bytes.AsSpan().StartsWith(header) || !bytes.AsSpan(end).SequenceEqual(XxHash128.Hash(bytes.AsSpan(0, end))))
+        var isWhole = end >= header.Length && bytes.AsSpan(end).SequenceEqual(XxHash128.Hash(bytes.AsSpan(0, end)));
+        if (!isWhole || !bytes.AsSpan().StartsWith(header))
             return false;
 
         using var reader = new BinaryReader(new MemoryStream(bytes, header.Length, end - header.Length));

@@ -51,7 +51,8 @@ internal sealed class Checkpoint
     {
         OptionChecks.Require(options.Checkpoint is not null || (options.Shard is null && options.MergeShards is null),
             "--shard saves its draws in a folder that all shards share; add --checkpoint.");
-        OptionChecks.Require(options.Checkpoint is null || !string.IsNullOrWhiteSpace(options.Checkpoint), "--checkpoint needs a folder's name.");
+        OptionChecks.Require(options.Checkpoint is null || !string.IsNullOrWhiteSpace(options.Checkpoint),
+            "--checkpoint needs a folder's name.");
         OptionChecks.Require(options.Checkpoint is null || options.Bootstrap > 0 || options.ReplicateWeights is not null,
             "--checkpoint would have nothing to save; add --bootstrap or --replicate-weights.");
         OptionChecks.Require(options.Shard is not { } shard || (shard.Index >= 1 && shard.Index <= shard.Count),
@@ -60,7 +61,9 @@ internal sealed class Checkpoint
             "A merge joins one shard or more, and cannot be a shard itself.");
     }
 
-    /// <summary>Restores a sample's draws, or this shard's share of them, and saves those that <paramref name="run"/> adds.</summary>
+    /// <summary>
+    /// Restores a sample's draws, or this shard's share of them, and saves those that <paramref name="run"/> adds.
+    /// </summary>
     public void Complete(int sample, List<Finding> findings, DrawSet set, List<string> warnings, Action run)
     {
         try
@@ -73,7 +76,8 @@ internal sealed class Checkpoint
             if (journal.Damaged.Count > 0)
             {
                 var names = Wording.List(journal.Damaged.ConvertAll(block => Path.GetFileName(block.Path)));
-                warnings.Add($"The checkpoint had {Wording.Count(journal.Damaged.Count, "damaged block")}, whose draws were computed again: {names}.");
+                var count = Wording.Count(journal.Damaged.Count, "damaged block");
+                warnings.Add($"The checkpoint had {count}, whose draws were computed again: {names}.");
             }
         }
         catch (Exception failure) when (IsFileFailure(failure))
@@ -87,7 +91,8 @@ internal sealed class Checkpoint
     {
         var savedIdentity = AtomicFiles.Claim(runFolder, IdentityName, CheckpointJson.Write(identity));
         RequireSameRun(savedIdentity);
-        var savedKeys = AtomicFiles.Claim(SampleFolder(sample), KeysName, CheckpointJson.Write(new SampleKeys(sample + 1, keys)));
+        var savedKeys =
+            AtomicFiles.Claim(SampleFolder(sample), KeysName, CheckpointJson.Write(new SampleKeys(sample + 1, keys)));
         var stored = Parse<SampleKeys>(savedKeys, KeysName).Keys;
         var places = DrawKey.Locate(keys, stored);
         if (Array.IndexOf(places, -1) is >= 0 and var lacking)
@@ -114,17 +119,18 @@ internal sealed class Checkpoint
             var present = new bool[draws];
             foreach (var range in BlockFile.In(SampleFolder(sample)).Select(block => block.Draws.Within(new(0, draws))))
                 present.AsSpan(Math.Min(range.First, draws), range.Count).Fill(true);
-            missing.UnionWith(Enumerable.Range(1, shards)
-                .Where(index => new Shard(index, shards).Of(draws) is var own && present.AsSpan(own.First, own.Count).Contains(false)));
+            missing.UnionWith(Enumerable.Range(1, shards).Where(index =>
+                new Shard(index, shards).Of(draws) is var own && present.AsSpan(own.First, own.Count).Contains(false)));
         }
 
         if (missing.Count == 0)
             return;
-        var runs = DrawRange.RunsOf([.. missing]).SelectMany(run =>
-            run.Count > 5 ? [$"{run.First} to {run.End - 1}"] : Enumerable.Range(run.First, run.Count).Select(index => $"{index}"));
+        var runs = DrawRange.RunsOf([.. missing]).SelectMany(run => run.Count > 5
+            ? [$"{run.First} to {run.End - 1}"]
+            : Enumerable.Range(run.First, run.Count).Select(index => $"{index}"));
         var (noun, verb, pronoun) = missing.Count == 1 ? ("Shard", "is", "it") : ("Shards", "are", "them");
-        throw new InputException($"{noun} {Wording.List([.. runs], most: 200)} of {shards} {verb} missing or unfinished in '{folder}'; "
-            + $"run {pronoun}, as in --shard {missing.Min}/{shards}, and merge again.");
+        throw new InputException($"{noun} {Wording.List([.. runs], most: 200)} of {shards} {verb} missing or unfinished "
+            + $"in '{folder}'; run {pronoun}, as in --shard {missing.Min}/{shards}, and merge again.");
     }
 
     private T Parse<T>(byte[] content, string name)
@@ -141,10 +147,11 @@ internal sealed class Checkpoint
 
     private string SampleFolder(int sample) => Path.Join(runFolder, $"sample-{sample + 1}");
 
-    private InputException Refusal(string cause) => new($"The checkpoint '{folder}' {cause}; give this run a new --checkpoint folder.");
+    private InputException Refusal(string cause) =>
+        new($"The checkpoint '{folder}' {cause}; give this run a new --checkpoint folder.");
 
     private InputException Unusable(Exception failure) =>
-        new($"Cannot use the checkpoint '{folder}' ({failure.Message.TrimEnd('.')}); check the disk, or choose another folder.", failure);
+        new($"Cannot use the checkpoint '{folder}' ({failure.Message.TrimEnd('.')}); check the disk or the name.", failure);
 
     private static bool IsFileFailure(Exception failure) => failure is IOException or UnauthorizedAccessException;
 

@@ -18,7 +18,8 @@ internal static class ColumnDigest
         {
             // Processors disagree on the bits of NaN. Adding zero turns -0 into 0.
             var values = column.Values;
-            Append(hash, values.Length, row => double.IsNaN(values[row]) ? MissingBits : BitConverter.DoubleToInt64Bits(values[row] + 0.0));
+            Append(hash, values.Length,
+                row => double.IsNaN(values[row]) ? MissingBits : BitConverter.DoubleToInt64Bits(values[row] + 0.0));
         }
 
         if (column.Labels is not null || column.ValueLabels is not null)

@@ -27,7 +27,8 @@ internal sealed record DrawKey(string Quantity, string? Group = null, string? Po
     {
         var curves = Enumerable.Range(0, saved.Length).GroupBy(place => saved[place].Curve())
             .ToDictionary(curve => curve.Key, curve => new Queue<int>(curve));
-        return Array.ConvertAll(wanted, key => curves.TryGetValue(key.Curve(), out var places) && places.TryDequeue(out var place)
+        return Array.ConvertAll(wanted,
+            key => curves.TryGetValue(key.Curve(), out var places) && places.TryDequeue(out var place)
             && IsNear(key.V, saved[place].V) && IsNear(key.Y, saved[place].Y) ? place : -1);
     }
 

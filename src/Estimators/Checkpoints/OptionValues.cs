@@ -21,7 +21,8 @@ internal static class OptionValues
     public static Dictionary<string, string?> Of(EstimationOptions options) => options.GetType().GetProperties()
         .Where(property => !WithoutEffectOnDraws.Contains(property.Name))
         .OrderBy(property => property.Name, StringComparer.Ordinal)
-        .ToDictionary(property => JsonNamingPolicy.KebabCaseLower.ConvertName(property.Name), property => Text(property.GetValue(options)));
+        .ToDictionary(property => JsonNamingPolicy.KebabCaseLower.ConvertName(property.Name),
+            property => Text(property.GetValue(options)));
 
     public static Dictionary<string, string?> DefaultsFor(EstimationOptions options) =>
         Activator.CreateInstance(options.GetType()) is EstimationOptions defaults ? Of(defaults) : [];
@@ -33,7 +34,8 @@ internal static class OptionValues
         double number => Wording.Number(number),
         Enum or bool => $"{value}".ToLowerInvariant(),
         IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
-        IEnumerable items => string.Join(',', items.Cast<object>().Select(Text).Select(item => item?.Contains(',') == true ? $"`{item}`" : item)),
+        IEnumerable items =>
+            string.Join(',', items.Cast<object>().Select(Text).Select(item => item?.Contains(',') == true ? $"`{item}`" : item)),
         _ => throw new NotSupportedException($"An option of type {value.GetType().Name} has no spelling in a checkpoint"),
     };
 }

@@ -13,7 +13,8 @@ namespace Ogive.Estimators;
 /// <param name="Rows">The rows of the table.</param>
 /// <param name="Columns">The digest of each column that the run uses.</param>
 internal sealed record RunIdentity(
-    int Format, string Estimator, string Formula, Dictionary<string, string?> Options, int Rows, Dictionary<string, string> Columns)
+    int Format, string Estimator, string Formula, Dictionary<string, string?> Options, int Rows,
+    Dictionary<string, string> Columns)
 {
     public const int CurrentFormat = 1;
 
@@ -50,10 +51,11 @@ internal sealed record RunIdentity(
             return [.. differences, $"the data had {Wording.Count(saved.Rows, "row")} and now has {Wording.Count(Rows, "row")}"];
 
         // Another specification uses other columns as a matter of course.
-        var compared = differences.Count > 0 ? Columns.Keys.Intersect(saved.Columns.Keys) : Columns.Keys.Union(saved.Columns.Keys);
+        var compared =
+            differences.Count > 0 ? Columns.Keys.Intersect(saved.Columns.Keys) : Columns.Keys.Union(saved.Columns.Keys);
         var changed = compared.Where(name => Columns.GetValueOrDefault(name) != saved.Columns.GetValueOrDefault(name)).ToList();
         if (changed.Count > 0)
-            differences.Add($"the data differs in column{(changed.Count > 1 ? "s" : "")} {Wording.List(changed.ConvertAll(Wording.Quote))}");
+            differences.Add($"the data differs in {Wording.List(changed.ConvertAll(name => $"column {Wording.Quote(name)}"))}");
         return differences;
     }
 
@@ -62,7 +64,8 @@ internal sealed record RunIdentity(
         // A quotation is cut short, so two long ones start a little before they part.
         const int Context = 30;
         var skipped = Math.Max(0, before.AsSpan().CommonPrefixLength(now) - Context);
-        string Show(string? text) => string.IsNullOrEmpty(text) ? "unset" : Wording.Quote(skipped > 0 ? "..." + text[skipped..] : text);
+        string Show(string? text) =>
+            string.IsNullOrEmpty(text) ? "unset" : Wording.Quote(skipped > 0 ? "..." + text[skipped..] : text);
         return $"{subject} was {Show(before)} and is now {Show(now)}";
     }
 }

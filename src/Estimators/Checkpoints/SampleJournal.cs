@@ -87,14 +87,14 @@ internal sealed class SampleJournal : IDisposable
 
     private void KeepSaving()
     {
-        var clock = Stopwatch.StartNew();
+        var (clock, longest) = (Stopwatch.StartNew(), 1 + (NumbersInLargestBlock / (1 + layout.Width)));
         try
         {
             for (var isLast = false; !isLast;)
             {
                 var wait = Math.Clamp(WaitShare * clock.Elapsed.TotalSeconds, ShortestWaitSeconds, LongestWaitSeconds);
                 isLast = ended.Wait(TimeSpan.FromSeconds(wait));
-                foreach (var run in DrawRange.RunsOf(TakeUnsaved(), Math.Max(1, NumbersInLargestBlock / Math.Max(1, layout.Width))))
+                foreach (var run in DrawRange.RunsOf(TakeUnsaved(), longest))
                     BlockFile.For(folder, run).Write(layout, draws, failures);
             }
         }

@@ -33,15 +33,13 @@ internal sealed partial class Estimation
             .Select(estimate => NormalInference.Complete(estimate, options.Level)));
     }
 
-    /// <summary>Where the draws were kept is no part of a result, which is the same as that of a plain run.</summary>
+    /// <summary>A whole result is the same as that of a plain run, and so does not say where its draws were kept.</summary>
     private EstimationOptions CloseCheckpoint(EstimationOptions resolved)
     {
-        if (options.Shard is { } shard)
-        {
-            warnings.Add($"This is shard {shard.Index} of {shard.Count}, so it reports no errors. Its draws are saved in "
-                + $"'{options.Checkpoint}'; merge that folder when every shard has finished.");
-        }
-
-        return options.Checkpoint is null ? resolved : resolved with { Checkpoint = null, Shard = null, MergeShards = null };
+        if (options.Shard is not { } shard)
+            return resolved with { Checkpoint = null, MergeShards = null };
+        warnings.Add($"This is shard {shard.Index} of {shard.Count}, so it reports no errors. Its draws are saved in "
+            + $"'{options.Checkpoint}'; merge that folder when every shard has finished.");
+        return resolved;
     }
 }

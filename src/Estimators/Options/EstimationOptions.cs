@@ -49,7 +49,9 @@ public abstract record EstimationOptions
     /// <summary>Computes only this share of the draws, into <see cref="Checkpoint"/>. The result then has no errors.</summary>
     public Shard? Shard { get; init; }
 
-    /// <summary>Joins this many shards from <see cref="Checkpoint"/>. A missing one is named in an error, and not computed.</summary>
+    /// <summary>
+    /// Joins this many shards from <see cref="Checkpoint"/>. A missing one is named in an error, and not computed.
+    /// </summary>
     public int? MergeShards { get; init; }
 
     /// <summary>The most threads to use. The default is one for each processor.</summary>

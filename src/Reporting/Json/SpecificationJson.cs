@@ -60,6 +60,8 @@ internal static class SpecificationJson
         json.WriteNumber("seed", options.Seed);
         json.WriteString("replicate_weights", options.ReplicateWeights);
         json.WriteNumberOrNull("replicate_scale", options.ReplicateScale);
+        if (options.Shard is { } shard)
+            json.WriteString("shard", $"{shard.Index}/{shard.Count}");
         json.WriteNumberOrNull("threads", options.Threads);
     }
 }

@@ -81,6 +81,8 @@ internal static class ResultNotes
     private static string Errors(EstimationResult result)
     {
         var options = result.Options;
+        if (options.Shard is not null)
+            return "none until the shards are merged";
         if (options.ReplicateWeights is { } prefix)
         {
             var count = result.Diagnostics.Select(group => group.Draws?.Count ?? 0).DefaultIfEmpty().Max();
