@@ -21,6 +21,7 @@ public abstract class LongRunTests : CommandTests
         var result = Assert.IsType<JsonObject>(JsonNode.Parse(json));
         result.Remove("run");
         result["specification"]?.AsObject().Remove("threads");
+        result["specification"]?.AsObject().Remove("device");
         return result.ToJsonString();
     }
 

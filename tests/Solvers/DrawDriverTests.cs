@@ -35,6 +35,21 @@ public class DrawDriverTests
     }
 
     [Fact]
+    public void FinishedDrawsAreKeptAndSkipped()
+    {
+        using var device = CpuDevice.Create(2);
+        var (draws, heard) = (DrawSet.Unfinished(1, 100), 0);
+        int[] kept = [0, 1, 2, 23, 40, 41, 99];
+        foreach (var draw in kept)
+            (draws.Values[0][draw], draws.Finished[draw]) = (-1, true);
+        DrawDriver.Run(device, new NumberingPlan(), Source(100), count => heard += count, CancellationToken.None, draws);
+
+        Assert.Equal(Enumerable.Range(0, 100).Select(draw => kept.Contains(draw) ? -1 : draw % 10 is 3 or 7 ? double.NaN : draw),
+            draws.Values[0]);
+        Assert.Equal((93, 100), (heard, draws.Finished.Count(finished => finished)));
+    }
+
+    [Fact]
     public void ARunOfLaterDrawsCalibratesOnTheSameFirstOnes()
     {
         using var device = CpuDevice.Create(2);

@@ -29,19 +29,14 @@ internal sealed class InferenceFlags
         device = DeviceFlag(command);
     }
 
-    private enum Device
-    {
-        Auto,
-        Cpu,
-    }
-
     public static Option<string> ThreadsFlag(Command command) =>
         command.Value("--threads", "N", "The most threads to use. Results do not depend on it. Default: all processors.");
 
     public static Option<string> DrawsFlag(Command command) =>
         command.Value("--draws", "FILE", "Save every draw or replicate as CSV.");
 
-    public static Option<string> DeviceFlag(Command command) => command.Choice("--device", Device.Auto, "Where to compute");
+    public static Option<string> DeviceFlag(Command command) =>
+        command.Choice("--device", ComputeDevice.Auto, "Where to compute");
 
     public static int? DrawCount(ParseResult parsed, Option<string> flag) => parsed.Count(flag, least: 0, DrawLimit);
 
@@ -51,9 +46,6 @@ internal sealed class InferenceFlags
         parsed.Require(weights, bootstrap);
         parsed.Require(method, bootstrap);
         parsed.Require(scale, replicates);
-
-        // Both devices are the processor, so there is only the spelling to check.
-        parsed.Choice<Device>(device);
         return options with
         {
             Level = parsed.Number(level) ?? options.Level,
@@ -64,6 +56,7 @@ internal sealed class InferenceFlags
             ReplicateWeights = parsed.Name(replicates),
             ReplicateScale = parsed.Number(scale),
             Threads = parsed.Count(threads, least: 1),
+            Device = parsed.Choice<ComputeDevice>(device) ?? options.Device,
         };
     }
 

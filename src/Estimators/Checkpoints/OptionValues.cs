@@ -14,8 +14,8 @@ internal static class OptionValues
     private static readonly string[] WithoutEffectOnDraws =
     [
         nameof(EstimationOptions.Bootstrap), nameof(EstimationOptions.Level), nameof(EstimationOptions.ReplicateScale),
-        nameof(EstimationOptions.Threads), "Device", nameof(EstimationOptions.Checkpoint), nameof(EstimationOptions.Shard),
-        nameof(EstimationOptions.MergeShards),
+        nameof(EstimationOptions.Threads), nameof(EstimationOptions.Device), nameof(EstimationOptions.Checkpoint),
+        nameof(EstimationOptions.Shard), nameof(EstimationOptions.MergeShards),
     ];
 
     public static Dictionary<string, string?> Of(EstimationOptions options) => options.GetType().GetProperties()

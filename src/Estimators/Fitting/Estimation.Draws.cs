@@ -10,9 +10,9 @@ internal sealed partial class Estimation
     /// <summary>A sample's draws, by way of the checkpoint if there is one.</summary>
     private DrawSet RunDraws(FitContext context, IDrawPlan plan, DrawSource source, List<Finding> findings)
     {
-        var set = DrawSet.Unfinished(plan.Width, source.Count);
-        void Report(int count) =>
-            progress?.Report(new(drawsDone += count, checkpoint.Value?.ToCompute ?? ((long)source.Count * Frame.Samples.Count), drawClock.Elapsed));
+        var set = sampleDraws ??= DrawSet.Unfinished(plan.Width, source.Count);
+        long Total() => checkpoint.Value?.ToCompute ?? ((long)source.Count * Frame.Samples.Count);
+        void Report(int count) => progress?.Report(new(drawsDone += count, Total(), drawClock.Elapsed));
         void Run() => DrawDriver.Run(context.Device, plan, source, Report, cancellation, set);
 
         if (checkpoint.Value is { } saved)

@@ -63,5 +63,6 @@ internal static class SpecificationJson
         if (options.Shard is { } shard)
             json.WriteString("shard", $"{shard.Index}/{shard.Count}");
         json.WriteNumberOrNull("threads", options.Threads);
+        json.WriteString("device", Choices.Name(options.Device));
     }
 }

@@ -9,9 +9,7 @@ namespace Ogive.Solvers;
 internal sealed class DrawDriver
 {
     private const int CalibrationDraws = 16;
-    private const int LargestBlock = 16;
     private const int DrawsInGeneratorCall = 8;
-    private const double LeastLaneBytes = 48 << 20;
 
     private readonly IDevice device;
     private readonly IDrawPlan plan;
@@ -27,19 +25,17 @@ internal sealed class DrawDriver
     {
         (this.device, this.plan, this.source, this.draws) = (device, plan, source, draws);
         (this.finished, this.cancellation, lanes) = (finished, cancellation, new Lane?[device.Threads]);
-
-        // All lanes together keep a few columns' worth, or a fixed amount where the rows are few.
-        var column = (double)source.Rows * sizeof(double);
-        var affordable = Math.Max(LeastLaneBytes, 4 * column) / (column * lanes.Length * (plan.ColumnsForEachDraw + source.ColumnsForEachDraw));
-        blockSize = affordable >= LargestBlock ? LargestBlock : 1 << (int)Math.Log2(Math.Max(1, affordable));
+        var columns = lanes.Length * (plan.ColumnsForEachDraw + source.ColumnsForEachDraw);
+        var affordable = device.BatchBytes(source.Rows) / ((double)source.Rows * sizeof(double) * columns);
+        blockSize = affordable >= device.LargestBatch ? device.LargestBatch : 1 << (int)Math.Log2(Math.Max(1, affordable));
     }
 
     /// <summary>
-    /// Runs the draws that are not yet finished in <paramref name="draws"/>, or all of a new set. After an exception the set still
-    /// holds every finished draw. <paramref name="finished"/> hears how many more have ended, from one thread at a time.
+    /// Runs the draws that are not yet finished in <paramref name="draws"/>, or all of a new set. After an exception the set
+    /// still holds every finished draw. <paramref name="finished"/> hears how many more have ended, one thread at a time.
     /// </summary>
-    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished, CancellationToken cancellation,
-        DrawSet? draws = null)
+    public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished,
+        CancellationToken cancellation, DrawSet? draws = null)
     {
         draws ??= DrawSet.Unfinished(plan.Width, source.Count);
         var driver = new DrawDriver(device, plan, source, draws, finished, cancellation);
