@@ -61,6 +61,25 @@ public class DeviceTests
     }
 
     [Fact]
+    public void AHandOverSavesTheDrawsOfBothDevices()
+    {
+        var folder = Directory.CreateTempSubdirectory("ogive-test-");
+        var options = Regression with { Tau = [0.5], Bootstrap = 20, Checkpoint = folder.FullName };
+        var device = (GpuDevice)GpuCatalog.OpenEmulator(1, memoryBytes: 1 << 20);
+        var progress = new Listener(report =>
+        {
+            if (report.Completed == 8)
+                Assert.Throws<DeviceException>(() => Exhaust(device.Session.Memory));
+        });
+        var first = QuantileRegression.Fit(Table, Experiment.Covariates, options with { AutoDevice = () => device }, progress);
+        var again = Fit(options);
+        folder.Delete(recursive: true);
+
+        Assert.Equal(("emulator, cpu", 0, 20), (first.Run.Device, first.Run.RestoredDraws, again.Run.RestoredDraws));
+        Assert.Equal(first.Estimates, again.Estimates);
+    }
+
+    [Fact]
     public void ADeviceThatCannotBeOpenedIsTriedOnceForAllGroups()
     {
         var tries = 0;

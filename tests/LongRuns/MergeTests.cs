@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Ogive.Data;
 using Ogive.Estimators;
-using Ogive.Tests.Cli;
 
 namespace Ogive.Tests.LongRuns;
 
