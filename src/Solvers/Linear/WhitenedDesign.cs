@@ -7,7 +7,7 @@ namespace Ogive.Solvers;
 /// the weights. The transform is triangular, so leading columns span what the leading originals did, and every method
 /// here also takes vectors for just those.
 /// </summary>
-internal sealed class WhitenedDesign
+internal sealed partial class WhitenedDesign
 {
     // A column is collinear when the earlier ones leave this share of its spread, as in R, or only its rounding error.
     private const double CollinearShare = 1e-7;
@@ -104,13 +104,13 @@ internal sealed class WhitenedDesign
     }
 
     /// <summary>Marks the original coefficients that change along a whitened direction.</summary>
-    public void MarkInvolved(ReadOnlySpan<double> direction, Span<bool> involved)
+    public void MarkInvolved(ReadOnlySpan<double> direction, Span<bool> involved, double negligible = NegligibleShare)
     {
         Span<double> change = stackalloc double[direction.Length];
         ComparableChange(direction, change);
         var largest = Math.Abs(change[Largest(change)]);
         for (var j = 0; j < change.Length; j++)
-            involved[j] |= Math.Abs(change[j]) > NegligibleShare * largest;
+            involved[j] |= Math.Abs(change[j]) > negligible * largest;
     }
 
     /// <summary>An original coefficient for each whitened direction, such that fixing them all rules out any move along those.</summary>
