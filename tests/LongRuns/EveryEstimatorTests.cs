@@ -6,6 +6,7 @@ namespace Ogive.Tests.LongRuns;
 public sealed class EveryEstimatorTests : LongRunTests
 {
     private const int Draws = 29;
+    private const string Wages = "log_wage ~ college + experience | hours ~ children";
 
     public static TheoryData<string, string, string> Runs => new()
     {
@@ -17,6 +18,11 @@ public sealed class EveryEstimatorTests : LongRunTests
         { "qte", Experiment, "--tau 0.5 --replicate-weights rep --trim-propensity 0.3" },
         { "qte", Experiment, "--tau 0.3,0.7 --method signed" },
         { "qte", Experiment, "--method unconditional --by half" },
+        { "dr", "experience ~ college + children", "--grid 6 --link probit --by half" },
+        { "dr", "experience ~ college + children", "--grid 6 --bootstrap-method multiplier" },
+        { "selection", Wages, "--grid 6 --ties random --contrast college --from 0 --to 1 --derivative experience" },
+        { "decompose", Wages, "--grid 6 --group year --by half --difference --cluster school" },
+        { "decompose", Wages, "--grid 6 --group year --replicate-weights rep" },
     };
 
     [Theory]

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Ogive.Cli;
 using Ogive.Data;
 using Ogive.Estimators;
 
@@ -48,6 +49,14 @@ public sealed class MergeTests : LongRunTests
         Saving(20, "--shard", "1/1", "--level", "0.8", "--out", PathOf("shard.json")).Succeeded();
         Assert.Equal(Substance(Plain(20, "--level", "0.8")), Substance(Merge()));
         Assert.Equal(Substance(Plain(20, "--level", "0.5")), Substance(Merge("--level", "0.5")));
+    }
+
+    [Fact]
+    public void EveryFlagThatNamesAnOutputBelongsToTheMerge()
+    {
+        var outputs = new QrCommand().Options.Where(flag => flag.HelpName?.StartsWith("FILE", StringComparison.Ordinal) == true);
+        Assert.NotEmpty(outputs);
+        Assert.All(outputs, flag => Assert.True(MergeCommand.IsGivenAfresh(flag.Name), $"merge lacks {flag.Name}."));
     }
 
     [Fact]

@@ -8,6 +8,8 @@ namespace Ogive.Estimators;
 /// </summary>
 internal sealed class HostWeightDraws(int rows, int width, Func<IDevice, double[], List<Finding>> refit) : IDrawPlan
 {
+    public bool Calibrates => false;
+
     public int Width => width;
 
     // A draw is hundreds of fits that already share their passes, so claiming no room for more hands draws out singly,

@@ -63,7 +63,11 @@ internal static class SpecificationJson
         json.WriteString("replicate_weights", options.ReplicateWeights);
         json.WriteNumberOrNull("replicate_scale", options.ReplicateScale);
         if (options.Shard is { } shard)
+        {
+            json.WriteString("checkpoint", options.Checkpoint);
             json.WriteString("shard", $"{shard.Index}/{shard.Count}");
+        }
+
         json.WriteNumberOrNull("threads", options.Threads);
         json.WriteString("device", Choices.Name(options.Device));
     }
