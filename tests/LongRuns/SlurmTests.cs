@@ -80,8 +80,10 @@ public sealed class SlurmTests : LongRunTests
         }
 
         // Enough work for a task to outlast its first save by a wide margin.
-        string[] run = [.. model, "--tau", "0.1:0.9:0.1", "--bootstrap", "12000"];
-        string[] submit = [.. run, "--checkpoint", AwkwardFolder, "--slurm", "3"];
+        var more = Outcome.Of("simulate", "qte", "--rows", "100000", "--seed", "2").Succeeded().Output;
+        File.AppendAllText(model[1], more[(more.IndexOf('\n') + 1)..]);
+        string[] run = [.. model, "--tau", "0.05:0.95:0.05", "--bootstrap", "10000"];
+        string[] submit = [.. run, "--checkpoint", AwkwardFolder, "--slurm", "2"];
         OnCluster(Ogive([.. submit, "--sbatch", "--partition=absent"])).Failed(2, "Slurm did not take the jobs", "partition");
         var array = OnCluster(Ogive([.. submit, "--sbatch", "--partition=test --time=10"])).Succeeded().Output.Split(' ')[0];
 
@@ -95,7 +97,7 @@ public sealed class SlurmTests : LongRunTests
 
         // Slurm notes the kill in the task's log, and a shard warns only when it has finished.
         var log = File.ReadAllText(Path.Join(AwkwardFolder, "slurm", $"shard-{array}-1.log"));
-        Assert.Matches(@"\A[^\n]*DUE TO JOB REQUEUE[^\n]*\n(.*\n)*warning: This is shard 1 of 3", log);
+        Assert.Matches(@"\A[^\n]*DUE TO JOB REQUEUE[^\n]*\n(.*\n)*warning: This is shard 1 of 2", log);
         Assert.Equal(expected, Substance(File.ReadAllText(Path.Join(AwkwardFolder, "result.json"))));
         Assert.Empty(Directory.GetFiles(PathOf(""), "ran", SearchOption.AllDirectories));
     }
