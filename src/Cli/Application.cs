@@ -43,8 +43,8 @@ internal static class Application
     {
         OgiveCommand[] commands =
         [
-            new QrCommand(), new QteCommand(), new DrCommand(), new SelectionCommand(), new DecomposeCommand(),
-            new DemoCommand(), new SimulateCommand(), new DescribeCommand(), new DevicesCommand(),
+            new QrCommand(), new QteCommand(), new MteCommand(), new DrCommand(), new SelectionCommand(),
+            new DecomposeCommand(), new DemoCommand(), new SimulateCommand(), new DescribeCommand(), new DevicesCommand(),
         ];
         commands = [.. commands, new MergeCommand(commands)];
         var version = new Option<bool>("--version") { Description = "Show the version." };

@@ -6,6 +6,7 @@ namespace Ogive.Tests.LongRuns;
 public sealed class EveryEstimatorTests : LongRunTests
 {
     private const int Draws = 29;
+    private const string College = "lwage ~ ability + urban | college ~ distance + tuition";
     private const string Wages = "log_wage ~ college + experience | hours ~ children";
 
     public static TheoryData<string, string, string> Runs => new()
@@ -18,6 +19,11 @@ public sealed class EveryEstimatorTests : LongRunTests
         { "qte", Experiment, "--tau 0.5 --replicate-weights rep --trim-propensity 0.3" },
         { "qte", Experiment, "--tau 0.3,0.7 --method signed" },
         { "qte", Experiment, "--method unconditional --by half" },
+        { "mte", College, "--v 0.3,0.6 --tau 0.5 --y 2 --late 0.3,0.6 --policy-share 0.6" },
+        { "mte", College, "--method series --by half --replicate-weights rep" },
+        { "mte", College, "--method series --order 1 --bootstrap-method multiplier" },
+        { "mte", "lwage ~ bs(ability, cv) | college ~ distance", "--method series --order 1" },
+        { "mte", College, "--method normal --cluster school" },
         { "dr", "experience ~ college + children", "--grid 6 --link probit --by half" },
         { "dr", "experience ~ college + children", "--grid 6 --bootstrap-method multiplier" },
         { "selection", Wages, "--grid 6 --ties random --contrast college --from 0 --to 1 --derivative experience" },

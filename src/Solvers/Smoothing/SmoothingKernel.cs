@@ -1,0 +1,26 @@
+namespace Ogive.Solvers;
+
+/// <summary>exp(-u²/2), or (1 - u²) to a power inside (-1, 1). Local fits do not depend on a kernel's scale.</summary>
+/// <param name="Power">Zero for the Gaussian.</param>
+internal readonly record struct SmoothingKernel(int Power)
+{
+    public static SmoothingKernel Gaussian => new(0);
+
+    public static SmoothingKernel Epanechnikov => new(1);
+
+    public static SmoothingKernel Biweight => new(2);
+
+    public bool IsCompact => Power > 0;
+
+    /// <summary>The bandwidth at which the kernel's standard deviation is 1.</summary>
+    public double UnitBandwidth => IsCompact ? Math.Sqrt((2 * Power) + 3) : 1;
+
+    /// <summary>The |u| past which the kernel is zero, or below 1e-22 of its peak.</summary>
+    public double Reach => IsCompact ? 1 : 10;
+
+    public double At(double u)
+    {
+        var inside = Math.Max(0, 1 - (u * u));
+        return Power == 0 ? Math.Exp(-0.5 * u * u) : Power == 1 ? inside : inside * inside;
+    }
+}
