@@ -60,11 +60,11 @@ internal sealed class LongRunFlags(Command command)
             throw new InputException($"--sbatch cannot hold '{reserved}', which --slurm sets itself; leave it out.");
         var script =
             new SlurmScript(parsed.CommandResult.Command.Name, file, GivenFlag.AllOf(parsed), Path.GetFullPath(folder), shards)
-        {
-            Threads = options.Threads,
-            SbatchOptions = own,
-            Format = format,
-        };
+            {
+                Threads = options.Threads,
+                SbatchOptions = own,
+                Format = format,
+            };
         return new SlurmJob(script, parsed.GetValue(dryRun));
     }
 

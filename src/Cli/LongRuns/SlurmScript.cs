@@ -24,12 +24,12 @@ internal sealed record SlurmScript(string Command, string File, List<GivenFlag> 
 
     public string ResultFile =>
         Flags.Find(flag => flag.Name == "--out")?.Values[0] ?? Path.Join(Folder, "result." + Format switch
-    {
-        ResultFormat.Table => "txt",
-        ResultFormat.Markdown => "md",
-        ResultFormat.Latex => "tex",
-        _ => Choices.Name(Format),
-    });
+        {
+            ResultFormat.Table => "txt",
+            ResultFormat.Markdown => "md",
+            ResultFormat.Latex => "tex",
+            _ => Choices.Name(Format),
+        });
 
     public string Text()
     {
