@@ -78,7 +78,8 @@ public class JsonTests
             var options = result.Options.GetType().GetProperties()
                 .Select(option => JsonNamingPolicy.SnakeCaseLower.ConvertName(option.Name));
 
-            Assert.Empty(options.Except(written));
+            // These say only where draws are kept, and a whole result is the same with or without them.
+            Assert.Equal(["checkpoint", "merge_shards", "shard"], options.Except(written).Order());
         }
     }
 
