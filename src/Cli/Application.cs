@@ -42,7 +42,7 @@ internal static class Application
     private static void Dispatch(IReadOnlyList<string> args, StandardStreams streams, CancellationToken cancellationToken)
     {
         OgiveCommand[] commands =
-            [new QrCommand(), new QteCommand(), new DemoCommand(), new SimulateCommand(), new DescribeCommand()];
+            [new QrCommand(), new QteCommand(), new DemoCommand(), new SimulateCommand(), new DescribeCommand(), new ReportCommand()];
         var version = new Option<bool>("--version") { Description = "Show the version." };
         var help = new HelpAction { MaxWidth = 100 };
         var root = new Command("ogive", "Distributional treatment effects, with bootstrap bands and tests.")

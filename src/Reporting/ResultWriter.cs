@@ -19,6 +19,26 @@ public static class ResultWriter
             Renderer.For(format, output, options.Width).Write(ResultLayout.Of(result, options));
     }
 
+    /// <summary>Draws one of a result's figures as SVG.</summary>
+    /// <param name="result">The estimates to draw.</param>
+    /// <param name="output">Takes the whole file.</param>
+    /// <param name="name">A figure's name, such as <c>coefficients</c>. The default is the estimator's main figure.</param>
+    /// <exception cref="Data.InputException">The result has no such figure. The message lists those it has.</exception>
+    public static void WriteFigure(EstimationResult result, TextWriter output, string? name = null)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        ArgumentNullException.ThrowIfNull(output);
+        output.Write(SvgFigure.Of(Catalogue.One([new(result.Command, result, new())], name)));
+    }
+
+    /// <summary>Writes a self-contained HTML page with the model, warnings, figures, tables and the command that repeats it.</summary>
+    public static void WriteReport(EstimationResult result, TextWriter output, WriteOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        ArgumentNullException.ThrowIfNull(output);
+        new HtmlReport([new(result.Command, result, options ?? new())], output).Write();
+    }
+
     /// <summary>
     /// Writes each estimate's value in each draw or replicate as CSV, with the columns <c>draw</c> (from 1),
     /// <c>quantity</c>, <c>by</c>, <c>term</c>, <c>tau</c> and <c>value</c>. The value is empty where the draw gave none.

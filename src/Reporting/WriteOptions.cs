@@ -20,13 +20,9 @@ public sealed record WriteOptions
     /// <summary>How long reading it took.</summary>
     public TimeSpan? ReadTime { get; init; }
 
-    /// <summary>
-    /// The experiment that <c>ogive demo</c> simulated, whose true coefficients are written beside the estimates.
-    /// </summary>
-    internal SimulatedData? Truth { get; init; }
+    /// <summary>The true coefficient of a term at a quantile, which <c>ogive demo</c> writes beside the estimate.</summary>
+    internal Func<string, double, double>? Truth { get; init; }
 
     internal double? TrueValueOf(Estimate row) =>
-        Truth is not null && row is { Quantity: "coefficient", Term: { } term, Tau: { } tau } && Truth.Terms.Contains(term)
-            ? Truth.TrueCoefficient(term, tau)
-            : null;
+        row is { Quantity: "coefficient", Term: { } term, Tau: { } tau } ? Truth?.Invoke(term, tau) : null;
 }

@@ -15,7 +15,10 @@ public class JsonTests
         var json = Parse(Results.Experiment(), new() { ReadTime = TimeSpan.FromSeconds(0.5) });
 
         Assert.Equal(
-            ["schema", "ogive", "command", "specification", "sample", "estimates", "tests", "diagnostics", "warnings", "run"],
+            [
+                "schema", "ogive", "command", "outcome", "treatment", "specification", "sample", "estimates", "tests",
+                "diagnostics", "warnings", "run",
+            ],
             json.EnumerateObject().Select(field => field.Name));
         Assert.Equal(1, json.GetProperty("schema").GetInt32());
         Assert.Matches(@"^\d+\.\d+\.\d+$", json.GetProperty("ogive").GetString());
@@ -109,7 +112,7 @@ public class JsonTests
     public void TheTruthStandsBesideTheCoefficientsOnly()
     {
         var truth = SimulatedData.Generate(SimulationModel.QuantileTreatmentEffects, 1);
-        var rows = Parse(Results.Experiment(), new() { Truth = truth }).GetProperty("estimates");
+        var rows = Parse(Results.Experiment(), new() { Truth = truth.TrueCoefficient }).GetProperty("estimates");
 
         Assert.Equal(truth.TrueCoefficient("training", 0.25), rows[1].GetProperty("true_value").GetDouble());
         Assert.Equal(JsonValueKind.Null, rows[10].GetProperty("true_value").ValueKind);

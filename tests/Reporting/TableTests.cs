@@ -110,7 +110,7 @@ public class TableTests
     {
         var truth = SimulatedData.Generate(SimulationModel.QuantileTreatmentEffects, 1);
 
-        var table = Results.Experiment().Written(ResultFormat.Table, new() { Truth = truth });
+        var table = Results.Experiment().Written(ResultFormat.Table, new() { Truth = truth.TrueCoefficient });
 
         Assert.Matches(@"Quantile +Truth +Effect .* uniform band\n-+\n0\.25 +250 +702 .*\[-1308, 2713\]\n", table);
     }

@@ -10,6 +10,7 @@ internal sealed class DemoCommand : OgiveCommand
 
     private readonly Option<string> rows, seed, bootstrap, threads;
     private readonly OutputFlags output;
+    private readonly FigureFlags figures;
     private readonly Fitting fitting;
 
     public DemoCommand()
@@ -20,6 +21,7 @@ internal sealed class DemoCommand : OgiveCommand
         bootstrap = this.Value("--bootstrap", "B", $"The draws. Default: {Draws}.");
         threads = InferenceFlags.ThreadsFlag(this);
         output = new OutputFlags(this);
+        figures = new FigureFlags(this);
         fitting = new Fitting(this);
     }
 
@@ -32,13 +34,16 @@ internal sealed class DemoCommand : OgiveCommand
             Seed = parsed.Long(seed) ?? 1,
             Threads = parsed.Count(threads, least: 1),
         };
-        using var files = new OutputFiles(inputPath: null);
+        using var files = new OutputFiles();
         var destination = output.Reserve(parsed, streams, files);
+        var figureFiles = figures.Reserve(parsed, files);
 
         var data = SimulatedData.Generate(
             SimulationModel.QuantileTreatmentEffects, parsed.Count(rows, least: 1) ?? Rows, options.Seed, cancellationToken);
         var result = fitting.Run(parsed, streams, options, progress =>
             QuantileTreatmentEffects.Fit(data.Table, data.Formula, options, progress, cancellationToken));
-        destination.Write(result, destination.Layout with { Truth = data }, cancellationToken);
+        var details = destination.Layout with { Truth = data.TrueCoefficient };
+        destination.Write(result, details, cancellationToken);
+        figureFiles.Write(result, details, cancellationToken);
     }
 }

@@ -16,6 +16,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
     private readonly SampleFlags sample;
     private readonly InferenceFlags inference;
     private readonly OutputFlags output;
+    private readonly FigureFlags figures;
     private readonly Fitting fitting;
     private readonly ReaderFlags reader;
     private readonly int sharedFlags;
@@ -29,6 +30,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
         sample = new SampleFlags(this);
         inference = new InferenceFlags(this, Defaults);
         output = new OutputFlags(this);
+        figures = new FigureFlags(this);
         fitting = new Fitting(this);
         reader = new ReaderFlags(this);
         sharedFlags = Options.Count;
@@ -49,6 +51,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
 
         using var files = new OutputFiles(reader.Path(parsed, streams));
         var destination = output.Reserve(parsed, streams, files);
+        var figureFiles = figures.Reserve(parsed, files);
         var drawsFile = inference.DrawsFile(parsed, options, files);
 
         var started = Stopwatch.GetTimestamp();
@@ -64,6 +67,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
         };
         destination.Write(result, details, cancellationToken);
         drawsFile?.Write(writer => ResultWriter.WriteDraws(result, writer, cancellationToken), cancellationToken);
+        figureFiles.Write(result, details, cancellationToken);
     }
 
     /// <summary>The defaults, with this estimator's own flags applied.</summary>

@@ -32,7 +32,7 @@ internal sealed class SimulateCommand : OgiveCommand
             "qte" => SimulationModel.QuantileTreatmentEffects,
             var other => throw new InputException($"There is no model '{other}' to simulate; choose qr or qte."),
         };
-        using var files = new OutputFiles(inputPath: null);
+        using var files = new OutputFiles();
         var reserved = parsed.GetValue(file) is { } path ? files.Reserve(file.Name, path) : null;
         var destination = new Destination(streams, reserved, ResultFormat.Csv);
 

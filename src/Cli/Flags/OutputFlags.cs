@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ogive.Data;
 using Ogive.Reporting;
 
 namespace Ogive.Cli;
@@ -14,6 +15,8 @@ internal sealed class OutputFlags(Command command)
     public Destination Reserve(ParseResult parsed, StandardStreams streams, OutputFiles files)
     {
         var path = parsed.GetValue(file);
+        if (OutputFile.ContentEnding(path) is ".html" or ".svg")
+            throw new InputException($"--out writes tables, which '{path}' would misname; use --report for HTML or --plot for SVG.");
         var chosen = parsed.Choice<ResultFormat>(format) ?? OutputFile.ContentEnding(path) switch
         {
             ".json" => ResultFormat.Json,

@@ -30,9 +30,13 @@ internal sealed class Destination(StandardStreams streams, OutputFile? file, Res
     public void Write(EstimationResult result, WriteOptions options, CancellationToken cancellationToken)
     {
         Write(output => ResultWriter.Write(result, format, output, options), cancellationToken);
+        Warn(result.Warnings);
+    }
 
+    public void Warn(IEnumerable<string> warnings)
+    {
         // The table ends with the warnings, and one screen need not show them twice.
         if (!(format == ResultFormat.Table && OnTerminal && streams.ErrorIsTerminal))
-            streams.Warn(result.Warnings);
+            streams.Warn(warnings);
     }
 }

@@ -2,8 +2,8 @@ using Ogive.Data;
 
 namespace Ogive.Cli;
 
-/// <summary>Hands out a run's output files, never the input and never one file twice.</summary>
-internal sealed class OutputFiles(string? inputPath) : IDisposable
+/// <summary>Hands out a run's output files, never an input and never one file twice.</summary>
+internal sealed class OutputFiles(params IReadOnlyList<string?> inputPaths) : IDisposable
 {
     // Windows and macOS ignore letter case in file names by default.
     private static readonly StringComparer SamePath =
@@ -22,7 +22,7 @@ internal sealed class OutputFiles(string? inputPath) : IDisposable
         try
         {
             var target = RealPath.Of(path);
-            if (!string.IsNullOrEmpty(inputPath) && SamePath.Equals(target, RealPath.Of(inputPath)))
+            if (inputPaths.Any(input => !string.IsNullOrEmpty(input) && SamePath.Equals(target, RealPath.Of(input))))
                 throw new InputException($"{flag} '{path}' would overwrite the input file; choose another name.");
             if (reserved.Find(other => SamePath.Equals(other.Target, target)).Flag is { } earlier)
                 throw new InputException($"{earlier} and {flag} both name '{path}'; give each its own file.");

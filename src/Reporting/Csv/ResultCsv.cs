@@ -8,19 +8,12 @@ internal static class ResultCsv
     private static readonly string[] Keys =
         [.. EstimateFields.TextKeys.Select(key => key.Name), .. EstimateFields.NumberKeys.Select(key => key.Name)];
 
-    public static void WriteEstimates(EstimationResult result, WriteOptions options, TextWriter output)
-    {
-        var csv = new CsvWriter(output);
-        var fields = EstimateFields.For(options);
-        csv.Header([.. Keys, .. fields.Select(field => field.Name)]);
-        foreach (var row in result.Estimates)
-        {
-            WriteKeys(csv, row);
-            foreach (var field in fields)
-                csv.Number(field.Of(row));
-            csv.EndRow();
-        }
-    }
+    public static void WriteEstimates(EstimationResult result, WriteOptions options, TextWriter output) =>
+        WriteRows([(null, result)], options, output);
+
+    /// <summary>Several results one beneath another, after a first column that names each.</summary>
+    public static void WriteStacked(IReadOnlyList<NamedResult> models, TextWriter output) =>
+        WriteRows([.. models.Select(model => ((string?)model.Name, model.Result))], new WriteOptions(), output);
 
     public static void WriteDraws(EstimationResult result, TextWriter output, CancellationToken cancellationToken)
     {
@@ -37,6 +30,24 @@ internal static class ResultCsv
                 csv.Number(draws[draw]);
                 csv.EndRow();
             }
+        }
+    }
+
+    private static void WriteRows(List<(string? Name, EstimationResult Result)> models, WriteOptions options, TextWriter output)
+    {
+        var csv = new CsvWriter(output);
+        var fields = EstimateFields.For(options);
+        if (models[0].Name is not null)
+            csv.Text("model");
+        csv.Header([.. Keys, .. fields.Select(field => field.Name)]);
+        foreach (var (name, row) in models.SelectMany(model => model.Result.Estimates.Select(row => (model.Name, row))))
+        {
+            if (name is not null)
+                csv.Text(name);
+            WriteKeys(csv, row);
+            foreach (var field in fields)
+                csv.Number(field.Of(row));
+            csv.EndRow();
         }
     }
 

@@ -8,10 +8,20 @@ namespace Ogive.Reporting;
 /// <summary>The conventions that all of Ogive's JSON shares.</summary>
 internal static class JsonWriting
 {
-    private const int Schema = 1;
+    public const int Schema = 1;
 
     /// <summary>Writes one object: the schema, the version and the command, and then whatever the body adds.</summary>
-    public static void WriteDocument(TextWriter output, string command, Action<Utf8JsonWriter> body)
+    public static void WriteDocument(TextWriter output, string command, Action<Utf8JsonWriter> body) => WriteValue(output, json =>
+    {
+        json.WriteStartObject();
+        json.WriteNumber("schema", Schema);
+        json.WriteString("ogive", Product.Version);
+        json.WriteString("command", command);
+        body(json);
+        json.WriteEndObject();
+    });
+
+    public static void WriteValue(TextWriter output, Action<Utf8JsonWriter> write)
     {
         var buffer = new ArrayBufferWriter<byte>();
 
@@ -19,14 +29,7 @@ internal static class JsonWriting
         var encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
         var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = encoder };
         using (var json = new Utf8JsonWriter(buffer, options))
-        {
-            json.WriteStartObject();
-            json.WriteNumber("schema", Schema);
-            json.WriteString("ogive", Product.Version);
-            json.WriteString("command", command);
-            body(json);
-            json.WriteEndObject();
-        }
+            write(json);
 
         output.Write(Encoding.UTF8.GetString(buffer.WrittenSpan));
         output.Write('\n');

@@ -9,6 +9,8 @@ internal static class ResultJson
     public static void Write(EstimationResult result, WriteOptions options, TextWriter output) =>
         JsonWriting.WriteDocument(output, result.Command, json =>
         {
+            json.WriteString("outcome", result.Outcome);
+            json.WriteString("treatment", result.Treatment);
             SpecificationJson.Write(json, result, options);
             WriteSample(json, result.Sample);
             WriteEstimates(json, result.Estimates, options);

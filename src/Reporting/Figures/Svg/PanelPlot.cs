@@ -1,0 +1,198 @@
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Series;
+
+namespace Ogive.Reporting;
+
+/// <summary>One panel's axes and marks, as an OxyPlot model.</summary>
+internal sealed class PanelPlot
+{
+    public const double MarkerSize = 2.6;
+
+    // More intervals than this hide each other, and more markers hide their line.
+    private const int MostIntervals = 4, MostMarkers = 25;
+
+    private readonly PlotModel plot = new()
+    {
+        Padding = new(0),
+        PlotMargins = new(0),
+        PlotAreaBorderColor = Ink.Rule,
+        PlotAreaBorderThickness = new(1, 0, 0, 1),
+    };
+
+    private readonly Legend legend;
+    private readonly Scale x, y;
+
+    private PanelPlot(Legend legend, Scale x, Scale y, Func<double, string>? xLabel = null, Func<double, string>? yLabel = null)
+    {
+        (this.legend, this.x, this.y) = (legend, x, y);
+        plot.Axes.Add(x.ToAxis(AxisPosition.Bottom, xLabel));
+        plot.Axes.Add(y.ToAxis(AxisPosition.Left, yLabel));
+    }
+
+    /// <summary>Every height that the panel draws, for its vertical range.</summary>
+    public static IEnumerable<double> Heights(Panel panel) =>
+    [
+        .. panel.Lines.SelectMany(line => line.Points).SelectMany(point => panel.Lines.Count switch
+        {
+            1 => [point.Y, point.Low, point.High, point.BandLow, point.BandHigh],
+            <= MostIntervals => [point.Y, point.Low, point.High],
+            _ => new[] { point.Y },
+        }),
+        .. panel.References.SelectMany(reference => reference.Points.Select(point => point.Y).Append(reference.Level)),
+    ];
+
+    public static PanelPlot Of(Panel panel, Legend legend, Scale y, double width)
+    {
+        var x = Horizontal(panel, width);
+        string Category(double at) => SvgCanvas.Shortened(
+            PlainText.Visible(panel.Categories.ElementAtOrDefault((int)Math.Round(at)) ?? ""),
+            Scale.FontSize, (width * x.Step / panel.Categories.Count) - 4).Replace("{", SvgCanvas.Joiner + "{");
+        Func<double, string>? labels = panel.Histogram is not null ? _ => "" : panel.Categories.Count > 0 ? Category : null;
+        var drawing = new PanelPlot(legend, x, y, labels);
+        drawing.Fill(panel);
+        return drawing;
+    }
+
+    /// <summary>The treated above the axis and the untreated below it.</summary>
+    public static PanelPlot OfHistogram(Panel panel, Histogram histogram, Legend legend, double width)
+    {
+        var tallest = histogram.Treated.Concat(histogram.Untreated).Where(Scale.IsDrawable).Append(0.01).Max();
+        var y = Scale.Between(-1.1 * tallest, 1.1 * tallest, ticks: 4);
+        var drawing = new PanelPlot(legend, Horizontal(panel, width), y, yLabel: share => y.Format(Math.Abs(share)));
+        drawing.Shade(panel.Support);
+        drawing.Bars("Propensity of the treated", histogram.Treated, 1, Ink.Treated);
+        drawing.Bars("Propensity of the untreated", histogram.Untreated, -1, Ink.Untreated);
+        return drawing;
+    }
+
+    public void Draw(SvgCanvas canvas, OxyRect area)
+    {
+        ((IPlotModel)plot).Update(updateData: true);
+        ((IPlotModel)plot).Render(canvas, area);
+
+        // OxyPlot would paint a failure's text into the figure and carry on.
+        if (plot.GetLastPlotException() is { } failure)
+            throw new InvalidOperationException($"A panel could not be drawn: {failure.Message}", failure);
+    }
+
+    private static Scale Horizontal(Panel panel, double width)
+    {
+        var ticks = Math.Clamp((int)(width / 55), 3, 8);
+        if (panel.Categories.Count is > 0 and var count)
+            return new(-0.5, count - 0.5, Math.Ceiling(count / (width / 36)));
+        var positions = panel.Lines.SelectMany(line => line.Points).Select(point => point.X).ToList();
+        if (panel.XRange is var (low, high) && positions.TrueForAll(at => at >= low && at <= high))
+            return Scale.Between(low, high, Math.Max(4, ticks));
+
+        // Years take no ticks between them.
+        var scale = Scale.Around(positions, ticks);
+        return positions.TrueForAll(double.IsInteger) ? scale with { Step = Math.Max(1, scale.Step) } : scale;
+    }
+
+    private void Fill(Panel panel)
+    {
+        // Categories have no order, so their points stand side by side and are not joined.
+        var marks = panel.Lines.Select((line, index) =>
+        {
+            var shift = panel.Categories.Count == 0 ? 0 : 0.5 * (((index + 0.5) / panel.Lines.Count) - 0.5);
+            return (Line: line with { Points = [.. line.Points.Select(point => point with { X = point.X + shift })] },
+                Ink: legend.Line(line.Label));
+        }).ToList();
+        var joined = panel.Categories.Count == 0;
+        foreach (var (line, ink) in marks.Count <= MostIntervals ? marks : [])
+        {
+            var alone = marks.Count == 1;
+            var pointwise = line.Points.Select(point => (point.X, point.Low, point.High));
+            var uniform = line.Points.Select(point => (point.X, point.BandLow, point.BandHigh));
+            var hasBand = alone && Ribbon(uniform, ink.Band, joined);
+            if (Ribbon(pointwise, alone ? ink.Interval : ink.Band, joined))
+            {
+                legend.Area($"{line.Level} pointwise interval",
+                    alone ? OxyColor.FromAColor((byte)(hasBand ? 79 : 52), ink.Colour) : OxyColor.FromAColor(52, Ink.Rule));
+            }
+
+            if (hasBand)
+                legend.Area($"{line.Level} uniform band", ink.Band);
+        }
+
+        Shade(panel.Support);
+        if (panel.MarksZero && y.Low < 0 && y.High > 0)
+            Stroke([new(x.Low, 0), new(x.High, 0)], new(Ink.Rule, Thickness: 0.8));
+        foreach (var (label, points, level) in panel.References)
+            Stroke(points.Count > 0 ? points : [new(x.Low, level), new(x.High, level)], legend.Reference(label));
+        foreach (var (line, ink) in marks)
+        {
+            var isSparse = !joined || line.Points.Count(point => Scale.IsDrawable(point.Y)) <= MostMarkers;
+            Stroke(line.Points, isSparse ? ink : ink with { Marker = MarkerType.None }, joined);
+        }
+    }
+
+    private void Stroke(IEnumerable<Point> points, Ink ink, bool joined = true)
+    {
+        var series = new LineSeries
+        {
+            Color = ink.Colour,
+            StrokeThickness = joined ? ink.Thickness : 0,
+            LineStyle = LineStyle.Solid,
+            Dashes = ink.Dashes,
+            MarkerType = ink.Marker,
+            MarkerSize = MarkerSize,
+            MarkerFill = ink.Colour,
+            MinimumSegmentLength = 0.5,
+        };
+        series.Points.AddRange(points.Select(point => Scale.IsDrawable(point.Y) ? new(point.X, point.Y) : DataPoint.Undefined));
+        plot.Series.Add(series);
+    }
+
+    /// <summary>Fills between two curves where both are known, with a bar for a lone point. False if that is nowhere.</summary>
+    private bool Ribbon(IEnumerable<(double X, double Low, double High)> points, OxyColor colour, bool joined = true)
+    {
+        List<List<(double X, double Low, double High)>> runs = [[]];
+        foreach (var point in points)
+        {
+            var isKnown = Scale.IsDrawable(point.Low) && Scale.IsDrawable(point.High);
+            if (isKnown)
+                runs[^1].Add(point);
+            if (!isKnown || !joined)
+                runs.Add([]);
+        }
+
+        runs.RemoveAll(run => run.Count == 0);
+        foreach (var run in runs)
+        {
+            var half = 0.008 * (x.High - x.Low);
+            var edge = run is [var only] ? [only with { X = only.X - half }, only with { X = only.X + half }] : run;
+            var area = new AreaSeries
+            {
+                Fill = run.Count == 1 ? OxyColor.FromAColor((byte)Math.Min(255, 2 * colour.A), colour) : colour,
+                Color = OxyColors.Transparent,
+                Color2 = OxyColors.Transparent,
+                MinimumSegmentLength = 0.5,
+            };
+            area.Points.AddRange(edge.Select(point => new DataPoint(point.X, point.High)));
+            area.Points2.AddRange(edge.Select(point => new DataPoint(point.X, point.Low)));
+            plot.Series.Add(area);
+        }
+
+        return runs.Count > 0;
+    }
+
+    private void Shade((double Low, double High)? support)
+    {
+        if (support is not var (low, high))
+            return;
+        foreach (var (from, to) in new[] { (x.Low, Math.Min(low, x.High)), (Math.Max(Math.Max(low, high), x.Low), x.High) })
+        {
+            if (to > from && Ribbon([(from, y.Low, y.High), (to, y.Low, y.High)], Ink.Extrapolated))
+                legend.Area("Extrapolated", Ink.Extrapolated);
+        }
+    }
+
+    private void Bars(string label, IReadOnlyList<double> shares, int sign, OxyColor colour)
+    {
+        legend.Area(label, colour);
+        foreach (var (bin, share) in shares.Index().Where(bar => bar.Item > 0))
+            Ribbon([((bin + 0.04) / shares.Count, 0, sign * share), ((bin + 0.96) / shares.Count, 0, sign * share)], colour);
+    }
+}

@@ -1,0 +1,85 @@
+using OxyPlot;
+
+namespace Ogive.Reporting;
+
+/// <summary>Sets a figure's panels, labels and legend on a page 6.5 inches wide, the text block of a paper.</summary>
+internal static class SvgFigure
+{
+    private const double PixelsPerInch = 96, Width = 6.5 * PixelsPerInch;
+    private const double LabelSize = 12.5, TitleHeight = 22, AxisHeight = 46, HistogramHeight = 76, Margin = 14, NoteHeight = 16;
+
+    /// <summary>The <c>svg</c> element, which serves as a file or within a page. The same figure gives the same text.</summary>
+    public static string Of(Figure figure)
+    {
+        var (canvas, legend) = (new SvgCanvas(), new Legend());
+        var columns = figure.Panels.Count switch { 1 => 1, 2 or 4 => 2, _ => 3 };
+        var height = columns switch { 1 => 300, 2 => 210, _ => 150 };
+        var scales = figure.Panels.ToDictionary(panel => panel, panel => Vertical(figure, panel, ticks: height / 40));
+        var ticksWidth = scales.Values.Max(scale => scale.WidestLabel) + 12;
+        var rows = figure.Panels.Chunk(columns).ToList();
+
+        // Where a row's panels measure the same thing, only the first says what.
+        var labelsOnce = rows.TrueForAll(row => row.All(panel => panel.YLabel == row[0].YLabel));
+        var (outer, inner) = labelsOnce ? (20.0, ticksWidth) : (0, ticksWidth + 20);
+        var cell = (Width - outer) / columns;
+        var top = 8.0;
+        foreach (var row in rows)
+        {
+            top += row.Any(panel => panel.Title.Length > 0) ? TitleHeight : 0;
+            foreach (var (column, panel) in row.Index())
+            {
+                var area = new OxyRect(outer + (column * cell) + inner, top, cell - inner - Margin, height);
+                if (column == 0 || !labelsOnce)
+                    DrawVerticalLabels(canvas, panel, area, area.Left - ticksWidth - 9);
+                Draw(canvas, legend, panel, scales[panel], area, titleRoom: area.Width + (2 * Margin) - 4);
+            }
+
+            top += height + AxisHeight + (row.Any(panel => panel.Histogram is not null) ? HistogramHeight + Margin : 0);
+        }
+
+        top += legend.Draw(canvas, top, Width);
+        foreach (var note in figure.Notes)
+            canvas.Label(Width / 2, (top += NoteHeight) - (NoteHeight / 2), note, Scale.FontSize, Width);
+        return Page(figure.Caption, Math.Ceiling(top + 6), canvas.Elements);
+    }
+
+    private static Scale Vertical(Figure figure, Panel panel, int ticks)
+    {
+        var heights = (figure.SharesScale ? figure.Panels.Where(other => other.YLabel == panel.YLabel) : [panel])
+            .SelectMany(PanelPlot.Heights);
+
+        // An effect is read against zero. A coefficient far from it would be flattened.
+        return Scale.Around(panel.MarksZero && figure.SharesScale ? heights.Append(0) : heights, Math.Max(4, ticks));
+    }
+
+    private static void Draw(SvgCanvas canvas, Legend legend, Panel panel, Scale scale, OxyRect area, double titleRoom)
+    {
+        canvas.Label(area.Center.X, area.Top - (TitleHeight / 2), panel.Title, LabelSize, titleRoom, bold: true);
+        PanelPlot.Of(panel, legend, scale, area.Width).Draw(canvas, area);
+        if (panel.Histogram is { } histogram)
+        {
+            area = Beneath(area);
+            PanelPlot.OfHistogram(panel, histogram, legend, area.Width).Draw(canvas, area);
+        }
+
+        canvas.Label(area.Center.X, area.Bottom + 31, panel.XLabel, LabelSize, titleRoom);
+    }
+
+    private static void DrawVerticalLabels(SvgCanvas canvas, Panel panel, OxyRect area, double x)
+    {
+        canvas.Label(x, area.Center.Y, panel.YLabel, LabelSize, area.Height + 14, rotation: -90);
+        if (panel.Histogram is not null)
+            canvas.Label(x, Beneath(area).Center.Y, "Share", LabelSize, HistogramHeight, rotation: -90);
+    }
+
+    private static OxyRect Beneath(OxyRect area) => new(area.Left, area.Bottom + Margin, area.Width, HistogramHeight);
+
+    private static string Page(string caption, double height, string elements) => FormattableString.Invariant($"""
+        <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{height}" viewBox="0 0 {Width} {height}" role="img"
+         font-family="Helvetica, Arial, 'Liberation Sans', sans-serif" stroke-linejoin="round">
+        <title>{Markup.Escape(caption)}</title>
+        <rect width="{Width}" height="{height}" fill="#ffffff"/>
+        {elements}</svg>
+
+        """).ReplaceLineEndings("\n");
+}

@@ -1,0 +1,64 @@
+using Ogive.Estimators;
+
+namespace Ogive.Reporting;
+
+/// <summary>Several results with a column each. It knows only the tidy table, so it serves every estimator.</summary>
+internal static class ComparisonLayout
+{
+    public const string Title = "Models side by side";
+
+    /// <summary>What a reader of these estimators looks for first.</summary>
+    private static readonly string[] Leading = ["mte", "ate", "att", "atu", "qte", "qtt", "total"];
+
+    public static IEnumerable<Block> Of(IReadOnlyList<NamedResult> models) =>
+    [
+        new Heading(Title),
+        new Notes([.. models.Select(model => $"Model {model.Name}: {model.Result.Command}, {model.Result.Formula}")]),
+        .. Tables(models),
+        .. models.Select(model => new Notes([$"About {model.Name}:", .. ResultNotes.OfRun(model.Result)])),
+    ];
+
+    public static IEnumerable<Block> Tables(IReadOnlyList<NamedResult> models)
+    {
+        var treatments = models.Where(model => model.Result.Command == "qte").Select(model => model.Result.Treatment).ToHashSet();
+        var cells = models.SelectMany((model, column) => model.Result.Estimates.Where(row => row.Y is null)
+            .Select(row => Place(model.Result, row, column, treatments))).ToList();
+        List<GridColumn> columns = [new("", CellKind.Text), .. models.Select(model => new GridColumn(model.Name))];
+        foreach (var table in cells.OrderBy(cell => cell.Rank).GroupBy(cell => cell.Table))
+        {
+            var lines = table.GroupBy(cell => QuantityNames.Keys(cell.Row))
+                .GroupBy(line => QuantityNames.Keys(line.First().Row with { Tau = null, V = null }))
+                .SelectMany(curve => curve.OrderBy(line => (line.First().Row.V, line.First().Row.Tau)));
+            yield return new Grid(table.Key, columns, [[.. lines.SelectMany(line => Rows(line, models.Count))]]);
+        }
+
+        yield return new Grid("Samples", columns,
+            [[new(["Rows used", .. models.Select(model => Numbers.Count(model.Result.Sample.RowsUsed))])]]);
+        List<string> notes = ["Standard errors are in parentheses. A cell is empty where a model has no such estimate."];
+        if (models.Any(model => model.Result.Estimates.Any(row => row.Y is not null)))
+            notes.Add("Estimates at each value of the outcome are in the figures and in --format csv.");
+        yield return new Notes(notes);
+    }
+
+    private static Cell Place(EstimationResult result, Estimate row, int column, HashSet<string?> treatments)
+    {
+        // A plain quantile regression's coefficient on the treatment stands beside the effect that it is mistaken for.
+        var isEffect = QuantityNames.IsQuantileEffect(result, row) || (row.Quantity == "coefficient" && treatments.Contains(row.Term));
+        var title = isEffect ? $"Effect of {row.Term ?? result.Treatment}" : QuantityNames.Of(row.Quantity);
+        var rank = isEffect ? 0 : Leading.Contains(row.Quantity) ? 1 : 2;
+        row = isEffect ? row with { Term = null } : row;
+        return new(QuantityNames.Joined(title, QuantityNames.Sample(result, row.By)), column, rank, row);
+    }
+
+    private static IEnumerable<GridRow> Rows(IGrouping<string, Cell> line, int columns)
+    {
+        var (rounding, found) = (Rounding.For(line.Select(cell => cell.Row)), line.ToLookup(cell => cell.Column, cell => cell.Row));
+        GridRow Row(string label, Func<Estimate, string> text) =>
+            new([label, .. Enumerable.Range(0, columns).Select(column => found[column].Select(text).FirstOrDefault(""))]);
+        yield return Row(line.Key, row => rounding.Format(row.Value));
+        if (line.Any(cell => cell.Row.StandardError is not null))
+            yield return Row("", row => row.StandardError is null ? "" : $"({rounding.Format(row.StandardError)})");
+    }
+
+    private sealed record Cell(string Table, int Column, int Rank, Estimate Row);
+}

@@ -1,0 +1,70 @@
+using System.Text.Json;
+using Ogive.Data;
+using Ogive.Estimators;
+
+namespace Ogive.Reporting;
+
+/// <summary>Turns a JSON result back into the result and the write options that made it.</summary>
+internal static class SavedJson
+{
+    private static readonly Dictionary<string, Type> OptionsOfCommand = new()
+    {
+        ["qr"] = typeof(QuantileRegressionOptions),
+        ["qte"] = typeof(QuantileTreatmentEffectOptions),
+    };
+
+    public static NamedResult Read(JsonElement json, string name)
+    {
+        if (Required<int>(json, "schema") is var schema && schema != JsonWriting.Schema)
+            throw new InputException($"'{name}' has schema {schema}, which this version cannot read; update Ogive.");
+        var command = Required<string>(json, "command");
+        if (!OptionsOfCommand.TryGetValue(command, out var optionsType))
+            throw new JsonException($"'{command}' is not an estimator of this version");
+
+        var formula = Required<string>(json, "specification", "formula");
+        var specification = json.GetProperty("specification");
+        var options = (EstimationOptions)RecordReader.Convert(specification, optionsType, "specification");
+        var sides = formula.Split('~', '|');
+        var outcome = Optional<string>(json, "outcome") ?? sides[0].Trim();
+        var result = new EstimationResult(command, formula, outcome, options, Required<SampleSummary>(json, "sample"))
+        {
+            Treatment = json.TryGetProperty("treatment", out _)
+                ? Optional<string>(json, "treatment")
+                : sides.ElementAtOrDefault(2)?.Trim(),
+            Estimates = Required<IReadOnlyList<Estimate>>(json, "estimates"),
+            Tests = Optional<IReadOnlyList<HypothesisTest>>(json, "tests") ?? [],
+            Diagnostics = Samples(json),
+            Warnings = Optional<IReadOnlyList<string>>(json, "warnings") ?? [],
+            Run = Required<RunSummary>(json, "run"),
+        };
+        if (result.Estimates.Any(row => row.Quantity.Length == 0) || result.Tests.Any(test => test.Name.Length * test.Quantity.Length == 0))
+            throw new JsonException("one of its estimates or tests has no name");
+        var source = new WriteOptions
+        {
+            File = Optional<string>(specification, "file"),
+            ReadOptions = RecordReader.Read<ReadOptions>(specification, "specification"),
+            ReadTime = Optional<TimeSpan?>(json, "run", "seconds", "read"),
+            Truth = Truth(json.GetProperty("estimates"), result.Estimates),
+        };
+        return new NamedResult(name, result, source, json);
+    }
+
+    private static List<Diagnostics> Samples(JsonElement json) =>
+        Optional<IReadOnlyDictionary<string, Diagnostics>>(json, "diagnostics", "by") is { } groups
+            ? [.. groups.Select(group => group.Value with { By = group.Key })]
+            : [Required<Diagnostics>(json, "diagnostics")];
+
+    private static Func<string, double, double>? Truth(JsonElement rows, IReadOnlyList<Estimate> estimates)
+    {
+        var known = estimates.Zip(rows.EnumerateArray(), (row, json) => (row, Value: Optional<double?>(json, "true_value")))
+            .Where(pair => pair.Value is not null).ToLookup(pair => (pair.row.Term, pair.row.Tau), pair => pair.Value);
+        return known.Count == 0 ? null : (term, tau) => known[(term, tau)].FirstOrDefault() ?? double.NaN;
+    }
+
+    private static T? Optional<T>(JsonElement json, params ReadOnlySpan<string> path) =>
+        json.At(path) is { } value ? RecordReader.Read<T>(value, path[^1]) : default;
+
+    private static T Required<T>(JsonElement json, params ReadOnlySpan<string> path) => json.At(path) is { } value
+        ? RecordReader.Read<T>(value, path[^1])
+        : throw new JsonException($"it has no '{path[^1]}'");
+}
