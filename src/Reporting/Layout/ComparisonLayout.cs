@@ -26,10 +26,8 @@ internal static class ComparisonLayout
         List<GridColumn> columns = [new("", CellKind.Text), .. models.Select(model => new GridColumn(model.Name))];
         foreach (var table in cells.OrderBy(cell => cell.Rank).GroupBy(cell => cell.Table))
         {
-            var lines = table.GroupBy(cell => QuantityNames.Keys(cell.Row))
-                .GroupBy(line => QuantityNames.Keys(line.First().Row with { Tau = null, V = null }))
-                .SelectMany(curve => curve.OrderBy(line => (line.First().Row.V, line.First().Row.Tau)));
-            yield return new Grid(table.Key, columns, [[.. lines.SelectMany(line => Rows(line, models.Count))]]);
+            var curves = table.GroupBy(cell => QuantityNames.Keys(cell.Row with { Tau = null, V = null }));
+            yield return new Grid(table.Key, columns, [[.. curves.SelectMany(curve => Rows(curve, models.Count))]]);
         }
 
         yield return new Grid("Samples", columns,
@@ -50,14 +48,18 @@ internal static class ComparisonLayout
         return new(QuantityNames.Joined(title, QuantityNames.Sample(result, row.By)), column, rank, row);
     }
 
-    private static IEnumerable<GridRow> Rows(IGrouping<string, Cell> line, int columns)
+    private static IEnumerable<GridRow> Rows(IEnumerable<Cell> curve, int columns)
     {
-        var (rounding, found) = (Rounding.For(line.Select(cell => cell.Row)), line.ToLookup(cell => cell.Column, cell => cell.Row));
-        GridRow Row(string label, Func<Estimate, string> text) =>
-            new([label, .. Enumerable.Range(0, columns).Select(column => found[column].Select(text).FirstOrDefault(""))]);
-        yield return Row(line.Key, row => rounding.Format(row.Value));
-        if (line.Any(cell => cell.Row.StandardError is not null))
-            yield return Row("", row => row.StandardError is null ? "" : $"({rounding.Format(row.StandardError)})");
+        var rounding = Rounding.For(curve.Select(cell => cell.Row));
+        foreach (var line in curve.OrderBy(cell => (cell.Row.V, cell.Row.Tau)).GroupBy(cell => QuantityNames.Keys(cell.Row)))
+        {
+            var found = line.ToLookup(cell => cell.Column, cell => cell.Row);
+            GridRow Row(string label, Func<Estimate, string> text) =>
+                new([label, .. Enumerable.Range(0, columns).Select(column => found[column].Select(text).FirstOrDefault(""))]);
+            yield return Row(line.Key is "" ? "Estimate" : line.Key, row => rounding.Format(row.Value));
+            if (line.Any(cell => cell.Row.StandardError is not null))
+                yield return Row("", row => row.StandardError is null ? "" : $"({rounding.Format(row.StandardError)})");
+        }
     }
 
     private sealed record Cell(string Table, int Column, int Rank, Estimate Row);

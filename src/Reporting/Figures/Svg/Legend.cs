@@ -27,9 +27,11 @@ internal sealed class Legend
             .. lines.Concat(references).Select(line => new Entry(Fitted(line.Key), line.Value, default)),
             .. areas.Select(area => new Entry(Fitted(area.Key), null, area.Value)),
         ];
+        var fitsOneRow = entries.Sum(entry => entry.Width) <= width;
         foreach (var entry in entries)
         {
-            if (rows[^1].Count > 0 && rows[^1].Sum(other => other.Width) + entry.Width > width)
+            var startsAreas = !fitsOneRow && entry.Ink is null && rows[^1] is [.., { Ink: not null }];
+            if (startsAreas || rows[^1].Sum(other => other.Width) + entry.Width > width)
                 rows.Add([]);
             rows[^1].Add(entry);
         }

@@ -77,7 +77,7 @@ internal sealed class SvgCanvas : ClippingRenderContext
     }
 
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-        new(WidthOf(text ?? "", fontSize), 1.15 * fontSize);
+        string.IsNullOrEmpty(text) ? OxySize.Empty : new(WidthOf(text, fontSize), 1.15 * fontSize);
 
     protected override void SetClip(OxyRect clippingRectangle)
     {

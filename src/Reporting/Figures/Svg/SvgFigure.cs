@@ -13,7 +13,7 @@ internal static class SvgFigure
     {
         var (canvas, legend) = (new SvgCanvas(), new Legend());
         var columns = figure.Panels.Count switch { 1 => 1, 2 or 4 => 2, _ => 3 };
-        var height = columns switch { 1 => 300, 2 => 210, _ => 150 };
+        var height = columns switch { 1 => 290, 2 => 200, _ => 140 };
         var scales = figure.Panels.ToDictionary(panel => panel, panel => Vertical(figure, panel, ticks: height / 40));
         var ticksWidth = scales.Values.Max(scale => scale.WidestLabel) + 12;
         var rows = figure.Panels.Chunk(columns).ToList();
