@@ -29,7 +29,11 @@ public static class ResultReader
     {
         try
         {
-            return SavedJson.Read(JsonElement.Parse(Text(bytes)), name);
+            var json = JsonElement.Parse(Text(bytes));
+
+            // Parsing leaves strings undecoded. Writing finds a bad one now, whichever field it is in.
+            JsonWriting.WriteValue(TextWriter.Null, json.WriteTo);
+            return SavedJson.Read(json, name);
         }
         catch (Exception failure) when (failure is JsonException or InvalidDataException or InvalidOperationException)
         {

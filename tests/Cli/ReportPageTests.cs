@@ -97,9 +97,8 @@ public sealed class ReportPageTests : CommandTests
         File.WriteAllText(Path.Combine(copy, "OxyPlot.dll"), "");
         var run = $"dotnet copy/ogive.dll qte data.csv -f '{Experiment}'";
 
-        var codes = ExternalProgram.Shell($"{run} >table.txt; echo $?; {run} --plot a.svg >table.txt || echo $?", Folder);
-
-        Assert.Equal("0\n1\n", codes);
+        Assert.Contains("Effect of training", ExternalProgram.Shell(run, Folder));
+        Assert.Contains("OxyPlot", ExternalProgram.Shell($"! {run} --plot a.svg 2>&1", Folder));
     }
 
     [Theory]
@@ -116,9 +115,10 @@ public sealed class ReportPageTests : CommandTests
     {
         File.WriteAllText(PathOf("a.svg"), "old");
 
-        Qr("--out", PathOf("a.json"), "--report", PathOf("a.html"), "--plot", PathOf("a.svg"), "--figure", "mte")
-            .Failed(2, "no figure 'mte'", "coefficients");
+        var run = Qr("--out", PathOf("a.json"), "--report", PathOf("a.html"), "--plot", PathOf("a.svg"), "--figure", "mte");
 
+        Assert.Equal(2, run.Code);
+        Assert.Contains("no figure 'mte'; choose one of coefficients.", run.Error);
         Assert.Equal(["a.html", "a.json", "a.svg", "data.csv"], FileNames);
         Assert.Equal("old", File.ReadAllText(PathOf("a.svg")));
     }

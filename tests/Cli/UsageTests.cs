@@ -27,7 +27,7 @@ public class UsageTests
     [InlineData("qr data.csv", "--formula")]
     [InlineData("qr -f y~x", "missing")]
     [InlineData("qr data.csv -f y ~ x", "put quotes")]
-    [InlineData("qr --plot a.svg data.csv -f y~x", "no flag --plot")]
+    [InlineData("qr --chart a.svg data.csv -f y~x", "no flag --chart")]
     [InlineData("qr data.csv -f y~x --boot=3", "did you mean --bootstrap?")]
     [InlineData("qr data.csv -f y~x --out --quiet", "--out needs a value")]
     [InlineData("qr data.csv -f y~x --tau 0.1 --tau 0.2", "--tau")]
