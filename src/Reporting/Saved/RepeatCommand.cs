@@ -15,7 +15,8 @@ internal static class RepeatCommand
                 ["--seed", FormattableString.Invariant($"{options.Seed}")]];
         }
 
-        bool Matters(string field) => field is not ("file" or "threads")
+        // Where the work ran changes no estimate, and another machine may lack the device.
+        bool Matters(string field) => field is not ("file" or "threads" or "device")
             && (options.Bootstrap > 0 || !field.StartsWith("bootstrap", StringComparison.Ordinal));
         var flags = model.Document.GetProperty("specification").EnumerateObject().Where(field => Matters(field.Name))
             .OrderBy(field => field.Name is "delimiter" or "decimal" or "encoding" or "sheet" or "na").Select(Flag);
