@@ -68,6 +68,9 @@ internal static class DiagnosticsJson
                 WriteSearches(json, compliers.Searches);
         }
 
+        if (sample.Distribution is { } distribution)
+            DistributionJson.WriteDiagnostics(json, distribution);
+
         if (sample.Draws is { } draws)
         {
             json.WriteStartObject("draws");

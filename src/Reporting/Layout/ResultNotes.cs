@@ -88,6 +88,9 @@ internal static class ResultNotes
                 + (options.ReplicateScale is { } scale ? $", scale {Numbers.Brief(scale)}" : "");
         }
 
+        if (options is ControlFunctionOptions { Bootstrap: 0 })
+            return "none, since they need draws; add --bootstrap 200";
+
         if (options is QuantileTreatmentEffectOptions { Method: QuantileTreatmentEffectMethod.Unconditional, Bootstrap: 0 })
             return "none for the effects, which need --bootstrap";
 
