@@ -21,10 +21,10 @@ public sealed class Examples : IDisposable
         //LATER ["local-iv"] = ("mte", "mte", College, "--y 0:4:1 --v 0.001,0.5,0.7 --late 0.3,0.6 --policy-share 0.6 --bootstrap 5"),
         //LATER ["series"] = ("mte", "mte", College, "--method series --knots 0.5 --order cv --by urban"),
         //LATER ["normal"] = ("mte", "mte", College, "--method normal --at ability=1"),
-        //LATER ["dr"] = ("qte", "dr", Earnings, "--grid 8 --link probit"),
-        //LATER ["selection"] = ("decompose", "selection", Wages, "--grid 20 --contrast college --from 0 --to 1 --derivative experience"),
-        //LATER ["decompose"] = ("decompose", "decompose", Wages, "--grid 20 --group year --bootstrap 3"),
-        //LATER ["difference"] = ("decompose", "decompose", "log_wage ~ experience", "--grid 20 --group year --by college --difference"),
+        ["dr"] = ("qte", "dr", Earnings, "--grid 8 --link probit"),
+        ["selection"] = ("decompose", "selection", Wages, "--grid 20 --contrast college --from 0 --to 1 --derivative experience"),
+        ["decompose"] = ("decompose", "decompose", Wages, "--grid 20 --group year --bootstrap 3"),
+        ["difference"] = ("decompose", "decompose", "log_wage ~ experience", "--grid 20 --group year --by college --difference"),
     };
 
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("ogive-examples-");

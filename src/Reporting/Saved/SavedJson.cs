@@ -11,6 +11,9 @@ internal static class SavedJson
     {
         ["qr"] = typeof(QuantileRegressionOptions),
         ["qte"] = typeof(QuantileTreatmentEffectOptions),
+        ["dr"] = typeof(DistributionRegressionOptions),
+        ["selection"] = typeof(SelectionOptions),
+        ["decompose"] = typeof(DecompositionOptions),
     };
 
     public static NamedResult Read(JsonElement json, string name)
