@@ -14,7 +14,7 @@ internal sealed class DevicesCommand : OgiveCommand
 
     public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken)
     {
-        using var files = new OutputFiles(null);
+        using var files = new OutputFiles();
         var destination = output.Reserve(parsed, streams, files);
         var devices = DeviceInfo.Find();
         destination.Write(writer =>

@@ -29,8 +29,8 @@ internal static class Catalogue
         new("quantiles", "Quantiles of the potential outcomes.",
             Overall("quantile_y0", "quantile_y1", "outcome_y0", "outcome_y1"), Along.Tau, Outcome, LinesBy.Arm),
         new("structural", "Local structural functions, by the control function.", Any("lasf", "lqsf"), Along.V, Outcome, LinesBy.Tau),
-        new("derivatives", "Local derivatives, by the control function.", Any("ladf", "lqdf"), Along.V,
-            result => $"Derivative of {result.Outcome}", LinesBy.Tau) { MarksZero = true },
+        new("derivatives", "Local derivatives, by the control function.", Any("ladf", "lqdf"), Along.V, Derivative, LinesBy.Tau)
+            { MarksZero = true, HidesTerm = true },
         new("quantiles", "Quantile structural functions.", Any("qsf"), Along.Tau, Outcome, LinesBy.Term),
         new("distributions", "Distribution structural functions.", Any("dsf"), Along.Y, _ => Share, LinesBy.Term),
         new("local-distributions", "Local distribution structural functions.", Any("ldsf"), Along.Y, _ => Share, LinesBy.V),
@@ -87,6 +87,9 @@ internal static class Catalogue
         (result.Estimates.FirstOrDefault(row => row.Quantity == "qtt")?.Term ?? result.Treatment) is { } cause
             ? $"Effect of {cause} on {result.Outcome}"
             : $"Effect on {result.Outcome}";
+
+    private static string Derivative(EstimationResult result) =>
+        $"Derivative of {result.Outcome} in {(result.Options as SelectionOptions)?.Derivative}";
 
     private static string Outcome(EstimationResult result) => result.Outcome;
 

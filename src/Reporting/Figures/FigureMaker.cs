@@ -47,10 +47,12 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
         var (model, row) = source;
         var rest = row with
         {
-            Group = recipe.Along == Along.Group || row.Group is null ? null : $"{Catalogue.Option(model, "group")} {row.Group}".Trim(),
+            Group = recipe.Along == Along.Group ? null
+                : row.Group is not null && BaseGroup(source) is { } other ? $"{row.Group} against {other}"
+                : row.Group,
             Population = row.Population is { } who ? QuantityNames.Capital(who) : null,
             Term = recipe.HidesTerm || recipe.Lines == LinesBy.Term ? null : row.Term,
-            Statistic = row.Tau is null ? row.Statistic : null,
+            Statistic = row.Statistic is ['p', _, _, '-', ..] ? $"gap {row.Statistic}" : row.Tau is null ? row.Statistic : null,
             Tau = recipe.Along == Along.Tau || recipe.Lines == LinesBy.Tau ? null : row.Tau,
             V = recipe.Along == Along.V || recipe.Lines == LinesBy.V ? null : row.V,
             Y = recipe.Along == Along.Y ? null : row.Y,
@@ -59,7 +61,7 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
             models.Count > 1 && recipe.Lines != LinesBy.Model ? model.Name : null,
             QuantityNames.Sample(model.Result, row.By),
             recipe.TitlesQuantity && row.Population is null ? QuantityNames.Of(row.Quantity) : null,
-            QuantityNames.Keys(rest));
+            recipe.Along == Along.Group ? QuantityNames.Capital(QuantityNames.Keys(rest)) : QuantityNames.Keys(rest));
     }
 
     private string Label(Source source) => recipe.Lines switch
@@ -68,7 +70,7 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
         LinesBy.Quantity => QuantityNames.Of(source.Row.Quantity),
         LinesBy.Arm => source.Row.Quantity.EndsWith('1') ? "With treatment" : "Without treatment",
         LinesBy.Term => source.Row.Term ?? "",
-        LinesBy.Tau => source.Row.Tau is { } tau ? $"Quantile {Numbers.Exact(tau)}" : "Mean",
+        LinesBy.Tau => source.Row.Tau is { } tau ? $"τ = {Numbers.Exact(tau)}" : "Mean",
         _ => $"v = {Numbers.Exact(source.Row.V ?? double.NaN)}",
     };
 
@@ -95,17 +97,20 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
             XRange = recipe.Along is Along.Tau or Along.V ? (0, 1) : null,
             MarksZero = recipe.MarksZero,
             Support = recipe.Along == Along.V ? Support(samples) : null,
-            References = lines.Count == 1 ? [.. References(model, first)] : [],
+            References = lines.Count == 1 && models.Count == 1 ? [.. References(model, first)] : [],
             Histogram = recipe.ShowsHistogram && samples.Count == 1 ? HistogramOf(model, first.By) : null,
         };
     }
 
+    /// <summary>The difference between two samples has no diagnostics of its own, and shares their base.</summary>
+    private static string? BaseGroup(Source source) =>
+        (source.Model.DiagnosticsOf(source.Row.By) ?? source.Model.DiagnosticsOf(source.Model.Result.Estimates[0].By))
+            ?.At("base")?.ToString();
+
     /// <summary>The base group differs from itself by nothing, which is where each line starts.</summary>
     private static List<Source> WithBaseGroup(List<Source> sources)
     {
-        var (model, first) = sources[0];
-        var diagnostics = model.DiagnosticsOf(first.By) ?? model.DiagnosticsOf(model.Result.Estimates[0].By);
-        if (diagnostics?.At("base")?.ToString() is not { } name || sources.Exists(source => source.Row.Group == name))
+        if (BaseGroup(sources[0]) is not { } name || sources.Exists(source => source.Row.Group == name))
             return sources;
         var starts = sources.DistinctBy(source => source.Row.Quantity).Select(source =>
         {

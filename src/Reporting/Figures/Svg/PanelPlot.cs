@@ -85,8 +85,11 @@ internal sealed class PanelPlot
         if (panel.XRange is var (low, high) && positions.TrueForAll(at => at >= low && at <= high))
             return Scale.Between(low, high, Math.Max(4, ticks));
 
-        // Years take no ticks between them.
         var scale = Scale.Around(positions, ticks);
+        while (ticks > 2 && scale.WidestLabel + 12 > width * scale.Step / (scale.High - scale.Low))
+            scale = Scale.Around(positions, --ticks);
+
+        // Years take no ticks between them.
         return positions.TrueForAll(double.IsInteger) ? scale with { Step = Math.Max(1, scale.Step) } : scale;
     }
 

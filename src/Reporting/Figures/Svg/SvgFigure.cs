@@ -12,8 +12,8 @@ internal static class SvgFigure
     public static string Of(Figure figure)
     {
         var (canvas, legend) = (new SvgCanvas(), new Legend());
-        var columns = figure.Panels.Count switch { 1 => 1, 2 or 4 => 2, _ => 3 };
-        var height = columns switch { 1 => 290, 2 => 200, _ => 140 };
+        var columns = Columns(figure);
+        var height = figure.Panels.Count switch { 1 => 290, <= 4 => 190, _ => 140 };
         var scales = figure.Panels.ToDictionary(panel => panel, panel => Vertical(figure, panel, ticks: height / 40));
         var ticksWidth = scales.Values.Max(scale => scale.WidestLabel) + 12;
         var rows = figure.Panels.Chunk(columns).ToList();
@@ -43,6 +43,15 @@ internal static class SvgFigure
         return Page(figure.Caption, Math.Ceiling(top + 6), canvas.Elements);
     }
 
+    /// <summary>Up to three, but fewer where the names along an axis need the room.</summary>
+    private static int Columns(Figure figure)
+    {
+        const double furniture = 70;
+        var needed = figure.Panels.Max(panel => panel.Categories.Count
+            * panel.Categories.Select(name => SvgCanvas.WidthOf(name, Scale.FontSize) + 6).DefaultIfEmpty().Max());
+        return Math.Clamp((int)(Width / (needed + furniture)), 1, figure.Panels.Count switch { 1 => 1, 2 or 4 => 2, _ => 3 });
+    }
+
     private static Scale Vertical(Figure figure, Panel panel, int ticks)
     {
         var heights = (figure.SharesScale ? figure.Panels.Where(other => other.YLabel == panel.YLabel) : [panel])
@@ -67,7 +76,8 @@ internal static class SvgFigure
 
     private static void DrawVerticalLabels(SvgCanvas canvas, Panel panel, OxyRect area, double x)
     {
-        canvas.Label(x, area.Center.Y, panel.YLabel, LabelSize, area.Height + 14, rotation: -90);
+        var room = area.Height + 14 + (panel.Title.Length > 0 && panel.Histogram is null ? 2 * TitleHeight : 0);
+        canvas.Label(x, area.Center.Y, panel.YLabel, LabelSize, room, rotation: -90);
         if (panel.Histogram is not null)
             canvas.Label(x, Beneath(area).Center.Y, "Share", LabelSize, HistogramHeight, rotation: -90);
     }
