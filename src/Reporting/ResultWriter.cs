@@ -31,7 +31,7 @@ public static class ResultWriter
         output.Write(SvgFigure.Of(Catalogue.One([new(result.Command, result, new())], name)));
     }
 
-    /// <summary>Writes a self-contained HTML page with the model, warnings, figures, tables and the command that repeats it.</summary>
+    /// <summary>Writes one HTML page with the model, warnings, figures, tables and the command that repeats it.</summary>
     public static void WriteReport(EstimationResult result, TextWriter output, WriteOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(result);

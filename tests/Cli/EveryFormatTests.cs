@@ -18,7 +18,8 @@ public sealed class EveryFormatTests : CommandTests
         foreach (var (column, name) in names.Index())
             stata.Add(name, "double", [.. rows.Select(row => row[column])]);
         using MemoryStream parquet = new(), gzipped = new();
-        await ParquetSerializer.SerializeAsync(rows.Select(row => new Person(row[0], row[1], row[2], row[3], row[4], row[5])), parquet);
+        await ParquetSerializer.SerializeAsync(
+            rows.Select(row => new Person(row[0], row[1], row[2], row[3], row[4], row[5])), parquet);
         using (var gzip = new GZipStream(gzipped, CompressionLevel.Fastest))
             gzip.Write(Encoding.UTF8.GetBytes(text));
         Dictionary<string, byte[]> files = new()
@@ -27,7 +28,8 @@ public sealed class EveryFormatTests : CommandTests
             ["data.parquet"] = parquet.ToArray(),
             ["data.xlsx"] = WorkbookFile.Of([[.. names], .. rows.Select(row => row.Cast<object?>().ToArray())]),
             ["data.csv.gz"] = gzipped.ToArray(),
-            ["data.txt"] = [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text.Replace(',', '\t').Replace("\n", "\r\n"))],
+            ["data.txt"] =
+                [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text.Replace(',', '\t').Replace("\n", "\r\n"))],
             ["european.csv"] = Encoding.UTF8.GetBytes(text.Replace(',', ';').Replace('.', ',')),
         };
         string[] model = ["-f", Experiment, "--bootstrap", "5", "--format", "csv"];

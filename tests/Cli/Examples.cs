@@ -15,10 +15,11 @@ public sealed class Examples : IDisposable
     {
         ["qr"] = ("qte", "qr", Earnings, "--by married --where age>24 --cluster age"),
         ["projected"] = ("qte", "qte", Training, "--compare --bootstrap 20 --level 0.9 --trim-propensity 0.01"),
-        ["cells"] = ("qte", "qte", Training, "--by married --series-cells highschool --bootstrap 20 --bootstrap-method multiplier"),
+        ["cells"] = ("qte", "qte", Training,
+            "--by married --series-cells highschool --bootstrap 20 --bootstrap-method multiplier"),
         ["signed"] = ("qte", "qte", Training, "--method signed --tau 0.25,0.5"),
         ["unconditional"] = ("qte", "qte", Training, "--method unconditional --bootstrap 20"),
-        //LATER ["local-iv"] = ("mte", "mte", College, "--y 0:4:1 --v 0.001,0.5,0.7 --late 0.3,0.6 --policy-share 0.6 --bootstrap 5"),
+        //LATER ["local-iv"] = ("mte", "mte", College, "--y 0:4:1 --v 0.001,0.5 --late 0.3,0.6 --policy-share 0.6 --bootstrap 5"),
         //LATER ["series"] = ("mte", "mte", College, "--method series --knots 0.5 --order cv --by urban"),
         //LATER ["normal"] = ("mte", "mte", College, "--method normal --at ability=1"),
         ["dr"] = ("qte", "dr", Earnings, "--grid 8 --link probit"),

@@ -3,7 +3,7 @@ using System.Xml.Linq;
 
 namespace Ogive.Tests.Cli;
 
-/// <summary>Runs the manual's shell examples. The README's C# is compiled against the packages by <c>.ci/check-packages</c>.</summary>
+/// <summary>Runs the manual's shell examples. The README's C# is run by <c>.ci/check-packages</c>.</summary>
 public sealed class ReadmeTests : CommandTests
 {
     [SkippableFact]
@@ -23,14 +23,16 @@ public sealed class ReadmeTests : CommandTests
         RunExamples(Path.Combine("docs", "figures.md"));
 
         // Coordinates may differ in their last digit between processors.
-        static IEnumerable<(XName, string)> Parts(string path) => XElement.Load(path).Elements().Select(part => (part.Name, part.Value));
+        static IEnumerable<(XName, string)> Parts(string path) =>
+            XElement.Load(path).Elements().Select(part => (part.Name, part.Value));
         Assert.Equal(Parts(Path.Combine(Repository.Root, figure)), Parts(PathOf(figure)));
     }
 
     private string RunExamples(string page)
     {
         var text = File.ReadAllText(Path.Combine(Repository.Root, page)).ReplaceLineEndings("\n");
-        var blocks = Regex.Matches(text, "```sh\n(.*?)```", RegexOptions.Singleline).Select(block => block.Groups[1].Value).ToList();
+        var blocks = Regex.Matches(text, "```sh\n(.*?)```", RegexOptions.Singleline)
+            .Select(block => block.Groups[1].Value).ToList();
         Assert.NotEmpty(blocks);
         return ExternalProgram.Shell(string.Concat(blocks), PathOf(""));
     }

@@ -79,8 +79,8 @@ public sealed class ReportPageTests : CommandTests
         Fit("--out", saved);
         Outcome.Of("report", saved, "--out", PathOf("one.tex")).Succeeded();
         Outcome.Of("report", saved, saved, "--out", PathOf("two.tex")).Succeeded();
-        File.WriteAllText(
-            PathOf("paper.tex"), @"\documentclass{article}\usepackage{booktabs}\begin{document}\input{one}\input{two}\end{document}");
+        File.WriteAllText(PathOf("paper.tex"),
+            @"\documentclass{article}\usepackage{booktabs}\begin{document}\input{one}\input{two}\end{document}");
 
         var log = ExternalProgram.Run(latex, Folder, ["-interaction=nonstopmode", "-halt-on-error", "paper.tex"]);
 
@@ -129,7 +129,8 @@ public sealed class ReportPageTests : CommandTests
         AddColumn("site", row => row % 12);
         return Outcome.Of(
         [
-            "qte", Data, "-f", $"{Regression} | `{Name}` ~ offer", "--compare", "--bootstrap", "30", "--cluster", "site", .. flags,
+            "qte", Data, "-f", $"{Regression} | `{Name}` ~ offer", "--compare", "--bootstrap", "30", "--cluster", "site",
+            .. flags,
         ]).Succeeded().Output;
     }
 }

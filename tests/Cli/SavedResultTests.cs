@@ -118,14 +118,16 @@ public sealed class SavedResultTests(Examples examples) : IClassFixture<Examples
     public void ModelsStandSideBySide()
     {
         var (one, other, plot) = (examples.Saved("projected"), examples.PathOf("plain.json"), examples.PathOf("both.svg"));
-        Outcome.Of([.. examples.Arguments("projected")[..4], "--tau", "0.5,0.6", "--series-order", "1", "--out", other]).Succeeded();
+        Outcome.Of([.. examples.Arguments("projected")[..4], "--tau", "0.5,0.6", "--series-order", "1", "--out", other])
+            .Succeeded();
         string Median(string path) => $"{ResultReader.Read(path).Find("coefficient", "training", 0.5).Value:F0}";
 
         var table = Report(one, other, "--plot", plot);
 
         Assert.Matches(@"Effect of training\n-+\n +projected +plain\n", table);
         Assert.Matches($@"\nquantile 0\.5 +{Median(one)} +{Median(other)}\n +\(\d+\) +\(\d+\)\nquantile 0\.6 ", table);
-        Assert.Superset(new HashSet<string> { "projected", "plain" }, XElement.Load(plot).Elements().Select(e => e.Value).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "projected", "plain" }, XElement.Load(plot).Elements().Select(e => e.Value).ToHashSet());
         var csv = Report(one, other, "--format", "csv");
         Assert.StartsWith("model,quantity,", csv);
         Assert.Equal(ResultReader.Read(other).Estimates.Count, Regex.Count(csv, "\nplain,"));
@@ -150,7 +152,8 @@ public sealed class SavedResultTests(Examples examples) : IClassFixture<Examples
     [InlineData("\"run\": {", "\"run\": ", "line")]
     [InlineData("{", "a,b\n", "not a JSON object")]
     public void AFileThatIsNotAResultIsRefused(string good, string bad, string cause) =>
-        Outcome.OfInput(File.ReadAllText(examples.Saved("qr")).Replace(good, bad), "report", "-").Failed(2, "standard input", cause);
+        Outcome.OfInput(File.ReadAllText(examples.Saved("qr")).Replace(good, bad), "report", "-")
+            .Failed(2, "standard input", cause);
 
     [Fact]
     public void ADamagedResultIsReportedOrRefusedButIsNeverADefect()
@@ -174,7 +177,8 @@ public sealed class SavedResultTests(Examples examples) : IClassFixture<Examples
 
     [Fact]
     public void NoSavedResultIsOverwritten() =>
-        Outcome.Of("report", examples.Saved("qr"), examples.Saved("cells"), "--out", examples.Saved("cells")).Failed(2, "overwrite");
+        Outcome.Of("report", examples.Saved("qr"), examples.Saved("cells"), "--out", examples.Saved("cells"))
+            .Failed(2, "overwrite");
 
     private static string Report(params IEnumerable<string> arguments) => Outcome.Of(["report", .. arguments]).Succeeded().Output;
 }

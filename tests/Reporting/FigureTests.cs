@@ -19,7 +19,8 @@ public class FigureTests
         double Tau(double x) => (x - Tick("0.2", "x")) / (Tick("0.4", "x") - Tick("0.2", "x")) * 0.2 + 0.2;
         double Effect(double y) => (y - zero) / (Tick("2000", "y") - Tick("1000", "y")) * 1000;
         void Near(double[] expected, IEnumerable<(double X, double Y)> points) => Assert.All(
-            expected.Zip(points.Select(point => Effect(point.Y)).Distinct().Order()), pair => Assert.Equal(pair.First, pair.Second, 3.0));
+            expected.Zip(points.Select(point => Effect(point.Y)).Distinct().Order()),
+            pair => Assert.Equal(pair.First, pair.Second, 3.0));
 
         var estimate = Points(Of(svg, "polyline", "stroke", Blue)[0]);
         Assert.Equal([0.25, 0.75], estimate.Select(point => Math.Round(Tau(point.X), 3)));
@@ -42,7 +43,8 @@ public class FigureTests
     {
         double?[] values = [1, 2, null, 4, 5];
 
-        var svg = Drawn(Results.Regression([.. values.Select((value, k) => Results.Row("coefficient", "x", (k + 1) / 6.0, value))]));
+        var svg = Drawn(Results.Regression(
+            [.. values.Select((value, k) => Results.Row("coefficient", "x", (k + 1) / 6.0, value))]));
 
         // The last line is the legend's.
         Assert.Equal([2, 2], Of(svg, "polyline", "stroke", Blue).SkipLast(1).Select(line => Points(line).Count));
@@ -57,7 +59,8 @@ public class FigureTests
     [InlineData(1, double.PositiveInfinity)]
     public void AnyScaleHasDistinctTicksAndStaysOnThePage(double first, double second)
     {
-        var svg = Drawn(Results.Regression(Results.Row("coefficient", "x", 0.25, first), Results.Row("coefficient", "x", 0.75, second)));
+        var svg = Drawn(Results.Regression(
+            Results.Row("coefficient", "x", 0.25, first), Results.Row("coefficient", "x", 0.75, second)));
 
         var ticks = Of(svg, "text", "text-anchor", "end").ConvertAll(tick => tick.Value);
         Assert.InRange(ticks.Count, 2, 12);
@@ -84,7 +87,8 @@ public class FigureTests
     [Fact]
     public void PanelsThatAreLeftOutAreCounted()
     {
-        var result = Results.Regression([.. Enumerable.Range(0, 30).Select(term => Results.Row("coefficient", $"x{term}", 0.5, term))]);
+        var result = Results.Regression(
+            [.. Enumerable.Range(0, 30).Select(term => Results.Row("coefficient", $"x{term}", 0.5, term))]);
 
         Assert.Contains("These are the first 24 of 30 panels.", Texts(Drawn(result)));
     }

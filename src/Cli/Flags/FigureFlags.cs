@@ -24,8 +24,8 @@ internal sealed class FigureFlags(Command command)
         {
             null => null,
             var path when OutputFile.ContentEnding(path) is { Length: > 0 } ending && !endings.Contains(ending) =>
-                throw new InputException($"{flag.Name} writes {endings[0][1..].ToUpperInvariant()}, which '{path}' would misname; "
-                    + $"end the name with {endings[0]}."),
+                throw new InputException($"{flag.Name} writes {endings[0][1..].ToUpperInvariant()}, "
+                    + $"which '{path}' would misname; end the name with {endings[0]}."),
             var path => files.Reserve(flag.Name, path),
         };
         return new FigureFiles(File(plot, ".svg"), name, File(report, ".html", ".htm"));

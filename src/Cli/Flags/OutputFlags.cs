@@ -16,7 +16,8 @@ internal sealed class OutputFlags(Command command)
     {
         var path = parsed.GetValue(file);
         if (OutputFile.ContentEnding(path) is ".html" or ".svg")
-            throw new InputException($"--out writes tables, which '{path}' would misname; use --report for HTML or --plot for SVG.");
+            throw new InputException(
+                $"--out writes tables, which '{path}' would misname; use --report for HTML or --plot for SVG.");
         var chosen = parsed.Choice<ResultFormat>(format) ?? OutputFile.ContentEnding(path) switch
         {
             ".json" => ResultFormat.Json,

@@ -28,7 +28,8 @@ internal static class Catalogue
             Any("outcome_density_y0", "outcome_density_y1"), Along.Y, _ => "Density", LinesBy.Arm),
         new("quantiles", "Quantiles of the potential outcomes.",
             Overall("quantile_y0", "quantile_y1", "outcome_y0", "outcome_y1"), Along.Tau, Outcome, LinesBy.Arm),
-        new("structural", "Local structural functions, by the control function.", Any("lasf", "lqsf"), Along.V, Outcome, LinesBy.Tau),
+        new("structural", "Local structural functions, by the control function.", Any("lasf", "lqsf"), Along.V,
+            Outcome, LinesBy.Tau),
         new("derivatives", "Local derivatives, by the control function.", Any("ladf", "lqdf"), Along.V, Derivative, LinesBy.Tau)
             { MarksZero = true, HidesTerm = true },
         new("quantiles", "Quantile structural functions.", Any("qsf"), Along.Tau, Outcome, LinesBy.Term),

@@ -6,7 +6,8 @@ namespace Ogive.Reporting;
 /// <param name="Panels">Set in rows under one legend.</param>
 /// <param name="SharesScale">Whether panels with the same vertical label have the same vertical range.</param>
 /// <param name="Notes">What was left out for want of room.</param>
-internal sealed record Figure(string Name, string Caption, IReadOnlyList<Panel> Panels, bool SharesScale, IReadOnlyList<string> Notes);
+internal sealed record Figure(
+    string Name, string Caption, IReadOnlyList<Panel> Panels, bool SharesScale, IReadOnlyList<string> Notes);
 
 internal sealed record Panel(string Title, string XLabel, string YLabel, IReadOnlyList<Line> Lines)
 {
@@ -33,7 +34,8 @@ internal sealed record Line(string Label, IReadOnlyList<Point> Points, string Le
 
 /// <summary>A number that is missing is NaN, and leaves a gap.</summary>
 internal readonly record struct Point(
-    double X, double Y, double Low = double.NaN, double High = double.NaN, double BandLow = double.NaN, double BandHigh = double.NaN);
+    double X, double Y, double Low = double.NaN, double High = double.NaN,
+    double BandLow = double.NaN, double BandHigh = double.NaN);
 
 /// <summary>A curve through points or, without any, a level line across the panel.</summary>
 internal sealed record Reference(string Label, IReadOnlyList<Point> Points, double Level = double.NaN);

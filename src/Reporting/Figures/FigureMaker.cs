@@ -24,8 +24,8 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
             .Where(panel => panel.Any(source => source.Row.Value is { } value && double.IsFinite(value))).ToList();
         if (panels.Count > MostPanels)
             notes.Add($"These are the first {MostPanels} of {Numbers.Count(panels.Count)} panels.");
-        List<Panel> drawn =
-            [.. panels.Take(MostPanels).Select(panel => Fill(new(panel.Key.Title, panel.Key.XLabel, panel.Key.YLabel, []), [.. panel]))];
+        var drawn = panels.Take(MostPanels)
+            .Select(panel => Fill(new(panel.Key.Title, panel.Key.XLabel, panel.Key.YLabel, []), [.. panel])).ToList();
         return new Figure(recipe.Name, recipe.Caption, drawn, recipe.SharesScale, [.. notes]);
     }
 
@@ -124,7 +124,9 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
     {
         static double Known(double? value) => value is { } number && double.IsFinite(number) ? number : double.NaN;
         var point = new Point(x, Known(row.Value), Known(row.ConfidenceLow), Known(row.ConfidenceHigh));
-        return BandAxis(row) == recipe.Along ? point with { BandLow = Known(row.BandLow), BandHigh = Known(row.BandHigh) } : point;
+        return BandAxis(row) == recipe.Along
+            ? point with { BandLow = Known(row.BandLow), BandHigh = Known(row.BandHigh) }
+            : point;
     }
 
     /// <summary>The mean, if there is one, and evenly spread others with both ends.</summary>

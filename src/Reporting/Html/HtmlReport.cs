@@ -91,7 +91,8 @@ internal sealed class HtmlReport(IReadOnlyList<NamedResult> models, TextWriter o
             .. Facts(models[0]).Select(fact => $"{fact.Name}: {fact.Text}"),
             .. models[0].Result.Warnings.Select(warning => $"Warning: {warning}"),
         ];
-        var rest = blocks.Select(block => block is Notes notes ? new Notes([.. notes.Lines.Where(line => !said.Contains(line))]) : block)
+        var rest = blocks
+            .Select(block => block is Notes notes ? new Notes([.. notes.Lines.Where(line => !said.Contains(line))]) : block)
             .Where(block => block is not Notes { Lines.Count: 0 }).ToList();
         return rest is [.., Heading] ? rest.SkipLast(1) : rest;
     }
@@ -103,8 +104,8 @@ internal sealed class HtmlReport(IReadOnlyList<NamedResult> models, TextWriter o
             if (index == 0)
                 Lines("<h2>Figures</h2>");
             Lines("<figure>", SvgFigure.Of(figure).TrimEnd(),
-                $"<figcaption>Figure {index + 1}. {Markup.Escape(figure.Caption)} <code>--figure {figure.Name}</code></figcaption>",
-                "</figure>");
+                $"<figcaption>Figure {index + 1}. {Markup.Escape(figure.Caption)}",
+                $"<code>--figure {figure.Name}</code></figcaption>", "</figure>");
         }
     }
 

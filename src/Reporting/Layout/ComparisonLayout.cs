@@ -41,7 +41,8 @@ internal static class ComparisonLayout
     private static Cell Place(EstimationResult result, Estimate row, int column, HashSet<string?> treatments)
     {
         // A plain quantile regression's coefficient on the treatment stands beside the effect that it is mistaken for.
-        var isEffect = QuantityNames.IsQuantileEffect(result, row) || (row.Quantity == "coefficient" && treatments.Contains(row.Term));
+        var isEffect = QuantityNames.IsQuantileEffect(result, row)
+            || (row.Quantity == "coefficient" && treatments.Contains(row.Term));
         var title = isEffect ? $"Effect of {row.Term ?? result.Treatment}" : QuantityNames.Of(row.Quantity);
         var rank = isEffect ? 0 : Leading.Contains(row.Quantity) ? 1 : 2;
         row = isEffect ? row with { Term = null } : row;

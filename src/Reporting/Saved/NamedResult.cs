@@ -28,7 +28,8 @@ internal sealed class NamedResult(string name, EstimationResult result, WriteOpt
         return [.. results.Zip(names, (each, shortName) => new NamedResult(shortName, each.Result, each.Options, each.Document))];
     }
 
-    public JsonElement? DiagnosticsOf(string? by) => by is null ? Document.At("diagnostics") : Document.At("diagnostics", "by", by);
+    public JsonElement? DiagnosticsOf(string? by) =>
+        by is null ? Document.At("diagnostics") : Document.At("diagnostics", "by", by);
 
     private JsonElement Written()
     {

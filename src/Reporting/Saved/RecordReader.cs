@@ -115,10 +115,11 @@ internal static class RecordReader
         }));
         foreach (var property in type.GetProperties().Where(property => property.CanWrite))
         {
-            if (Field(json, property.Name, property.PropertyType) is { } value)
+            var (field, kind) = (property.Name, property.PropertyType);
+            if (Field(json, field, kind) is { } value)
                 property.SetValue(record, value);
-            else if (property.PropertyType == typeof(double) && json.TryGetProperty(PathOf(property.Name, typeof(double))[0], out _))
-                property.SetValue(record, double.NaN);
+            else if (kind == typeof(double) && json.TryGetProperty(PathOf(field, kind)[0], out _))
+                property.SetValue(record, double.NaN); // JSON has only null for a number that is not finite.
         }
 
         return record;

@@ -24,7 +24,8 @@ internal static class RepeatCommand
     }
 
     /// <summary>The parts, quoted for a POSIX shell.</summary>
-    public static IEnumerable<string> Quoted(NamedResult model) => Parts(model).Select(part => string.Join(' ', part.Select(Quote)));
+    public static IEnumerable<string> Quoted(NamedResult model) =>
+        Parts(model).Select(part => string.Join(' ', part.Select(Quote)));
 
     private static string[] Flag(JsonProperty field)
     {

@@ -40,7 +40,7 @@ internal static class SavedJson
             Warnings = Optional<IReadOnlyList<string>>(json, "warnings") ?? [],
             Run = Required<RunSummary>(json, "run"),
         };
-        if (result.Estimates.Any(row => row.Quantity.Length == 0) || result.Tests.Any(test => test.Name.Length * test.Quantity.Length == 0))
+        if (result.Estimates.Any(row => row.Quantity is "") || result.Tests.Any(test => test is { Name: "" } or { Quantity: "" }))
             throw new JsonException("one of its estimates or tests has no name");
         var source = new WriteOptions
         {

@@ -10,7 +10,8 @@ internal sealed record Ink(OxyColor Colour, double[]? Dashes = null, MarkerType 
 {
     public static readonly OxyColor Text = Of(0x1a1a1a), Rule = Of(0x777777), Grid = Of(0xebebeb);
     public static readonly OxyColor Extrapolated = OxyColor.FromAColor(46, Rule);
-    public static readonly OxyColor Treated = OxyColor.FromAColor(190, Of(0xd55e00)), Untreated = OxyColor.FromAColor(190, Of(0x0072b2));
+    public static readonly OxyColor Treated = OxyColor.FromAColor(190, Of(0xd55e00));
+    public static readonly OxyColor Untreated = OxyColor.FromAColor(190, Of(0x0072b2));
 
     private static readonly Ink[] Lines =
     [
@@ -21,7 +22,7 @@ internal sealed record Ink(OxyColor Colour, double[]? Dashes = null, MarkerType 
     ];
 
     private static readonly Ink[] References =
-        [new(Of(0xd55e00), [5, 3], Thickness: 1.5), new(Text, [1, 2], Thickness: 1.5), new(Of(0x009e73), [6, 2, 1, 2], Thickness: 1.5)];
+        [new(Of(0xd55e00), [5, 3]), new(Text, [1, 2]), new(Of(0x009e73), [6, 2, 1, 2])];
 
     public OxyColor Band => OxyColor.FromAColor(34, Colour);
 
@@ -31,7 +32,7 @@ internal sealed record Ink(OxyColor Colour, double[]? Dashes = null, MarkerType 
     public static Ink OfLine(int index) =>
         Lines[index % Lines.Length] with { Dashes = Lines[(index + (index / Lines.Length)) % Lines.Length].Dashes };
 
-    public static Ink OfReference(int index) => References[index % References.Length];
+    public static Ink OfReference(int index) => References[index % References.Length] with { Thickness = 1.5 };
 
     private static OxyColor Of(uint rgb) => OxyColor.FromUInt32(0xff000000 | rgb);
 }

@@ -62,7 +62,8 @@ internal sealed class Legend
         }
 
         canvas.DrawLine([new(x, y), new(x + Swatch, y)], ink.Colour, ink.Thickness, Edges, ink.Dashes, LineJoin.Round);
-        canvas.DrawMarker(new(x + (Swatch / 2), y), ink.Marker, null, PanelPlot.MarkerSize, ink.Colour, OxyColors.Undefined, 0, Edges);
+        canvas.DrawMarker(
+            new(x + (Swatch / 2), y), ink.Marker, null, PanelPlot.MarkerSize, ink.Colour, OxyColors.Undefined, 0, Edges);
     }
 
     private sealed record Entry(string Label, Ink? Ink, OxyColor Fill)

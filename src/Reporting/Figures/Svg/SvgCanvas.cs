@@ -45,8 +45,8 @@ internal sealed class SvgCanvas : ClippingRenderContext
         return text;
     }
 
-    public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode,
-        double[]? dashArray, LineJoin lineJoin)
+    public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness,
+        EdgeRenderingMode edgeRenderingMode, double[]? dashArray, LineJoin lineJoin)
     {
         if (points.Count > 1 && stroke.IsVisible() && thickness > 0)
             Add($"""<polyline points="{Points(points)}" fill="none"{Stroke(stroke, thickness, dashArray)}/>""");
@@ -63,14 +63,15 @@ internal sealed class SvgCanvas : ClippingRenderContext
         OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
         Add($"""<circle cx="{N(rect.Center.X)}" cy="{N(rect.Center.Y)}" r="{N(rect.Width / 2)}"{Paint("fill", fill)}/>""");
 
-    public override void DrawText(ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize, double fontWeight,
-        double rotate, HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize)
+    public override void DrawText(ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize,
+        double fontWeight, double rotate, HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize)
     {
         if (string.IsNullOrEmpty(text))
             return;
         var drop = fontSize * valign switch { VerticalAlignment.Top => 0.85, VerticalAlignment.Middle => 0.35, _ => -0.2 };
         var anchor = halign switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Center => "middle", _ => "end" };
-        Add($"<text x=\"{N(p.X)}\" y=\"{N(p.Y + drop)}\" font-size=\"{N(fontSize)}\" text-anchor=\"{anchor}\"{Paint("fill", fill)}"
+        Add($"<text x=\"{N(p.X)}\" y=\"{N(p.Y + drop)}\" font-size=\"{N(fontSize)}\" text-anchor=\"{anchor}\""
+            + Paint("fill", fill)
             + (fontWeight >= FontWeights.Bold ? " font-weight=\"bold\"" : "")
             + (rotate == 0 ? "" : $" transform=\"rotate({N(rotate)} {N(p.X)} {N(p.Y)})\"")
             + $">{Markup.Escape(text.Replace(Joiner, "", StringComparison.Ordinal))}</text>");
@@ -101,5 +102,5 @@ internal sealed class SvgCanvas : ClippingRenderContext
     private static string Stroke(OxyColor colour, double thickness, double[]? dashes) => !colour.IsVisible() || thickness <= 0
         ? ""
         : $"{Paint("stroke", colour)} stroke-width=\"{N(thickness)}\""
-            + (dashes is { Length: > 0 } ? $" stroke-dasharray=\"{string.Join(' ', dashes.Select(d => N(d * thickness)))}\"" : "");
+            + (dashes is [_, ..] ? $" stroke-dasharray=\"{string.Join(' ', dashes.Select(d => N(d * thickness)))}\"" : "");
 }
