@@ -39,7 +39,7 @@ internal static class ResultCsv
         var fields = EstimateFields.For(options);
         if (models[0].Name is not null)
             csv.Text("model");
-        csv.Header([.. Keys, .. fields.Select(field => field.Name)]);
+        csv.Header([.. Keys, .. fields.Select(field => field.Name), "extrapolated"]);
         foreach (var (name, row) in models.SelectMany(model => model.Result.Estimates.Select(row => (model.Name, row))))
         {
             if (name is not null)
@@ -47,6 +47,7 @@ internal static class ResultCsv
             WriteKeys(csv, row);
             foreach (var field in fields)
                 csv.Number(field.Of(row));
+            csv.Text(row.Extrapolated ? "true" : null);
             csv.EndRow();
         }
     }

@@ -33,6 +33,8 @@ internal static class ComparisonLayout
         yield return new Grid("Samples", columns,
             [[new(["Rows used", .. models.Select(model => Numbers.Count(model.Result.Sample.RowsUsed))])]]);
         List<string> notes = ["Standard errors are in parentheses. A cell is empty where a model has no such estimate."];
+        if (cells.Exists(cell => cell.Row.Extrapolated))
+            notes.Add("Values marked ! are extrapolated.");
         if (models.Any(model => model.Result.Estimates.Any(row => row.Y is not null)))
             notes.Add("Estimates at each value of the outcome are in the figures and in --format csv.");
         yield return new Notes(notes);
@@ -57,7 +59,7 @@ internal static class ComparisonLayout
             var found = line.ToLookup(cell => cell.Column, cell => cell.Row);
             GridRow Row(string label, Func<Estimate, string> text) =>
                 new([label, .. Enumerable.Range(0, columns).Select(column => found[column].Select(text).FirstOrDefault(""))]);
-            yield return Row(line.Key is "" ? "Estimate" : line.Key, row => rounding.Format(row.Value));
+            yield return Row(line.Key is "" ? "Estimate" : line.Key, row => (row.Extrapolated ? "! " : "") + rounding.Format(row.Value));
             if (line.Any(cell => cell.Row.StandardError is not null))
                 yield return Row("", row => row.StandardError is null ? "" : $"({rounding.Format(row.StandardError)})");
         }

@@ -12,8 +12,12 @@ internal static class ResultLayout
         + "in the stated share of experiments.",
     ];
 
-    public static IEnumerable<Block> Of(EstimationResult result, WriteOptions options) =>
-        result.Options is ThresholdOptions thresholds ? DistributionLayout.Of(result, thresholds) : OfQuantiles(result, options);
+    public static IEnumerable<Block> Of(EstimationResult result, WriteOptions options) => result.Options switch
+    {
+        MarginalTreatmentEffectOptions marginal => MarginalLayout.Of(result, marginal),
+        ThresholdOptions thresholds => DistributionLayout.Of(result, thresholds),
+        _ => OfQuantiles(result, options),
+    };
 
     private static IEnumerable<Block> OfQuantiles(EstimationResult result, WriteOptions options)
     {

@@ -11,6 +11,7 @@ internal static class SavedJson
     {
         ["qr"] = typeof(QuantileRegressionOptions),
         ["qte"] = typeof(QuantileTreatmentEffectOptions),
+        ["mte"] = typeof(MarginalTreatmentEffectOptions),
         ["dr"] = typeof(DistributionRegressionOptions),
         ["selection"] = typeof(SelectionOptions),
         ["decompose"] = typeof(DecompositionOptions),
