@@ -134,6 +134,24 @@ public sealed class SavedResultTests(Examples examples) : IClassFixture<Examples
         Assert.Equal(2, Outcome.Of("report", one, other, "--format", "json").Json.GetArrayLength());
     }
 
+    [Theory]
+    [InlineData("qr", "coefficients", "married = 1, age")]
+    [InlineData("projected", "effect coefficients", "90% uniform band")]
+    [InlineData("unconditional", "effect distributions quantiles", "Effect of training on earnings")]
+    [InlineData("local-iv", "mte effect mqte outcomes distributions densities quantiles", "Propensity of the treated")]
+    [InlineData("series", "mte", "Extrapolated")]
+    [InlineData("dr", "coefficients distributions", "highschool")]
+    [InlineData("selection", "effect structural derivatives quantiles distributions local-distributions", "Quantile effect")]
+    [InlineData("decompose", "over-groups over-quantiles", "Composition")]
+    [InlineData("difference", "over-groups over-quantiles", "college = 1, Mean")]
+    public void EachEstimatorHasItsFigures(string name, string figures, string labelInTheFirst)
+    {
+        var made = Catalogue.All([ResultReader.Open(examples.Saved(name))]);
+
+        Assert.Equal(figures.Split(' '), made.Select(figure => figure.Name));
+        Assert.Contains(labelInTheFirst, XElement.Parse(SvgFigure.Of(made[0])).Elements().Select(element => element.Value));
+    }
+
     [Fact]
     public void AllEstimatorsFitInOneReport()
     {

@@ -39,6 +39,33 @@ public class FigureTests
         Texts(Drawn(Results.Experiment())).ToHashSet());
 
     [Fact]
+    public void RanksOutsideTheSupportAreShadedAndTheHistogramHasBothArms()
+    {
+        var sample = new SampleSummary(9, 9, new Dictionary<string, int>());
+        var found = new MarginalDiagnostics
+        {
+            SupportLow = 0.2,
+            SupportHigh = 0.7,
+            TreatedHistogram = [0.25, 0.75],
+            UntreatedHistogram = [1, 0],
+        };
+
+        var svg = Drawn(new("mte", "y ~ 1 | d ~ z", "y", new MarginalTreatmentEffectOptions(), sample)
+        {
+            Estimates = [new("mte") { V = 0.3, Value = 1 }, new("mte") { V = 0.8, Value = 2 }],
+            Diagnostics = [new() { Marginal = found }],
+        });
+
+        double Tick(string label) => Number(Of(svg, "text", "text-anchor", "middle").Single(text => text.Value == label), "x");
+        double Rank(double x) => Math.Round((x - Tick("0")) / (Tick("1.0") - Tick("0")), 3);
+        var shades = Of(svg, "polygon", "fill", "#777777").Take(2).SelectMany(Points);
+        Assert.Equal([0, 0.2, 0.7, 1], shades.Select(point => Rank(point.X)).Distinct().Order());
+        var bars = Of(svg, "polygon", "fill", Vermilion).SkipLast(1).Concat(Of(svg, "polygon", "fill", Blue).SkipLast(1))
+            .Select(Points).Select(bar => bar.Max(point => point.Y) - bar.Min(point => point.Y)).ToList();
+        Assert.Equal([0.25, 0.75, 1], bars.Select(height => Math.Round(height / bars[^1], 2)));
+    }
+
+    [Fact]
     public void AMissingEstimateLeavesAGap()
     {
         double?[] values = [1, 2, null, 4, 5];

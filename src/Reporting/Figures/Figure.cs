@@ -5,7 +5,7 @@ namespace Ogive.Reporting;
 /// <param name="Caption">One sentence.</param>
 /// <param name="Panels">Set in rows under one legend.</param>
 /// <param name="SharesScale">Whether panels with the same vertical label have the same vertical range.</param>
-/// <param name="Notes">What was left out for want of room.</param>
+/// <param name="Notes">What was left out for want of room, and what is extrapolated.</param>
 internal sealed record Figure(
     string Name, string Caption, IReadOnlyList<Panel> Panels, bool SharesScale, IReadOnlyList<string> Notes);
 

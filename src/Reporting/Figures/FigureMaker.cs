@@ -77,6 +77,8 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
     private Panel Fill(Panel panel, List<Source> sources)
     {
         var (model, first) = sources[0];
+        if (recipe.Along != Along.V && sources.Exists(source => source.Row.Extrapolated))
+            notes.Add("Some of these estimates lean on ranks outside the common support.");
         if (recipe.Along == Along.Group)
             sources = WithBaseGroup(sources);
         var groups = sources.Select(source => source.Row.Group).OfType<string>().Distinct().ToList();
@@ -147,9 +149,10 @@ internal sealed class FigureMaker(Recipe recipe, IReadOnlyList<NamedResult> mode
             .ToLookup(row => row.Quantity);
         foreach (var quantity in recipe.References.Where(rows.Contains))
         {
+            var label = QuantityNames.Of(quantity) + (rows[quantity].Any(row => row.Extrapolated) ? " (extrapolated)" : "");
             yield return rows[quantity].Any(HasKey)
-                ? new(QuantityNames.Of(quantity), Curve(rows[quantity], row => row.Value))
-                : new(QuantityNames.Of(quantity), [], rows[quantity].First().Value ?? double.NaN);
+                ? new(label, Curve(rows[quantity], row => row.Value))
+                : new(label, [], rows[quantity].First().Value ?? double.NaN);
         }
 
         if (model.Options.TrueValueOf(beside) is not null)

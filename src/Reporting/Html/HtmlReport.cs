@@ -80,7 +80,7 @@ internal sealed class HtmlReport(IReadOnlyList<NamedResult> models, TextWriter o
                 yield return (name, text);
         }
 
-        yield return ("Estimated by", $"ogive {model.Result.Command}, version {model.Document.At("ogive")}");
+        yield return ("Estimated by", $"ogive {model.Estimator}, version {model.Document.At("ogive")}");
     }
 
     /// <summary>The readable result, less the notes that the top of the page already gives.</summary>

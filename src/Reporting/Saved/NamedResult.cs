@@ -17,6 +17,10 @@ internal sealed class NamedResult(string name, EstimationResult result, WriteOpt
     /// <summary>The JSON result. A saved one is kept as it was read, with any fields that this version does not know.</summary>
     public JsonElement Document => document ??= Written();
 
+    /// <summary>The command, with its method where it has several.</summary>
+    public string Estimator =>
+        result.Command + (Document.At("specification", "method") is { } method ? $" --method {method}" : "");
+
     /// <summary>Names each result by its file without the endings, unless that would give two the same name.</summary>
     public static List<NamedResult> WithShortNames(IReadOnlyList<NamedResult> results)
     {

@@ -28,6 +28,8 @@ internal sealed record Ink(OxyColor Colour, double[]? Dashes = null, MarkerType 
 
     public OxyColor Interval => OxyColor.FromAColor(52, Colour);
 
+    public OxyColor IntervalOverBand => OxyColor.FromAColor(79, Colour);
+
     /// <summary>Past the last colour they come round again, with the next one's dashes.</summary>
     public static Ink OfLine(int index) =>
         Lines[index % Lines.Length] with { Dashes = Lines[(index + (index / Lines.Length)) % Lines.Length].Dashes };

@@ -11,7 +11,13 @@ internal sealed class Legend
     private readonly OrderedDictionary<string, Ink> lines = [], references = [];
     private readonly OrderedDictionary<string, OxyColor> areas = [];
 
-    public Ink Line(string label) => lines.TryGetValue(label, out var ink) ? ink : lines[label] = Ink.OfLine(lines.Count);
+    public Ink Line(string label, bool hasMarkers)
+    {
+        var ink = Ink.OfLine(lines.IndexOf(label) is >= 0 and var index ? index : lines.Count);
+        ink = hasMarkers ? ink : ink with { Marker = MarkerType.None };
+        lines.TryAdd(label, ink);
+        return ink;
+    }
 
     public Ink Reference(string label) =>
         references.TryGetValue(label, out var ink) ? ink : references[label] = Ink.OfReference(references.Count);

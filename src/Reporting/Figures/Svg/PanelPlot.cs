@@ -58,7 +58,7 @@ internal sealed class PanelPlot
     public static PanelPlot OfHistogram(Panel panel, Histogram histogram, Legend legend, double width)
     {
         var tallest = histogram.Treated.Concat(histogram.Untreated).Where(Scale.IsDrawable).Append(0.01).Max();
-        var y = Scale.Between(-1.1 * tallest, 1.1 * tallest, ticks: 4);
+        var y = Scale.Between(-1.1 * tallest, 1.1 * tallest, ticks: 3);
         var drawing = new PanelPlot(legend, Horizontal(panel, width), y, yLabel: share => y.Format(Math.Abs(share)));
         drawing.Shade(panel.Support);
         drawing.Bars("Propensity of the treated", histogram.Treated, 1, Ink.Treated);
@@ -96,13 +96,14 @@ internal sealed class PanelPlot
     private void Fill(Panel panel)
     {
         // Categories have no order, so their points stand side by side and are not joined.
+        var joined = panel.Categories.Count == 0;
         var marks = panel.Lines.Select((line, index) =>
         {
-            var shift = panel.Categories.Count == 0 ? 0 : 0.5 * (((index + 0.5) / panel.Lines.Count) - 0.5);
+            var shift = joined ? 0 : 0.5 * (((index + 0.5) / panel.Lines.Count) - 0.5);
+            var isSparse = !joined || line.Points.Count(point => Scale.IsDrawable(point.Y)) <= MostMarkers;
             return (Line: line with { Points = [.. line.Points.Select(point => point with { X = point.X + shift })] },
-                Ink: legend.Line(line.Label));
+                Ink: legend.Line(line.Label, isSparse));
         }).ToList();
-        var joined = panel.Categories.Count == 0;
         foreach (var (line, ink) in marks.Count <= MostIntervals ? marks : [])
         {
             var alone = marks.Count == 1;
@@ -110,11 +111,7 @@ internal sealed class PanelPlot
             var uniform = line.Points.Select(point => (point.X, point.BandLow, point.BandHigh));
             var hasBand = alone && Ribbon(uniform, ink.Band, joined);
             if (Ribbon(pointwise, alone ? ink.Interval : ink.Band, joined))
-            {
-                legend.Area($"{line.Level} pointwise interval",
-                    alone ? OxyColor.FromAColor((byte)(hasBand ? 79 : 52), ink.Colour) : OxyColor.FromAColor(52, Ink.Rule));
-            }
-
+                legend.Area($"{line.Level} pointwise interval", hasBand ? ink.IntervalOverBand : alone ? ink.Interval : ink.Band);
             if (hasBand)
                 legend.Area($"{line.Level} uniform band", ink.Band);
         }
@@ -125,10 +122,7 @@ internal sealed class PanelPlot
         foreach (var (label, points, level) in panel.References)
             Stroke(points.Count > 0 ? points : [new(x.Low, level), new(x.High, level)], legend.Reference(label));
         foreach (var (line, ink) in marks)
-        {
-            var isSparse = !joined || line.Points.Count(point => Scale.IsDrawable(point.Y)) <= MostMarkers;
-            Stroke(line.Points, isSparse ? ink : ink with { Marker = MarkerType.None }, joined);
-        }
+            Stroke(line.Points, ink, joined);
     }
 
     private void Stroke(IEnumerable<Point> points, Ink ink, bool joined = true)
