@@ -85,6 +85,7 @@ public sealed class ReportPageTests : CommandTests
         var log = ExternalProgram.Run(latex, Folder, ["-interaction=nonstopmode", "-halt-on-error", "paper.tex"]);
 
         Assert.Contains("Output written on paper.pdf", log);
+        Assert.DoesNotContain(@"Overfull \vbox", log);
     }
 
     [SkippableFact]

@@ -128,6 +128,7 @@ public sealed class SavedResultTests(Examples examples) : IClassFixture<Examples
         Assert.Matches($@"\nquantile 0\.5 +{Median(one)} +{Median(other)}\n +\(\d+\) +\(\d+\)\nquantile 0\.6 ", table);
         Assert.Superset(
             new HashSet<string> { "projected", "plain" }, XElement.Load(plot).Elements().Select(e => e.Value).ToHashSet());
+        Assert.Contains("Left out, since only one model has them: ", table);
         var csv = Report(one, other, "--format", "csv");
         Assert.StartsWith("model,quantity,", csv);
         Assert.Equal(ResultReader.Read(other).Estimates.Count, Regex.Count(csv, "\nplain,"));

@@ -7,13 +7,33 @@ internal sealed class LatexRenderer(TextWriter output) : Renderer(output, PageWi
 {
     // About the characters of \small type in a text block of 6.5 inches.
     private const int PageWidth = 90;
+    private const int PageRows = 42;
 
     protected override IEnumerable<string> Render(Heading heading) => [$@"\subsection*{{{Escape(heading.Text)}}}"];
 
     protected override IEnumerable<string> Render(Notes notes) =>
         [@"\begin{flushleft}\footnotesize", .. notes.Lines.Select(line => Escape(line) + @"\par"), @"\end{flushleft}"];
 
-    protected override IEnumerable<string> Render(Grid grid)
+    protected override IEnumerable<string> Render(Grid grid) => Pages(grid).SelectMany(Tabular);
+
+    /// <summary>A tabular cannot break, and would run off the page. An error stays with the estimate above it.</summary>
+    private static IEnumerable<Grid> Pages(Grid grid)
+    {
+        List<List<(int Section, GridRow Row)>> pages = [[]];
+        foreach (var (section, row) in grid.Sections.SelectMany((rows, section) => rows.Select(row => (section, row))))
+        {
+            if (pages[^1].Count >= PageRows && row.Cells[0].Length > 0)
+                pages.Add([]);
+            pages[^1].Add((section, row));
+        }
+
+        return pages.Select((page, index) => new Grid(
+            index == 0 ? grid.Title : $"{grid.Title} (further rows)",
+            grid.Columns,
+            [.. page.GroupBy(line => line.Section, line => line.Row).Select(section => section.ToList())]));
+    }
+
+    private static IEnumerable<string> Tabular(Grid grid)
     {
         List<string> lines =
         [

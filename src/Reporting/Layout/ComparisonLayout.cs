@@ -24,7 +24,10 @@ internal static class ComparisonLayout
         var cells = models.SelectMany((model, column) => model.Result.Estimates.Where(row => row.Y is null)
             .Select(row => Place(model.Result, row, column, treatments))).ToList();
         List<GridColumn> columns = [new("", CellKind.Text), .. models.Select(model => new GridColumn(model.Name))];
-        foreach (var table in cells.OrderBy(cell => cell.Rank).GroupBy(cell => cell.Table))
+        var tables = cells.OrderBy(cell => cell.Rank).GroupBy(cell => cell.Table).ToList();
+        var shared = tables.FindAll(table => table.DistinctBy(cell => cell.Column).Count() > 1);
+        var shown = shared.Count == 0 ? tables : tables.FindAll(table => table.First().Rank == 0 || shared.Contains(table));
+        foreach (var table in shown)
         {
             var curves = table.GroupBy(cell => QuantityNames.Keys(cell.Row with { Tau = null, V = null }));
             yield return new Grid(table.Key, columns, [[.. curves.SelectMany(curve => Rows(curve, models.Count))]]);
@@ -33,6 +36,8 @@ internal static class ComparisonLayout
         yield return new Grid("Samples", columns,
             [[new(["Rows used", .. models.Select(model => Numbers.Count(model.Result.Sample.RowsUsed))])]]);
         List<string> notes = ["Standard errors are in parentheses. A cell is empty where a model has no such estimate."];
+        if (shown.Count < tables.Count)
+            notes.Add($"Left out, since only one model has them: {string.Join("; ", tables.Except(shown).Select(t => t.Key))}.");
         if (cells.Exists(cell => cell.Row.Extrapolated))
             notes.Add("Values marked ! are extrapolated.");
         if (models.Any(model => model.Result.Estimates.Any(row => row.Y is not null)))
