@@ -75,7 +75,7 @@ internal static class Catalogue
     /// <summary>For an estimator with no recipe: each quantity along its first numeric key.</summary>
     private static IEnumerable<Recipe> Plain() => new[] { Along.Tau, Along.Y, Along.V }.Select(axis =>
         new Recipe("estimates", "Estimates.", (_, row) => FigureMaker.BandAxis(row) == axis, axis, _ => "Estimate")
-            { SharesScale = false, TitlesQuantity = true });
+        { SharesScale = false, TitlesQuantity = true });
 
     private static Func<EstimationResult, Estimate, bool> Any(params string[] quantities) =>
         (_, row) => quantities.Contains(row.Quantity);

@@ -64,7 +64,8 @@ internal static class ComparisonLayout
             var found = line.ToLookup(cell => cell.Column, cell => cell.Row);
             GridRow Row(string label, Func<Estimate, string> text) =>
                 new([label, .. Enumerable.Range(0, columns).Select(column => found[column].Select(text).FirstOrDefault(""))]);
-            yield return Row(line.Key is "" ? "Estimate" : line.Key, row => (row.Extrapolated ? "! " : "") + rounding.Format(row.Value));
+            yield return Row(line.Key is "" ? "Estimate" : line.Key,
+                row => (row.Extrapolated ? "! " : "") + rounding.Format(row.Value));
             if (line.Any(cell => cell.Row.StandardError is not null))
                 yield return Row("", row => row.StandardError is null ? "" : $"({rounding.Format(row.StandardError)})");
         }
