@@ -34,7 +34,7 @@ internal sealed class SimulateCommand : OgiveCommand
             "dr" or "selection" or "decompose" => SimulationModel.HoursAndWages,
             var other => throw new InputException($"There is no model '{other}' to simulate; choose qr, qte, mte or decompose."),
         };
-        using var files = new OutputFiles(inputPath: null);
+        using var files = new OutputFiles();
         var reserved = parsed.GetValue(file) is { } path ? files.Reserve(file.Name, path) : null;
         var destination = new Destination(streams, reserved, ResultFormat.Csv);
 
