@@ -17,6 +17,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand, IShardedComm
     private readonly InferenceFlags inference;
     private readonly LongRunFlags longRun;
     private readonly OutputFlags output;
+    private readonly FigureFlags figures;
     private readonly Fitting fitting;
     private readonly ReaderFlags reader;
     private readonly int sharedFlags;
@@ -31,6 +32,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand, IShardedComm
         inference = new InferenceFlags(this, Defaults);
         longRun = new LongRunFlags(this);
         output = new OutputFlags(this);
+        figures = new FigureFlags(this);
         fitting = new Fitting(this);
         reader = new ReaderFlags(this);
         sharedFlags = Options.Count;
@@ -54,6 +56,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand, IShardedComm
 
         using var files = new OutputFiles(reader.Path(parsed, streams));
         var destination = output.Reserve(parsed, streams, files);
+        var figureFiles = figures.Reserve(parsed, files);
         var drawsFile = inference.DrawsFile(parsed, options, files);
         if (longRun.SlurmJob(parsed, reader.Name(parsed), options, destination.Format) is { } job)
         {
@@ -76,6 +79,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand, IShardedComm
         };
         destination.Write(result, details, cancellationToken);
         drawsFile?.Write(writer => ResultWriter.WriteDraws(result, writer, cancellationToken), cancellationToken);
+        figureFiles.Write(result, details, cancellationToken);
     }
 
     /// <summary>The defaults, with this estimator's own flags applied.</summary>
