@@ -32,6 +32,13 @@ public sealed class FormatTests : LongRunTests
     }
 
     [Fact]
+    public void TheFirstResultOpensWhole()
+    {
+        var path = Path.Join(Samples, "result.json");
+        AssertHolds(JsonElement.Parse(File.ReadAllText(path)), Outcome.Of("report", path, "--format", "json").Json, "");
+    }
+
+    [Fact]
     public void TheFirstCheckpointExtendsWithTheSameStreamOfDraws()
     {
         string[] run =

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Ogive.Cli;
 using Ogive.Data;
 using Ogive.Estimators;
+using Ogive.Tests.Cli;
 
 namespace Ogive.Tests.LongRuns;
 
@@ -57,6 +58,17 @@ public sealed class MergeTests : LongRunTests
         var outputs = new QrCommand().Options.Where(flag => flag.HelpName?.StartsWith("FILE", StringComparison.Ordinal) == true);
         Assert.NotEmpty(outputs);
         Assert.All(outputs, flag => Assert.True(MergeCommand.IsGivenAfresh(flag.Name), $"merge lacks {flag.Name}."));
+    }
+
+    [Fact]
+    public void ShardsAndMergesMakeReports()
+    {
+        Saving(20, "--tau", "0.3,0.6", "--shard", "1/1", "--out", PathOf("shard.json")).Succeeded();
+        var shard = Outcome.Of("report", PathOf("shard.json")).Succeeded();
+        Assert.Contains("none until the shards are merged", shard.Output, StringComparison.Ordinal);
+        Merge("--plot", PathOf("merged.svg"), "--report", PathOf("merged.html")).Succeeded();
+        Assert.Contains("<svg", File.ReadAllText(PathOf("merged.svg")), StringComparison.Ordinal);
+        Assert.Contains("<svg", File.ReadAllText(PathOf("merged.html")), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -25,6 +25,7 @@ internal sealed class MergeCommand : OgiveCommand
         InferenceFlags.ThreadsFlag(this);
         InferenceFlags.DeviceFlag(this);
         _ = new OutputFlags(this);
+        _ = new FigureFlags(this);
         _ = new Fitting(this);
     }
 

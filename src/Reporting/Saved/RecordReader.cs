@@ -51,6 +51,8 @@ internal static class RecordReader
             JsonValueKind.String when type == typeof(char) && json.GetString() is [var only] => only,
             JsonValueKind.String when type.IsEnum =>
                 Enum.GetValues(type).Cast<Enum>().FirstOrDefault(choice => json.ValueEquals(Choices.Name(choice))),
+            JsonValueKind.String when type == typeof(Shard) && json.GetString()?.Split('/') is [var first, var second]
+                && int.TryParse(first, out var index) && int.TryParse(second, out var count) => new Shard(index, count),
             JsonValueKind.Number => Number(json, type),
             JsonValueKind.Null when type == typeof(double) => double.NaN,
             JsonValueKind.True or JsonValueKind.False when type == typeof(bool) => json.GetBoolean(),
