@@ -9,13 +9,15 @@ namespace Ogive.Cli;
 /// <summary>
 /// What every estimator's command does: flags in, the needed columns read, one library call, and the result out.
 /// </summary>
-internal abstract class EstimatingCommand<TOptions> : OgiveCommand
+internal abstract class EstimatingCommand<TOptions> : OgiveCommand, IShardedCommand
     where TOptions : EstimationOptions, new()
 {
     private readonly Option<string> formula;
     private readonly SampleFlags sample;
     private readonly InferenceFlags inference;
+    private readonly LongRunFlags longRun;
     private readonly OutputFlags output;
+    private readonly FigureFlags figures;
     private readonly Fitting fitting;
     private readonly ReaderFlags reader;
     private readonly int sharedFlags;
@@ -28,7 +30,9 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
         formula.Required = true;
         sample = new SampleFlags(this);
         inference = new InferenceFlags(this, Defaults);
+        longRun = new LongRunFlags(this);
         output = new OutputFlags(this);
+        figures = new FigureFlags(this);
         fitting = new Fitting(this);
         reader = new ReaderFlags(this);
         sharedFlags = Options.Count;
@@ -36,10 +40,13 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
 
     protected TOptions Defaults { get; } = new();
 
-    public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken)
+    public override void Run(ParseResult parsed, StandardStreams streams, CancellationToken cancellationToken) =>
+        Run(parsed, mergeShards: null, streams, cancellationToken);
+
+    public void Run(ParseResult parsed, int? mergeShards, StandardStreams streams, CancellationToken cancellationToken)
     {
         var model = parsed.GetRequiredValue(formula);
-        var options = inference.Apply(parsed, sample.Apply(parsed, OwnOptions(parsed)));
+        var options = longRun.Apply(parsed, inference.Apply(parsed, sample.Apply(parsed, OwnOptions(parsed))), mergeShards);
         var reading = reader.Options(parsed) with
         {
             Columns = [.. NeededColumns(model, options).Distinct()],
@@ -49,12 +56,20 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
 
         using var files = new OutputFiles(reader.Path(parsed, streams));
         var destination = output.Reserve(parsed, streams, files);
+        var figureFiles = figures.Reserve(parsed, files);
         var drawsFile = inference.DrawsFile(parsed, options, files);
+        if (longRun.SlurmJob(parsed, reader.Name(parsed), options, destination.Format) is { } job)
+        {
+            job.Run(streams);
+            return;
+        }
 
         var started = Stopwatch.GetTimestamp();
         var table = reader.Read(parsed, reading, streams, cancellationToken);
         var readTime = Stopwatch.GetElapsedTime(started);
         var result = fitting.Run(parsed, streams, options, progress => Fit(table, model, options, progress, cancellationToken));
+        if (options is { Checkpoint: { } folder, MergeShards: null })
+            SavedCommand.Of(parsed, reader.Name(parsed), options.Shard?.Count ?? 1).Write(folder);
 
         var details = destination.Layout with
         {
@@ -64,6 +79,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand
         };
         destination.Write(result, details, cancellationToken);
         drawsFile?.Write(writer => ResultWriter.WriteDraws(result, writer, cancellationToken), cancellationToken);
+        figureFiles.Write(result, details, cancellationToken);
     }
 
     /// <summary>The defaults, with this estimator's own flags applied.</summary>

@@ -44,6 +44,7 @@ internal sealed partial class Estimation
         });
         (warnings, dropped) = ([.. Frame.Warnings], new(Frame.Dropped));
         devices = new DeviceUse(options, warnings);
+        checkpoint = new(() => options.Checkpoint is { } folder ? new Checkpoint(folder, table, request, Frame, options) : null);
     }
 
     public string Formula { get; }
@@ -55,6 +56,8 @@ internal sealed partial class Estimation
 
     public void FitEachSample(Func<FitContext, ModelSample, SampleFit> estimator)
     {
+        // A checkpoint of another run is refused before any time goes into the fit.
+        _ = checkpoint.Value;
         foreach (var model in Frame.Samples)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -86,6 +89,7 @@ internal sealed partial class Estimation
 
     public EstimationResult Finish(string command, EstimationOptions resolved, string? treatment = null)
     {
+        resolved = CloseCheckpoint(resolved);
         if (options.ReplicateWeights is not null)
             resolved = resolved with { ReplicateScale = options.ReplicateScale ?? (1.0 / Frame.Samples[0].Replicates.Count) };
         return new EstimationResult(command, Formula, Frame.Samples[0].Outcome.Name, resolved, new(Frame.RowsRead, rowsUsed, dropped))
@@ -96,7 +100,10 @@ internal sealed partial class Estimation
             Diagnostics = Diagnostics,
             Warnings = warnings,
             DrawsByEstimate = draws,
-            Run = new RunSummary(devices.Names, devices.Threads, fitClock.Elapsed - drawClock.Elapsed, drawClock.Elapsed),
+            Run = new RunSummary(devices.Names, devices.Threads, fitClock.Elapsed - drawClock.Elapsed, drawClock.Elapsed)
+            {
+                RestoredDraws = checkpoint.Value?.Restored ?? 0,
+            },
         };
     }
 
@@ -108,14 +115,14 @@ internal sealed partial class Estimation
         var findings = fit.Findings.ConvertAll(finding => finding with { Estimate = finding.Estimate with { By = by } });
         tests.AddRange(fit.Tests.Select(test => test with { By = by }));
         DrawDiagnostics? drawDiagnostics = null;
-        if (sample.DrawsFor(options) is { } source)
+        if (options.Shard is not null)
+        {
+            RecordShard(context, fit, findings);
+        }
+        else if (sample.DrawsFor(options) is { } source)
         {
             drawClock.Start();
-            var total = (long)source.Count * Frame.Samples.Count;
-            var plan = fit.PlanDraws();
-            var set = sampleDraws ??= DrawSet.Unfinished(plan.Width, source.Count);
-            DrawDriver.Run(context.Device, plan, source,
-                progress is null ? null : count => progress.Report(new(drawsDone += count, total, drawClock.Elapsed)), cancellation, set);
+            var set = RunDraws(context, fit.PlanDraws(), source, findings);
             drawDiagnostics = DrawReview.Review(set, findings, context);
             var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / source.Count));
             inference.Apply(findings, tests, context.Device.Threads);

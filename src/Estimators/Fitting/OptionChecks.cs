@@ -22,6 +22,7 @@ internal static class OptionChecks
         Require(Enum.IsDefined(options.Device), "--device has an unknown value.");
         Require(Enum.IsDefined(options.BootstrapWeights) && Enum.IsDefined(options.BootstrapMethod),
             "--bootstrap-weights or --bootstrap-method has an unknown value.");
+        Checkpoint.CheckOptions(options);
     }
 
     /// <summary>The values in increasing order, once each.</summary>

@@ -26,6 +26,8 @@ internal interface IMarginalFit
 /// <summary>Draws that repeat every step, from the propensity on.</summary>
 internal sealed class MarginalDraws(ChoiceSample sample, IMarginalPlan plan, int width) : IDrawPlan
 {
+    public bool Calibrates => false;
+
     public int Width => width;
 
     /// <summary>A draw keeps only its weights. The second column leaves room for the lane's own, which a batch shares.</summary>

@@ -20,6 +20,8 @@ internal sealed class ScoreDraws : IDrawPlan
         new Fitter(this, sample.Device).SumScores(sample.Weights, centre);
     }
 
+    public bool Calibrates => false;
+
     public int Width => ledger.Findings.Count;
 
     public int ColumnsForEachDraw => 0;

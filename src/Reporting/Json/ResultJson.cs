@@ -9,6 +9,8 @@ internal static class ResultJson
     public static void Write(EstimationResult result, WriteOptions options, TextWriter output) =>
         JsonWriting.WriteDocument(output, result.Command, json =>
         {
+            json.WriteString("outcome", result.Outcome);
+            json.WriteString("treatment", result.Treatment);
             SpecificationJson.Write(json, result, options);
             WriteSample(json, result.Sample);
             WriteEstimates(json, result.Estimates, options);
@@ -69,6 +71,8 @@ internal static class ResultJson
         json.WriteStartObject("run");
         json.WriteString("device", run.Device);
         json.WriteNumber("threads", run.Threads);
+        if (run.RestoredDraws > 0)
+            json.WriteNumber("restored_draws", run.RestoredDraws);
         json.WriteStartObject("seconds");
         json.WriteNumberOrNull("read", read?.TotalSeconds);
         json.WriteNumber("fit", run.Fit.TotalSeconds);

@@ -35,17 +35,19 @@ internal sealed class DrawDriver
     /// still holds every finished draw. <paramref name="finished"/> hears how many more have ended, one thread at a time.
     /// </summary>
     public static DrawSet Run(IDevice device, IDrawPlan plan, DrawSource source, Action<int>? finished,
-        CancellationToken cancellation,
-        DrawSet? draws = null)
+        CancellationToken cancellation, DrawSet? draws = null)
     {
         draws ??= DrawSet.Unfinished(plan.Width, source.Count);
         var driver = new DrawDriver(device, plan, source, draws, finished, cancellation);
         try
         {
-            driver.RunUnfinished(CalibrationDraws, Math.Min(driver.blockSize, DrawsInGeneratorCall));
-            if (draws.Finished.AsSpan().Contains(false))
+            // Calibration can move the last bits of later draws, so every run calibrates on the same first ones, finished or not.
+            var first = Math.Min(source.Count, CalibrationDraws);
+            var calibrates = plan.Calibrates && draws.Finished.AsSpan(first).Contains(false);
+            driver.Run(0, first, Math.Min(driver.blockSize, DrawsInGeneratorCall), repeatsFinished: calibrates);
+            if (calibrates)
                 plan.Calibrate(device);
-            driver.RunUnfinished(source.Count, driver.blockSize);
+            driver.Run(first, source.Count, driver.blockSize, repeatsFinished: false);
             return draws;
         }
         finally
@@ -55,18 +57,18 @@ internal sealed class DrawDriver
         }
     }
 
-    /// <summary>Runs up to this many draws, in blocks of consecutive ones.</summary>
-    private void RunUnfinished(int most, int size)
+    /// <summary>Blocks end at multiples of their size wherever they start, to keep in step with the weights' generator.</summary>
+    private void Run(int first, int end, int size, bool repeatsFinished)
     {
         var blocks = new List<RowRange>();
-        for (var start = 0; start < source.Count && most > 0;)
+        for (var start = first; start < end;)
         {
-            var end = start;
-            while (end < source.Count && end - start < Math.Min(size, most) && !draws.Finished[end])
-                end++;
-            if (end > start)
-                blocks.Add(new RowRange(start, end));
-            (most, start) = (most - (end - start), Math.Max(end, start + 1));
+            var (stop, limit) = (start, Math.Min(end, start - (start % size) + size));
+            while (stop < limit && (repeatsFinished || !draws.Finished[stop]))
+                stop++;
+            if (stop > start)
+                blocks.Add(new RowRange(start, stop));
+            start = Math.Max(stop, start + 1);
         }
 
         Workers.Run(lanes.Length, blocks.Count,
@@ -101,24 +103,34 @@ internal sealed class DrawDriver
             block.Failures[0] = exception.Message;
         }
 
+        Record(block, first, count);
+    }
+
+    /// <summary>A draw that was repeated only for calibration keeps the values that it had.</summary>
+    private void Record(DrawBlock block, int first, int count)
+    {
         for (var j = 0; j < plan.Width; j++)
         {
             for (var k = 0; k < count; k++)
-                draws.Values[j][first + k] = block.Failures[k] is null ? block[k][j] : double.NaN;
+            {
+                if (!draws.Finished[first + k])
+                    draws.Values[j][first + k] = block.Failures[k] is null ? block[k][j] : double.NaN;
+            }
         }
 
         lock (draws)
         {
+            var fresh = 0;
             for (var k = 0; k < count; k++)
             {
-                if (block.Failures[k] is not { } cause)
+                if (draws.Finished[first + k])
                     continue;
-                draws.Failed[first + k] = true;
-                draws.FailureCauses[cause] = draws.FailureCauses.GetValueOrDefault(cause) + 1;
+                draws.Finish(first + k, block.Failures[k]);
+                fresh++;
             }
 
-            draws.Finished.AsSpan(first, count).Fill(true);
-            finished?.Invoke(count);
+            if (fresh > 0)
+                finished?.Invoke(fresh);
         }
     }
 
