@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Ogive.Data;
 using Ogive.Kernels;
 using Ogive.Solvers;
@@ -12,7 +13,7 @@ internal sealed class Counterfactuals
 {
     private readonly OutcomeSample[] groups;
     private readonly int baseGroup;
-    private readonly Design?[] covariates;
+    private readonly Func<int, Design> covariates;
     private readonly DistributionStatistics statistics;
 
     public Counterfactuals(FitContext context, Design design, OutcomeSample[] groups, int baseGroup, double[] thresholds,
@@ -20,15 +21,15 @@ internal sealed class Counterfactuals
     {
         (this.groups, this.baseGroup, statistics) =
             (groups, baseGroup, new DistributionStatistics(thresholds, [.. options.Tau]));
-        (Models, covariates) = (new ThresholdModel[groups.Length], new Design?[groups.Length]);
-        var designs = CommonBasis(design, groups);
+        (Models, covariates) = (new ThresholdModel[groups.Length], CommonBasis(design, groups));
         Lanes.ForEach(context.Device, groups.Length, (lane, g) =>
         {
             var (group, hasSelector) = (groups[g], groups[g].Control is not null);
-            var own = designs(g);
-            covariates[g] = hasSelector ? own : null;
+            var own = covariates(g);
             Models[g] = new ThresholdModel(context, lane, hasSelector ? ControlBasis.Of(own, group.Estimate.Ranks) : own,
                 group.Outcome, thresholds, ThresholdGrid.LinkOf(options), group.Weights, columnsVary: hasSelector);
+            if (!hasSelector)
+                Models[g].Problem.ReadRowsFrom(ThresholdModel.ValuesOf(design), group.Modelled);
         });
     }
 
@@ -38,28 +39,35 @@ internal sealed class Counterfactuals
     public double? RetainedShare(int g) =>
         Retained(g, groups[g].Estimate, groups[baseGroup].Estimate)?.Sum() / groups[g].Weights.Sum();
 
-    /// <summary>The parts in the sample or, given weights for the whole sample, in that draw.</summary>
-    public List<Finding> Decompose(IDevice device, double[]? drawn = null)
+    /// <summary>The parts in the sample.</summary>
+    public List<Finding> Decompose(IDevice device) => Decompose(device, null, []);
+
+    /// <summary>The parts under a draw's weights for the whole sample. Those of a group that has no weight are missing.</summary>
+    public List<Finding> Decompose(IDevice device, double[]? drawn, ConcurrentBag<string> lost)
     {
-        var origin = Fit(device, baseGroup, drawn);
-        var start = statistics.Of(origin.Structure.Over(device, origin.Columns, origin.Weights)[0]);
+        var origin = Fit(device, baseGroup, drawn, lost);
+        var start = OverBasePeople(device, origin);
         var found = new List<Finding>[groups.Length];
         Lanes.ForEach(device, groups.Length, (lane, g) =>
         {
-            var (name, own) = (groups[g].Name, g == baseGroup ? origin : Fit(lane, g, drawn));
+            var (name, own) = (groups[g].Name, g == baseGroup ? origin : Fit(lane, g, drawn, lost));
             found[g] = [.. statistics.Findings("observed", name,
-                statistics.Observed(groups[g], own.First.Weights), isEffect: false)];
+                own is null ? statistics.Missing : statistics.Observed(groups[g], own.First.Weights), isEffect: false)];
             if (g == baseGroup)
                 return;
 
             // The path runs from ⟨1|1,1⟩ through ⟨1|1,0⟩ and ⟨1|0,0⟩ to ⟨0|0,0⟩.
-            var retained = Retained(g, own.First, origin.First);
-            var ownPeople = own.Structure.Over(lane, own.Columns, retained is null ? [own.Weights] : [own.Weights, retained]);
-            var actual = statistics.Of(ownPeople[0]);
-            var underBaseRule = statistics.Of(ownPeople[^1]);
-            var withBasePeople = statistics.Of(own.Structure.Over(lane, origin.Columns, origin.Weights)[0]);
+            var (actual, underBaseRule) = (statistics.Missing, statistics.Missing);
+            if (own is not null && origin is not null)
+            {
+                var retained = Retained(g, own.First, origin.First);
+                var ownPeople = own.Structure.Over(lane, own.Columns, retained is null ? [own.Weights] : [own.Weights, retained]);
+                (actual, underBaseRule) = (statistics.Of(ownPeople[0]), statistics.Of(ownPeople[^1]));
+            }
+
+            var withBasePeople = OverBasePeople(lane, own);
             Part("total", actual, start);
-            if (retained is not null)
+            if (groups[g].Control is not null)
                 Part("selection", actual, underBaseRule);
             Part("composition", underBaseRule, withBasePeople);
             Part("structure", withBasePeople, start);
@@ -68,6 +76,10 @@ internal sealed class Counterfactuals
                 found[g].AddRange(statistics.Findings(quantity, name, [.. after.Zip(before, (a, b) => a - b)], isEffect: true));
         });
         return [.. found.SelectMany(findings => findings)];
+
+        double[] OverBasePeople(IDevice lane, GroupFit? fit) => fit is null || origin is null
+            ? statistics.Missing
+            : statistics.Of(fit.Structure.Over(lane, origin.Columns, origin.Weights)[0]);
     }
 
     /// <summary>
@@ -88,11 +100,12 @@ internal sealed class Counterfactuals
         ? groups[g].Control?.RetainedUnder(rule, fit, own.Ranks, own.Weights)
         : null;
 
-    private GroupFit Fit(IDevice device, int g, double[]? drawn)
+    private GroupFit? Fit(IDevice device, int g, double[]? drawn, ConcurrentBag<string> lost)
     {
-        var (first, model) = (drawn is null ? groups[g].Estimate : groups[g].Refit(device, drawn), Models[g]);
-        var basis = covariates[g] is { } own ? ControlBasis.Of(own, first.Ranks) : null;
-        return new GroupFit(first, drawn is null ? model.Estimate : model.Refit(device, first.Weights, basis),
+        if ((drawn is null ? groups[g].Estimate : groups[g].Refit(device, drawn, lost)) is not { } first)
+            return null;
+        var (model, basis) = (Models[g], first.Selector is null ? null : ControlBasis.Of(covariates(g), first.Ranks));
+        return new GroupFit(first, drawn is null ? model.Estimate : model.Refit(device, first.Weights, lost, basis),
             basis is null ? model.Problem.Columns : ThresholdModel.ValuesOf(basis),
             model.Problem.Merged?.CellTotals(first.Weights) ?? first.Weights);
     }

@@ -88,7 +88,8 @@ public static class Decomposition
         GroupDiagnostics[] counts =
             [.. groups.Select((group, g) => group.Diagnostics with { RetainedShare = counterfactuals.RetainedShare(g) })];
         ReviewMissingParts(findings, counts, review, context.Warnings);
-        var fit = HostWeightDraws.Fit(sample, findings, review.Diagnostics(thresholds, counts, baseName),
+        var fit = HostWeightDraws.Fit(context, sample, findings, review.Diagnostics(thresholds, counts, baseName),
+            [.. counterfactuals.Models, .. groups.SelectMany(group => group.SelectorModels).Select(first => first.Model)],
             counterfactuals.Decompose);
         return fit with { Dropped = dropped };
     }

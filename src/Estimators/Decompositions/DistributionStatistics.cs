@@ -9,6 +9,8 @@ internal sealed class DistributionStatistics(double[] thresholds, double[] taus)
 
     private readonly double[] levels = Levels(taus);
 
+    public double[] Missing { get; } = [.. Enumerable.Repeat(double.NaN, taus.Length + AfterQuantiles.Length)];
+
     /// <summary>The quantiles asked for and those that the gaps need.</summary>
     public static double[] Levels(IEnumerable<double> taus) => ThresholdGrid.Increasing([.. taus, 0.1, 0.5, 0.9]);
 

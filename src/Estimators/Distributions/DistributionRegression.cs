@@ -50,7 +50,7 @@ public static class DistributionRegression
             ? Findings(model, placed, model.Pilot)
             : Findings(model, placed, model.Pilot, DistributionErrors.OfCoefficients(sample, model, weights),
                 isEmpirical ? DistributionErrors.OfShares(sample, model, weights) : null);
-        return HostWeightDraws.Fit(sample, findings, review.Diagnostics(thresholds, []), (lane, drawn) =>
+        return HostWeightDraws.Fit(sample, findings, review.Diagnostics(thresholds, []), (lane, drawn, _) =>
         {
             using var draw = model.Place(lane, drawn);
             return Findings(model, draw, context.UsesMultiplier

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Ogive.Data;
 using Ogive.Kernels;
 using Ogive.Solvers;
@@ -24,7 +25,7 @@ internal sealed class ThresholdModel
         Terms = Array.ConvertAll(Problem.Design.Kept, j => names[j]);
         using var sample = Place(device, weights, design);
         Pilot = ThresholdSolver.Fit(sample);
-        Estimate = Describe(Pilot, sample.LeastSquares().Coefficients);
+        Estimate = Describe(Pilot, sample.LeastSquares().Coefficients, free: null);
     }
 
     public ThresholdProblem Problem { get; }
@@ -43,20 +44,15 @@ internal sealed class ThresholdModel
     public ThresholdSample Place(IDevice device, double[] weights, Design? design = null) =>
         new(device, Problem, weights, columnsVary && design is not null ? ValuesOf(design) : null);
 
-    /// <summary>
-    /// A draw's fit. It fails if the draw leaves a term unidentified, since predictions would then be arbitrary.
-    /// </summary>
-    public ConditionalDistribution Refit(IDevice device, double[] weights, Design? design = null)
+    /// <summary>A draw's fit. The terms that it leaves unidentified are added to <paramref name="lost"/>.</summary>
+    public ConditionalDistribution Refit(IDevice device, double[] weights, ConcurrentBag<string> lost, Design? design = null)
     {
         using var sample = Place(device, weights, design);
         var (mean, gram) = sample.LeastSquares();
-        for (var j = 0; j < Terms.Length; j++)
-        {
-            if (gram.IsDropped(j))
-                throw new SolverException($"{Terms[j]} was not identified");
-        }
-
-        return Describe(ThresholdSolver.Refit(sample, Pilot), mean);
+        var free = gram.Rank < gram.Size ? new FreeDirections(Problem, gram) : null;
+        foreach (var column in free?.Columns ?? [])
+            lost.Add(names[column]);
+        return Describe(ThresholdSolver.Refit(sample, Pilot), mean, free);
     }
 
     /// <summary>The terms along which the likelihood has no maximum at some threshold.</summary>
@@ -75,12 +71,16 @@ internal sealed class ThresholdModel
         return blamed.Length > 1 ? blamed.Where(term => term != Design.InterceptName) : blamed;
     }
 
-    private ConditionalDistribution Describe(ThresholdFits fits, double[] mean) =>
-        new(fits, Problem.Link, Problem.ToGiven(fits.Coefficients), Problem.ToGiven(mean));
+    private ConditionalDistribution Describe(ThresholdFits fits, double[] mean, FreeDirections? free) =>
+        new(fits, Problem.Link, Problem.ToGiven(fits.Coefficients), Problem.ToGiven(mean), free);
 }
 
-/// <summary>An outcome's distribution and mean as functions of the design's own columns, for anyone's rows.</summary>
-internal sealed record ConditionalDistribution(ThresholdFits Fits, Link Link, double[] Coefficients, double[] MeanCoefficients)
+/// <summary>
+/// An outcome's distribution and mean as functions of the design's own columns, for anyone's rows. <c>Free</c> is null
+/// when every term is identified.
+/// </summary>
+internal sealed record ConditionalDistribution(ThresholdFits Fits, Link Link, double[] Coefficients, double[] MeanCoefficients,
+    FreeDirections? Free)
 {
     public ReadOnlySpan<double> CoefficientsAt(int threshold) =>
         Coefficients.AsSpan(threshold * MeanCoefficients.Length, MeanCoefficients.Length);
@@ -97,7 +97,7 @@ internal sealed record ConditionalDistribution(ThresholdFits Fits, Link Link, do
         return 1 / (1 + Math.Exp(-index));
     }
 
-    /// <summary>The outcome's distribution over these rows, under each of the weights.</summary>
+    /// <summary>The outcome's distribution over these rows, under each of the weights, where it is identified.</summary>
     public MarginalDistribution[] Over(IDevice device, IReadOnlyList<double[]> columns, params double[][] weights)
     {
         using var x = ThresholdProblem.Upload(device, columns);
@@ -105,8 +105,9 @@ internal sealed record ConditionalDistribution(ThresholdFits Fits, Link Link, do
         var (totals, sums) = (Array.ConvertAll(weights, own => own.Sum()), new double[weights.Length * x.Columns]);
         device.Sums(x, RowWeights.Of(stored), sums);
         var functions = Fits.MeanProbabilities(device, x, Link, Coefficients, RowWeights.Of(stored), totals);
-        return [.. functions.Select((function, k) =>
-            new MarginalDistribution(function, Dense.Dot(MeanCoefficients, sums.AsSpan(k * x.Columns)) / totals[k]))];
+        return [.. functions.Select((function, k) => Free?.MoveAnyoneWeighted(columns, weights[k]) == true
+            ? new MarginalDistribution(Rows.Filled(function.Length, double.NaN), double.NaN)
+            : new MarginalDistribution(function, Dense.Dot(MeanCoefficients, sums.AsSpan(k * x.Columns)) / totals[k]))];
     }
 }
 

@@ -19,8 +19,11 @@ internal sealed class ControlFunction
     private readonly TieRule ties;
     private readonly double[] uniforms = [];
 
-    /// <summary><paramref name="wanted"/> lists the rows whose V is needed, and the weights are those of all rows.</summary>
-    public ControlFunction(FitContext context, IDevice device, Design design, DesignColumn selector,
+    /// <summary>
+    /// The design is the whole sample's, and the selector and weights are those of its rows <paramref name="members"/>.
+    /// <paramref name="wanted"/> lists the places among those whose V is needed.
+    /// </summary>
+    public ControlFunction(FitContext context, IDevice device, Design design, int[] members, DesignColumn selector,
         int[] wanted, double[] weights, ControlFunctionOptions options, long seed)
     {
         (Selector, own, ties) = (selector.Name, Rows.Take(selector.Values, wanted), options.Ties);
@@ -37,9 +40,9 @@ internal sealed class ControlFunction
         // Trimmed rows need no V, so neither do the thresholds that only they would use.
         var highest = own.Max();
         thresholds = grid[..(Array.FindIndex(grid, threshold => threshold >= highest) + 1)];
-        Model = new ThresholdModel(context, device, design, selector.Values, thresholds, Link.Logit, weights);
-        regressors = [.. Model.Problem.Columns];
-        designRows = Model.Problem.Merged is { } merged ? Rows.Take(merged.CellOfRow, wanted) : wanted;
+        Model = new ThresholdModel(context, device, design.Take(members), selector.Values, thresholds, Link.Logit, weights);
+        (regressors, designRows) = (ThresholdModel.ValuesOf(design), Rows.Take(members, wanted));
+        Model.Problem.ReadRowsFrom(regressors, members);
         if (ties == TieRule.Random)
         {
             var random = new SplitMix(seed);
@@ -74,13 +77,16 @@ internal sealed class ControlFunction
 
     /// <summary>
     /// The weights of the rows that another group's rule would select too, and zero for the rest. Logits at different
-    /// thresholds may cross, so a rank is first raised to the least that its own rule selects.
+    /// thresholds may cross, so a rank is first raised to the least that its own rule selects. No one is retained
+    /// if a draw leaves the other rule unidentified for anyone.
     /// </summary>
     public double[] RetainedUnder(ConditionalDistribution rule, ConditionalDistribution fit, double[] ranks, double[] weights)
     {
         var retained = new double[ranks.Length];
         for (var i = 0; i < ranks.Length; i++)
         {
+            if (weights[i] > 0 && !rule.Fits.IsConstant(0) && rule.Free?.MoveRow(regressors, designRows[i]) == true)
+                return new double[ranks.Length];
             var needed = rule.LogitProbability(0, regressors, designRows[i]);
             retained[i] = ranks[i] >= needed || fit.LogitProbability(0, regressors, designRows[i]) >= needed ? weights[i] : 0;
         }

@@ -39,15 +39,17 @@ internal sealed class LocalEffects
         if (options.Derivative is { } term)
         {
             var slopes = ControlBasis.Derivative(covariates, term, first.Ranks).Means(first.Weights);
-            findings.Add(new(new("average_derivative") { Term = term, Value = Dense.Dot(slopes, outcome.MeanCoefficients) }));
+            findings.Add(new(new("average_derivative") { Term = term, Value = At(slopes, outcome.MeanCoefficients) }));
         }
 
         void Linear(string ofMean, string ofQuantile, string? term, double v, double[] point)
         {
-            findings.Add(new(new(ofMean) { Term = term, V = v, Value = Dense.Dot(point, outcome.MeanCoefficients) }));
+            findings.Add(new(new(ofMean) { Term = term, V = v, Value = At(point, outcome.MeanCoefficients) }));
             for (var k = 0; k < quantiles.Length; k++)
-                findings.Add(
-                    new(new(ofQuantile) { Term = term, V = v, Tau = options.Tau[k], Value = Dense.Dot(point, quantiles[k]) }));
+                findings.Add(new(new(ofQuantile) { Term = term, V = v, Tau = options.Tau[k], Value = At(point, quantiles[k]) }));
         }
+
+        double At(double[] point, double[] coefficients) =>
+            outcome.Free?.MovePoint(point) == true ? double.NaN : Dense.Dot(point, coefficients);
     }
 }

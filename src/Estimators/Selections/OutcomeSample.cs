@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Ogive.Data;
 using Ogive.Kernels;
 
@@ -25,10 +26,10 @@ internal sealed class OutcomeSample
         if (selector is null)
             return;
 
-        var regressors = ControlBasis.OfSelector(sample.Covariates, sample.Instruments).Take(members);
+        var regressors = ControlBasis.OfSelector(sample.Covariates, sample.Instruments);
         var stream = new SplitMix(options.Seed);
-        Control = new ControlFunction(context, device, regressors, selector, places, Rows.Take(weights, members), options,
-            seed: unchecked((long)stream.NextBits() + members[0]));
+        Control = new ControlFunction(context, device, regressors, members, selector, places, Rows.Take(weights, members),
+            options, seed: unchecked((long)stream.NextBits() + members[0]));
         Estimate = new FirstStepFit(Weights, Control.Model.Estimate, Control.Ranks(Control.Model.Estimate));
     }
 
@@ -64,11 +65,14 @@ internal sealed class OutcomeSample
         ControlThresholds = Control?.Model.Problem.Thresholds.Length,
     };
 
-    /// <summary>The first step under a draw's weights for the whole sample.</summary>
-    public FirstStepFit Refit(IDevice device, double[] weights)
+    /// <summary>The first step under a draw's weights for the whole sample. Null if no modelled row has any.</summary>
+    public FirstStepFit? Refit(IDevice device, double[] weights, ConcurrentBag<string> lost)
     {
-        var fit = Control?.Model.Refit(device, Rows.Take(weights, members));
-        return new FirstStepFit(Rows.Take(weights, Modelled), fit, fit is null ? [] : Control?.Ranks(fit) ?? []);
+        var own = Rows.Take(weights, Modelled);
+        if (!own.AsSpan().ContainsAnyExcept(0))
+            return null;
+        var fit = Control?.Model.Refit(device, Rows.Take(weights, members), lost);
+        return new FirstStepFit(own, fit, fit is null ? [] : Control?.Ranks(fit) ?? []);
     }
 
     private InputException NoOne(DesignColumn? selector, ControlFunctionOptions options, bool hasRows)

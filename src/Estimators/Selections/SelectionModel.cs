@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using Ogive.Data;
 using Ogive.Kernels;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
@@ -75,14 +77,15 @@ public static class SelectionModel
         review.OfInversions(findings.Where(finding => finding.Estimate.Quantity == "qsf" || (hasTreated && finding.IsEffect)));
         ReviewLocalObjects(context.Warnings, options.V, ranks, quantiles);
         var diagnostics = review.Diagnostics(thresholds, [selected.Diagnostics], bandwidth: global?.Bandwidth);
-        var fit = HostWeightDraws.Fit(sample, findings, diagnostics with { NonUniqueTau = quantiles.NonUniqueTau }, Redraw);
+        var fit = HostWeightDraws.Fit(context, sample, findings, diagnostics with { NonUniqueTau = quantiles.NonUniqueTau },
+            [model, .. selected.SelectorModels.Select(first => first.Model)], Redraw);
         return fit with { Dropped = dropped };
 
-        List<Finding> Redraw(IDevice lane, double[] weights)
+        List<Finding> Redraw(IDevice lane, double[] weights, ConcurrentBag<string> lost)
         {
-            var first = selected.Refit(lane, weights);
+            var first = selected.Refit(lane, weights, lost) ?? throw new SolverException("no selected row had any weight");
             var drawn = ControlBasis.Of(covariates, first.Ranks);
-            return Report(lane, first, model.Refit(lane, first.Weights, drawn),
+            return Report(lane, first, model.Refit(lane, first.Weights, lost, drawn),
                 LocalQuantiles.Fit(lane, drawn, selected.Outcome, first.Weights, taus, context.Cancellation));
         }
 

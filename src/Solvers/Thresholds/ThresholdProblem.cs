@@ -6,6 +6,9 @@ namespace Ogive.Solvers;
 /// <summary>A design and an outcome, ready for a logit or probit of 1{y ≤ t} at every threshold t, under any weights.</summary>
 internal sealed class ThresholdProblem
 {
+    private IReadOnlyList<double[]> source;
+    private int[]? sourceRows;
+
     /// <summary>
     /// The thresholds increase, and some weight is positive. With <paramref name="columnsVary"/>, each fit brings its own
     /// values of the columns, so rows are neither merged nor kept.
@@ -26,7 +29,7 @@ internal sealed class ThresholdProblem
             RowWeights.Of(stored), weights.Sum());
         if (Design.Columns == 0)
             throw new SolverException("every term is zero in the sample");
-        Columns = columnsVary ? [] : columns;
+        source = columnsVary ? [] : columns;
         if (columnsVary)
             Design.ReleaseRows();
     }
@@ -35,7 +38,8 @@ internal sealed class ThresholdProblem
     public WhitenedDesign Design { get; }
 
     /// <summary>The columns given, at the rows of <see cref="Design"/>. Empty when they vary.</summary>
-    public IReadOnlyList<double[]> Columns { get; }
+    public IReadOnlyList<double[]> Columns =>
+        sourceRows is { } rows ? [.. source.Select(column => Array.ConvertAll(rows, row => column[row]))] : source;
 
     /// <summary>The number of columns before collinear ones were dropped.</summary>
     public int GivenColumns { get; }
@@ -62,6 +66,19 @@ internal sealed class ThresholdProblem
         device.Upload(host, null, matrix);
         return matrix;
     }
+
+    /// <summary>
+    /// Frees the problem's own copies of its columns, which are these rows of <paramref name="whole"/>. Each fit then
+    /// whitens them anew, which is one pass among its hundreds, and many groups need not all be held at once.
+    /// </summary>
+    public void ReadRowsFrom(IReadOnlyList<double[]> whole, int[] rows)
+    {
+        (source, sourceRows) = (whole, Merged is null ? rows : Array.ConvertAll(Merged.FirstRows, row => rows[row]));
+        Design.ReleaseRows();
+    }
+
+    /// <summary>A new matrix of the whitened rows, or null if <see cref="Design"/> still holds them.</summary>
+    public DeviceMatrix? WhitenAnew(IDevice device) => sourceRows is null ? null : Design.WhitenOther(device, source, sourceRows);
 
     /// <summary>Vectors of whitened coefficients as those of the columns given, with zero for a dropped column.</summary>
     public double[] ToGiven(double[] whitened)

@@ -6,6 +6,9 @@ namespace Ogive.Solvers;
 /// <summary>A threshold problem on the device under one set of row weights: the sample's, or a draw's.</summary>
 internal sealed class ThresholdSample : IDisposable
 {
+    // A whitened column can lie wholly on rows without weight. All that is left of it then is rounding.
+    private const double NegligiblePivot = 1e-20;
+
     private readonly bool ownsDesign;
     private readonly double[] rowWeights;
     private readonly double[] designWeights;
@@ -15,7 +18,7 @@ internal sealed class ThresholdSample : IDisposable
     /// <summary><paramref name="columns"/> are needed exactly when the problem's columns vary.</summary>
     public ThresholdSample(IDevice device, ThresholdProblem problem, double[] weights, IReadOnlyList<double[]>? columns = null)
     {
-        (Device, Problem, rowWeights, designWeights, ownsDesign) = (device, problem, weights, weights, columns is not null);
+        (Device, Problem, rowWeights, designWeights) = (device, problem, weights, weights);
 
         // Running sums end on the total itself, so a share is exactly 1 when no weight lies above its threshold.
         var running = MergedRows.Totals(weights, problem.Bins, problem.Thresholds.Length + 1);
@@ -30,7 +33,8 @@ internal sealed class ThresholdSample : IDisposable
             designWeights = MergedRows.Totals(slotWeights, merged.CellOfSlot, merged.FirstRows.Length);
         }
 
-        X = columns is null ? problem.Design.X : problem.Design.WhitenOther(device, columns);
+        var own = columns is null ? problem.WhitenAnew(device) : problem.Design.WhitenOther(device, columns);
+        (X, ownsDesign) = (own ?? problem.Design.X, own is not null);
         stored = ThresholdProblem.Upload(device, designWeights,
             problem.Merged is null ? problem.Outcome : CellMeans(problem.Merged));
     }
@@ -64,9 +68,13 @@ internal sealed class ThresholdSample : IDisposable
     /// <summary>The whitened coefficients of the outcome's mean, and the factorised Gram matrix.</summary>
     public (double[] Coefficients, Cholesky Gram) LeastSquares()
     {
-        var (solver, coefficients) = (new LeastSquares(Device, X.Columns, 1), new double[X.Columns]);
-        solver.Fit(X, Outcome, Weights, coefficients);
-        return (coefficients, solver.Gram);
+        var p = X.Columns;
+        var (products, coefficients, gram) = (new double[p * p], new double[p], new Cholesky(p));
+        Device.Products(X, X, Weights, products);
+        Device.Products(Outcome, X, Weights, coefficients);
+        gram.Factor(products, p, NegligiblePivot * Total);
+        gram.Solve(coefficients);
+        return (coefficients, gram);
     }
 
     /// <summary>

@@ -1,0 +1,62 @@
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>
+/// The ways in which a draw's coefficients can move without changing its fit, as when a rare level gets no weight. A
+/// prediction is identified exactly when none of them moves it.
+/// </summary>
+internal sealed class FreeDirections
+{
+    // A direction changes the sample's indices by about 1, and a move counts when it is well above the sum's rounding.
+    private const double RelativeRounding = 1e-6;
+    private const double AbsoluteRounding = 1e-10;
+
+    private readonly List<(int Column, double Change)[]> directions = [];
+
+    /// <summary>Those that the factorisation of the problem's Gram matrix dropped.</summary>
+    public FreeDirections(ThresholdProblem problem, Cholesky gram)
+    {
+        for (var j = 0; j < gram.Size; j++)
+        {
+            if (!gram.IsDropped(j))
+                continue;
+            var (whitened, involved) = (gram.NullVector(j), new bool[gram.Size]);
+            Dense.Scale(whitened, 1 / Dense.Norm(whitened));
+            problem.Design.MarkInvolved(whitened, involved);
+            var change = problem.ToGiven(whitened);
+            directions.Add([.. problem.Design.Kept.Where((_, k) => involved[k]).Select(column => (column, change[column]))]);
+        }
+    }
+
+    /// <summary>The places of the terms that are not identified, among the design's own columns.</summary>
+    public IEnumerable<int> Columns => directions.SelectMany(direction => direction).Select(part => part.Column).Distinct();
+
+    public bool MoveRow(IReadOnlyList<double[]> columns, int row)
+    {
+        foreach (var direction in directions)
+        {
+            double move = 0, size = 0;
+            foreach (var (column, change) in direction)
+                (move, size) = (move + (change * columns[column][row]), size + Math.Abs(change * columns[column][row]));
+            if (Math.Abs(move) > (RelativeRounding * size) + AbsoluteRounding)
+                return true;
+        }
+
+        return false;
+    }
+
+    public bool MovePoint(double[] point) =>
+        directions.Count > 0 && MoveRow(Array.ConvertAll(point, value => new[] { value }), 0);
+
+    public bool MoveAnyoneWeighted(IReadOnlyList<double[]> columns, double[] weights)
+    {
+        for (var row = 0; directions.Count > 0 && row < weights.Length; row++)
+        {
+            if (weights[row] > 0 && MoveRow(columns, row))
+                return true;
+        }
+
+        return false;
+    }
+}
