@@ -29,8 +29,9 @@ internal sealed class ModelFrame
         List<string> warnings = [.. table.Warnings];
         var evaluator = new Evaluator(table, warnings);
         var filter = new RowFilter(table.RowCount);
-        if (request.Where is not null)
-            filter.RequireTrue(Condition(request.Where, evaluator));
+        var condition = request.Where is null ? null : Condition(request.Where, evaluator);
+        if (condition is not null)
+            filter.RequireTrue(condition);
 
         var plan = new SamplePlan(formula, request, evaluator, filter);
         var incomplete = filter.Counts.Keys.Where(cause => cause != RowFilter.WhereCause).ToList();
@@ -44,6 +45,8 @@ internal sealed class ModelFrame
         }
 
         var kept = filter.KeptRows();
+        if (incomplete.Count > 0)
+            plan.RequireEveryGroup(condition, kept, causes);
         var samples = plan.By is { } by
             ? BuildGroups(plan, by.Take(kept), kept, string.Join(',', request.By), warnings)
             : [plan.Build(kept, null, warnings.Add)];

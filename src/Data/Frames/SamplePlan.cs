@@ -64,6 +64,24 @@ internal sealed class SamplePlan
         };
     }
 
+    /// <summary>A group to be compared may be left out by <c>--where</c>, but must not vanish with its incomplete rows.</summary>
+    public void RequireEveryGroup(double[]? condition, int[]? kept, string causes)
+    {
+        if (_groups is null || kept is null)
+            return;
+        var (groups, remains) = (By?.Cross(_groups) ?? _groups, new HashSet<int> { Factor.Missing });
+        foreach (var row in kept)
+            remains.Add(groups.Codes[row]);
+        for (var row = 0; row < groups.Codes.Length; row++)
+        {
+            if ((condition is null || Arithmetic.IsTrue(condition[row])) && !remains.Contains(groups.Codes[row]))
+            {
+                throw new InputException($"The group {Wording.Quote(groups.LabelAt(row) ?? "")} has no row left after dropping "
+                    + $"missing and non-finite values ({causes}); leave it out with --where.");
+            }
+        }
+    }
+
     /// <summary>The cluster of each of these rows, or without clusters its place among them.</summary>
     public Grouping Units(int[]? rows, int count) => TakeGroups(_clusters, rows) ?? new([.. Enumerable.Range(0, count)], count);
 

@@ -112,8 +112,8 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
         {
             warnings.Add($"Dropped{from} as collinear with earlier terms{alike.Key}: {Wording.List([.. alike], most: 50)}."
                 + (alike.Key.Length == 0 ? "" : " This happens when a factor level is absent from a group. Counterfactuals that "
-                    + "apply that group's model to other people count the term as zero; merge the level with "
-                    + "another to avoid it."));
+                    + "apply that group's model to other people count the term as zero, so they treat the absent level "
+                    + "as the base level, or an absent base level as the one dropped; merge it with another to avoid that."));
         }
 
         return dropped.ConvertAll(groups => groups.Key);

@@ -75,9 +75,13 @@ internal static class ThresholdGrid
 
     public static double[] Join(IEnumerable<double[]> parts)
     {
-        var joined = new List<double>();
+        var (joined, at) = (new double[parts.Sum(part => part.Length)], 0);
         foreach (var part in parts)
-            joined.AddRange(part);
-        return [.. joined];
+        {
+            part.CopyTo(joined, at);
+            at += part.Length;
+        }
+
+        return joined;
     }
 }

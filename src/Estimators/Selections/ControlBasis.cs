@@ -11,6 +11,11 @@ internal static class ControlBasis
         ? covariates.WithPlaceholder(ranks)
         : Interacted(covariates, ranks, Product(ranks, ranks));
 
+    /// <summary>The mean of W with every row at one v. The default basis needs only the covariates' own means.</summary>
+    public static double[] MeansAt(Design covariates, double[] means, double v, double[] weights) => covariates.UsesPlaceholder
+        ? covariates.WithPlaceholder(Rows.Filled(weights.Length, v)).Means(weights)
+        : [.. means, v * v, .. means.Select(mean => mean * v)];
+
     /// <summary>The derivative of W in a covariate, with V held fixed.</summary>
     public static Design Derivative(Design covariates, string variable, double[] ranks) => covariates.UsesPlaceholder
         ? covariates.WithPlaceholder(ranks).Derivative(variable)

@@ -24,13 +24,17 @@ internal sealed class LocalEffects
     public void Report(List<Finding> findings, IDevice device, FirstStepFit first, ConditionalDistribution outcome,
         double[][] quantiles)
     {
+        var means = located.UsesPlaceholder ? [] : located.Means(first.Weights);
         foreach (var v in options.V)
         {
-            var ranks = Rows.Filled(first.Ranks.Length, v);
-            var point = ControlBasis.Of(located, ranks).Means(first.Weights);
+            var point = ControlBasis.MeansAt(located, means, v, first.Weights);
             Linear("lasf", "lqsf", null, v, point);
             if (options.Derivative is { } variable)
-                Linear("ladf", "lqdf", variable, v, ControlBasis.Derivative(located, variable, ranks).Means(first.Weights));
+            {
+                var slopes = ControlBasis.Derivative(located, variable, Rows.Filled(first.Ranks.Length, v));
+                Linear("ladf", "lqdf", variable, v, slopes.Means(first.Weights));
+            }
+
             var function = outcome.Over(device, Array.ConvertAll(point, value => new[] { value }), [1.0])[0].Function;
             for (var t = 0; t < thresholds.Length; t++)
                 findings.Add(new(new("ldsf") { V = v, Y = thresholds[t], Value = function[t] }));

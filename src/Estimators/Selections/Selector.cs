@@ -49,8 +49,14 @@ internal static class Selector
 
         if (Array.TrueForAll(values, value => value is 0 or 1))
         {
-            warnings.Add($"The selector {selector.Name} is binary, so the control function is 1 for everyone selected and "
-                + "corrects nothing. The method needs an amount, such as hours of work.");
+            warnings.Add($"The selector {selector.Name} is binary, so the control function cannot rank the selected. "
+                + "The method needs an amount, such as hours of work.");
+        }
+
+        if (values.Min() > options.Censor)
+        {
+            warnings.Add($"Every row is selected, since {selector.Name} is always above {Wording.Number(options.Censor)}. "
+                + "If the data has unselected people, keep them and give them a selector of zero, not a missing one.");
         }
 
         var kept = Enumerable.Range(0, values.Length)

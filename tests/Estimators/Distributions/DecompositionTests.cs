@@ -142,6 +142,17 @@ public class DecompositionTests
     }
 
     [Fact]
+    public void HoursThatAreMissingInsteadOfZeroAreNoticed()
+    {
+        var hours = Data.Values("hours");
+        var data = Data.With("year", i => i % 3).With("hours", i => hours[i] > 0 && i % 3 < 2 ? hours[i] : double.NaN);
+
+        var result = Decomposition.Fit(data, Formula, Options with { Where = "year < 2" });
+
+        Assert.Contains(result.Warnings, warning => warning.StartsWith("Every row is selected", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void BadInputIsRefusedByName()
     {
         var hours = Data.Values("hours");
@@ -150,6 +161,8 @@ public class DecompositionTests
 
         Refused(Data.With("hours", i => i == 5 ? -1 : hours[i]), Options, "'hours' is negative in 1 row");
         Refused(Data.With("hours", i => i % 2 * hours[i]), Options, "The group '0' has no selected row");
+        Refused(Data.With("year", i => i % 3).With("hours", i => i % 3 == 2 ? double.NaN : hours[i]), Options,
+            "The group '2' has no row left");
         Refused(Data, Options with { Base = "1999" }, "--base '1999' is not a value of 'year'");
         Refused(Data, Options with { Where = "year == 0" }, "at least two groups");
         Refused(Data, Options with { Difference = true }, "--difference needs --by");

@@ -56,7 +56,8 @@ public class LostTermTests
         var result = Decomposition.Fit(data, "y ~ x | hours ~ z",
             new() { Group = "year", Base = "0", Thresholds = Thresholds, ReplicateWeights = "rep" });
 
-        Assert.All(result.Estimates, row => Assert.Equal(row.Group == "2" ? double.NaN : row.Value(), result.DrawsOf(row)[1], 1e-7));
+        Assert.All(result.Estimates,
+            row => Assert.Equal(row.Group == "2" ? double.NaN : row.Value(), result.DrawsOf(row)[1], 1e-7));
     }
 
     private static EstimationResult Compare<T>(Func<int, bool> isLost, T options, Func<Table, T, EstimationResult> fit,
