@@ -9,7 +9,11 @@ internal sealed class ReaderFlags
     public const string StandardInput = "-";
 
     private readonly Argument<string> file =
-        new("FILE") { Description = "The data: CSV, TSV, Stata .dta, Parquet or .xlsx, gzipped or not. Use - for standard input." };
+        new("FILE")
+        {
+            Description = "The data: CSV, TSV, Stata .dta, Parquet or .xlsx, gzipped or not. Use - for standard "
+            + "input."
+        };
     private readonly Option<string> delimiter, decimalMark, encoding, sheet;
     private readonly Option<string[]> missing;
 

@@ -1,3 +1,4 @@
+using Ogive.Data;
 using Ogive.Solvers;
 
 namespace Ogive.Estimators;
@@ -10,6 +11,7 @@ internal sealed partial class Estimation
     /// <summary>A sample's draws, by way of the checkpoint if there is one.</summary>
     private DrawSet RunDraws(FitContext context, IDrawPlan plan, DrawSource source, List<Finding> findings)
     {
+        Limits.RequireMemory(source.Count, plan.Width, "Keeping the draws", "ask for fewer draws or estimates");
         var set = sampleDraws ??= DrawSet.Unfinished(plan.Width, source.Count);
         long Total() => checkpoint.Value?.ToCompute ?? ((long)source.Count * Frame.Samples.Count);
         void Report(int count) => progress?.Report(new(drawsDone += count, Total(), drawClock.Elapsed));

@@ -92,7 +92,8 @@ internal sealed partial class Estimation
         resolved = CloseCheckpoint(resolved);
         if (options.ReplicateWeights is not null)
             resolved = resolved with { ReplicateScale = options.ReplicateScale ?? (1.0 / Frame.Samples[0].Replicates.Count) };
-        return new EstimationResult(command, Formula, Frame.Samples[0].Outcome.Name, resolved, new(Frame.RowsRead, rowsUsed, dropped))
+        return new EstimationResult(command, Formula, Frame.Samples[0].Outcome.Name, resolved,
+            new(Frame.RowsRead, rowsUsed, dropped))
         {
             Treatment = treatment,
             Estimates = estimates,
@@ -111,7 +112,8 @@ internal sealed partial class Estimation
     {
         var (sample, by) = (fit.Sample, fit.Sample.Model.By);
         if (sample.Clusters is { Count: < FewClusters } few)
-            context.Warnings.Add($"There are only {few.Count} clusters; with fewer than {FewClusters}, clustered errors tend to be too small.");
+            context.Warnings.Add(
+                $"There are only {few.Count} clusters; with fewer than {FewClusters}, clustered errors tend to be too small.");
         var findings = fit.Findings.ConvertAll(finding => finding with { Estimate = finding.Estimate with { By = by } });
         tests.AddRange(fit.Tests.Select(test => test with { By = by }));
         DrawDiagnostics? drawDiagnostics = null;
@@ -124,7 +126,8 @@ internal sealed partial class Estimation
             drawClock.Start();
             var set = RunDraws(context, fit.PlanDraws(), source, findings);
             drawDiagnostics = DrawReview.Review(set, findings, context);
-            var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / source.Count));
+            var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null
+                : options.ReplicateScale ?? (1.0 / source.Count));
             inference.Apply(findings, tests, context.Device.Threads);
             tests.AddRange(fit.TestsFromDraws?.Invoke(set, inference.Stretch).Select(test => test with { By = by }) ?? []);
             foreach (var finding in findings)

@@ -12,13 +12,17 @@ internal static class OptionChecks
 
     public static void Check(EstimationOptions options)
     {
-        Require(options.Level is > 0 and < 1, $"--level must lie strictly between 0 and 1, such as 0.95, not {Wording.Number(options.Level)}.");
-        Require(options.Bootstrap is 0 or (>= 2 and <= MostDraws), "--bootstrap must be 0, or from 2 up to the limit of 10,000,000 draws.");
+        Require(options.Level is > 0 and < 1,
+            $"--level must lie strictly between 0 and 1, such as 0.95, not {Wording.Number(options.Level)}.");
+        Require(options.Bootstrap is 0 or (>= 2 and <= MostDraws),
+            "--bootstrap must be 0, or from 2 up to the limit of 10,000,000 draws.");
         Require(options.Threads is null or (>= 1 and <= MostThreads), $"--threads must be from 1 to {MostThreads}.");
         Require(options.Bootstrap == 0 || options.ReplicateWeights is null,
             "--bootstrap and --replicate-weights are two sources of errors; give only one.");
-        Require(options.ReplicateScale is null or (> 0 and < double.PositiveInfinity), "--replicate-scale must be a positive number.");
-        Require(options.ReplicateScale is null || options.ReplicateWeights is not null, "--replicate-scale needs --replicate-weights.");
+        Require(options.ReplicateScale is null or (> 0 and < double.PositiveInfinity),
+            "--replicate-scale must be a positive number.");
+        Require(options.ReplicateScale is null || options.ReplicateWeights is not null,
+            "--replicate-scale needs --replicate-weights.");
         Require(Enum.IsDefined(options.Device), "--device has an unknown value.");
         Require(Enum.IsDefined(options.BootstrapWeights) && Enum.IsDefined(options.BootstrapMethod),
             "--bootstrap-weights or --bootstrap-method has an unknown value.");
@@ -28,12 +32,14 @@ internal static class OptionChecks
     /// <summary>The values in increasing order, once each.</summary>
     public static double[] Probabilities(IReadOnlyList<double> values, string flag)
     {
-        Require(values.Count is > 0 and <= MostListed, $"{flag} needs at least one value, and no more than the limit of 100,000.");
+        Require(values.Count is > 0 and <= MostListed,
+            $"{flag} needs at least one value, and no more than the limit of 100,000.");
         var sorted = new List<double>(values.Count);
         for (var i = 0; i < values.Count; i++)
         {
             if (values[i] is not (> 0 and < 1))
-                throw new InputException($"Each {flag} must lie strictly between 0 and 1, and {Wording.Number(values[i])} does not.");
+                throw new InputException(
+                    $"Each {flag} must lie strictly between 0 and 1, and {Wording.Number(values[i])} does not.");
             if (Math.Min(values[i], 1 - values[i]) < LeastTail)
             {
                 throw new InputException($"{flag} {Wording.Number(values[i])} is within 1e-9 of 0 or 1, which is too close for "

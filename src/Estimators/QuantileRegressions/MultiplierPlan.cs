@@ -18,7 +18,8 @@ internal sealed class MultiplierPlan : IDrawPlan
     public MultiplierPlan(WeightedSample sample, QuantileCurve curve)
     {
         if (Array.TrueForAll(curve.InverseBreads, static inverse => inverse is null))
-            throw new EstimationException("The multiplier bootstrap needs analytic errors, which this fit lacks; use --bootstrap-method refit.");
+            throw new EstimationException(
+                "The multiplier bootstrap needs analytic errors, which this fit lacks; use --bootstrap-method refit.");
         this.curve = curve;
         data = curve.Problem.WithZeroResidualsAbove(sample.Device);
         (taus, points) = (Array.ConvertAll(curve.Fits, static fit => fit.Tau), [.. curve.Fits.SelectMany(fit => fit.Whitened)]);
@@ -44,7 +45,8 @@ internal sealed class MultiplierPlan : IDrawPlan
         private readonly int p = plan.data.Columns;
         private readonly double[] sums = new double[plan.Width * mostDraws];
         private readonly double[] step = new double[plan.data.Columns];
-        private readonly double[] influences = new double[mostDraws * (plan.anyCorrection?.Loadings.Length ?? 0) / plan.data.Columns];
+        private readonly double[] influences =
+            new double[mostDraws * (plan.anyCorrection?.Loadings.Length ?? 0) / plan.data.Columns];
 
         public void Fit(in RowWeights weights, DrawBlock block)
         {
@@ -66,7 +68,8 @@ internal sealed class MultiplierPlan : IDrawPlan
         /// <summary>Σ ξ s by quantile and then draw. The scores already hold the sampling weights.</summary>
         public double[] SumScores(in RowWeights draws)
         {
-            device.CheckScores(plan.data, plan.points, plan.taus, draws with { Stored = plan.curve.ScoreWeights.Stored }, sums, []);
+            device.CheckScores(plan.data, plan.points, plan.taus, draws with { Stored = plan.curve.ScoreWeights.Stored }, sums,
+                []);
             if (plan.anyCorrection is not { } shared)
                 return sums;
             if (shared.Cells is { } cells)

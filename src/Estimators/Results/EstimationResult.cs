@@ -53,7 +53,8 @@ public sealed class EstimationResult
         static bool Is(string? own, string? wanted) => wanted is null || own == wanted;
         static bool IsNear(double? own, double? wanted) =>
             wanted is not { } value || (own is { } held && Math.Abs(held - value) <= 1e-12 * Math.Max(1, Math.Abs(value)));
-        var matches = Estimates.Where(row => row.Quantity == quantity && Is(row.Term, term) && Is(row.By, by) && Is(row.Group, group)
+        var matches = Estimates.Where(row => row.Quantity == quantity && Is(row.Term, term) && Is(row.By, by)
+            && Is(row.Group, group)
             && Is(row.Population, population) && Is(row.Statistic, statistic) && IsNear(row.Tau, tau) && IsNear(row.V, v)
             && IsNear(row.Y, y)).ToList();
         return matches.Count == 1 ? matches[0] : throw new KeyNotFoundException(string.Create(CultureInfo.InvariantCulture,
