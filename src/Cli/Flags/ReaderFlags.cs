@@ -11,8 +11,7 @@ internal sealed class ReaderFlags
     private readonly Argument<string> file =
         new("FILE")
         {
-            Description = "The data: CSV, TSV, Stata .dta, Parquet or .xlsx, gzipped or not. Use - for standard "
-            + "input."
+            Description = "The data: CSV, TSV, .dta, Parquet or .xlsx, gzipped or not. - is standard input."
         };
     private readonly Option<string> delimiter, decimalMark, encoding, sheet;
     private readonly Option<string[]> missing;
