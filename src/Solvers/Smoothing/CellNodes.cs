@@ -50,7 +50,8 @@ internal sealed class CellNodes
 
     /// <summary>The nodes of the cells that come within a distance of a point.</summary>
     public Range Near(double point, double distance) =>
-        (Grid.CellOf(Math.Max(Grid.Low, point - distance)) * terms)..((Grid.CellOf(Math.Min(Grid.High, point + distance)) + 1) * terms);
+        (Grid.CellOf(Math.Max(Grid.Low, point - distance)) * terms)..((Grid.CellOf(Math.Min(Grid.High, point + distance)) + 1)
+            * terms);
 
     /// <summary>The mass at every node for one column of <see cref="IDevice.CellMoments"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
