@@ -23,7 +23,8 @@ internal static class CoverageDesigns
         Marginal("local-iv", new() { Method = MarginalTreatmentEffectMethod.LocalIv }),
         Thresholds(),
         Selected(),
-        Decomposed(),
+        Decomposed("decompose", TieRule.Upper),
+        Decomposed("decompose-mid", TieRule.Mid),
     ];
 
     private static CoverageDesign Regression() => new("qr", "`age` coefficient",
@@ -97,12 +98,12 @@ internal static class CoverageDesigns
     }
 
     /// <summary>2001 differs from 2000 only in selection, so its wage structure contributes nothing.</summary>
-    private static CoverageDesign Decomposed()
+    private static CoverageDesign Decomposed(string name, TieRule ties)
     {
         var options = new DecompositionOptions { Where = "year <= 2001", Group = "year", Base = "2000", Grid = 20 };
         var truth = Quartiles.ToDictionary(tau => tau, tau => WageModel.Part("selection", 2001, tau));
-        return new("decompose", "`selection` part",
-            Fitting(SimulationModel.HoursAndWages, Decomposition.Fit, options with { Tau = Quartiles }),
+        return new(name, "`selection` part",
+            Fitting(SimulationModel.HoursAndWages, Decomposition.Fit, options with { Tau = Quartiles, Ties = ties }),
             row => row is { Quantity: "selection", Statistic: "quantile", Group: "2001", Tau: { } tau } ? truth[tau] : null,
             test => test is { Name: "no_effect", Quantity: "structure" }, HasAnalyticErrors: false);
     }

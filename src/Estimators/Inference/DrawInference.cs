@@ -23,7 +23,7 @@ internal sealed class DrawInference(DrawSet draws, double level, double? replica
             if (place is null || estimate.Value is not { } value || !double.IsFinite(value))
                 continue;
             findings[i] = findings[i] with { Estimate = estimate with { StandardError = StandardError(value, draws.Values[place.Value]) } };
-            if (CurveOf(estimate) is { } curve && (curves.TryAdd(curve, [i]) is false))
+            if (CurveOf(estimate) is { } curve && !curves.TryAdd(curve, [i]))
                 curves[curve].Add(i);
         }
 

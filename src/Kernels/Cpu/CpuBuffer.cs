@@ -13,7 +13,9 @@ internal sealed unsafe class CpuBuffer : DeviceBuffer
         (Length, Columns) = (length, columns);
         var bytes = Math.Max(length, 1) * sizeof(double);
         var alignment = bytes >= HugePages.Size / 4 ? HugePages.Size : CacheLine;
-        bytes = (bytes + alignment - 1) & -alignment;
+
+        // Rounding every column of a mid-sized sample up to huge pages would cost a tenth more memory.
+        bytes = Math.Max(bytes, alignment);
         address = (nint)NativeMemory.AlignedAlloc((nuint)bytes, (nuint)alignment);
         HugePages.Request((void*)address, bytes);
     }
