@@ -3,19 +3,28 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>Estimates along a curve, with the deviations from them of each draw that has every point.</summary>
+/// <summary>
+/// Estimates along a curve, with each draw's deviations from them. The draws are read where they lie, so a curve costs
+/// only its <see cref="Workspace"/>, and lasts until that is used for another.
+/// </summary>
 internal sealed class Curve
 {
     private const double NormalInterquartileRange = 1.349;
     private const double Rounding = 1e-10;
 
     private readonly double[] values;
-    private readonly double[][] deviations;
+    private readonly double[][] draws;
+    private readonly double stretch;
+    private readonly double noise;
+    private readonly int completeDraws;
+    private readonly Workspace workspace;
 
-    private Curve(double[] values, double[][] deviations, double noise)
+    private Curve(double[] values, double[][] draws, double stretch, double noise, int completeDraws, Workspace workspace)
     {
-        (this.values, this.deviations, Noise) = (values, deviations, noise);
-        Spreads = Array.ConvertAll(deviations, point => Spread(point, noise));
+        (this.values, this.draws, this.stretch, this.noise) = (values, draws, stretch, noise);
+        (this.completeDraws, this.workspace, Spreads) = (completeDraws, workspace, new double[values.Length]);
+        for (var point = 0; point < values.Length; point++)
+            Spreads[point] = Spread(point);
     }
 
     /// <summary>
@@ -23,119 +32,130 @@ internal sealed class Curve
     /// </summary>
     public double[] Spreads { get; }
 
-    private double Noise { get; }
-
-    private int Draws => deviations[0].Length;
+    private double[] Levels => workspace.Levels;
 
     /// <summary>Null when fewer than two draws have every point.</summary>
-    public static Curve? From(double[] values, double[][] draws, double stretch)
+    public static Curve? From(double[] values, double[][] draws, double stretch, Workspace workspace)
     {
-        var complete = new List<int>();
-        for (var draw = 0; draw < draws[0].Length; draw++)
+        var (complete, size) = (0, 0.0);
+        for (var draw = 0; draw < workspace.Levels.Length; draw++)
         {
             var present = true;
             foreach (var point in draws)
                 present &= double.IsFinite(point[draw]);
-            if (present)
-                complete.Add(draw);
+            (workspace.Levels[draw], complete) = present ? (0, complete + 1) : (double.NaN, complete);
         }
 
-        var (deviations, size) = (new double[values.Length][], 0.0);
-        for (var i = 0; i < values.Length; i++)
-        {
-            deviations[i] = new double[complete.Count];
-            for (var b = 0; b < complete.Count; b++)
-                deviations[i][b] = stretch * (draws[i][complete[b]] - values[i]);
-            size = Math.Max(size, Math.Abs(values[i]));
-        }
-
-        return complete.Count > 1 ? new Curve(values, deviations, Rounding * size) : null;
+        foreach (var value in values)
+            size = Math.Max(size, Math.Abs(value));
+        return complete > 1 ? new Curve(values, draws, stretch, Rounding * size, complete, workspace) : null;
     }
 
     /// <summary>The level's quantile of the largest |deviation|/σ along the curve.</summary>
-    public double CriticalValue(double level) =>
-        Selection.AtRank(Statistics(deviations, sign: 0).Largest, Math.Max(0, (int)Math.Ceiling((level * Draws) - 1e-9) - 1));
-
-    public List<HypothesisTest> Tests(Estimate keys)
+    public double CriticalValue(double level)
     {
-        var tests = new List<HypothesisTest>();
-        AddTests(tests, keys, "no_effect", sign: 0);
-        if (values.Length > 1)
-            AroundItsMean().AddTests(tests, keys, "constant_effect", sign: 0);
-        AddTests(tests, keys, "never_negative", sign: -1);
-        AddTests(tests, keys, "never_positive", sign: 1);
-        return tests;
+        var count = 0;
+        for (var draw = 0; draw < Levels.Length; draw++)
+        {
+            if (!double.IsNaN(Levels[draw]))
+                workspace.Ranked[count++] = Statistics(draw, sign: 0).Largest;
+        }
+
+        return Selection.AtRank(workspace.Ranked.AsSpan(0, count), Math.Max(0, (int)Math.Ceiling((level * count) - 1e-9) - 1));
     }
 
-    /// <summary>IQR/1.349, or the root mean square where most draws sit on one value.</summary>
-    private static double Spread(double[] deviations, double noise)
+    /// <summary>The last use of this curve.</summary>
+    public List<HypothesisTest> Tests(Estimate keys)
     {
-        var sorted = (double[])deviations.Clone();
-        var spread = (Selection.Quantile(sorted, 0.75) - Selection.Quantile(sorted, 0.25)) / NormalInterquartileRange;
-        var rootMeanSquare = Math.Sqrt(Dense.Dot(deviations, deviations) / deviations.Length);
+        List<HypothesisTest> zero = Test(keys, "no_effect", sign: 0);
+        List<HypothesisTest> signs = [.. Test(keys, "never_negative", sign: -1), .. Test(keys, "never_positive", sign: 1)];
+        return [.. zero, .. values.Length > 1 ? AroundItsMean().Test(keys, "constant_effect", sign: 0) : [], .. signs];
+    }
+
+    private double Deviation(int point, int draw) => stretch * (draws[point][draw] - Levels[draw] - values[point]);
+
+    /// <summary>IQR/1.349, or the root mean square where most draws sit on one value.</summary>
+    private double Spread(int point)
+    {
+        var deviations = workspace.Ranked.AsSpan(0, completeDraws);
+        var (count, squares) = (0, 0.0);
+        for (var draw = 0; draw < Levels.Length; draw++)
+        {
+            if (Deviation(point, draw) is var deviation && !double.IsNaN(deviation))
+                (deviations[count++], squares) = (deviation, squares + (deviation * deviation));
+        }
+
+        var spread = (Selection.Quantile(deviations, 0.75) - Selection.Quantile(deviations, 0.25)) / NormalInterquartileRange;
+        var rootMeanSquare = Math.Sqrt(squares / count);
         return spread > Math.Max(noise, Rounding * 1e4 * rootMeanSquare) ? spread : rootMeanSquare > noise ? rootMeanSquare : 0;
     }
 
     /// <summary>The curve less its mean, in the sample and in each draw. It is zero under a constant effect.</summary>
     private Curve AroundItsMean()
     {
-        var (mean, means) = (0.0, new double[Draws]);
-        for (var i = 0; i < values.Length; i++)
+        var mean = 0.0;
+        for (var point = 0; point < values.Length; point++)
         {
-            mean += values[i] / values.Length;
-            Dense.AddScaled(means, 1.0 / values.Length, deviations[i]);
+            mean += values[point] / values.Length;
+            Dense.AddScaled(Levels, 1.0 / values.Length, draws[point]);
         }
 
-        var centred = Array.ConvertAll(deviations, point => (double[])point.Clone());
-        foreach (var point in centred)
-            Dense.AddScaled(point, -1, means);
-        return new Curve(Array.ConvertAll(values, value => value - mean), centred, Noise);
+        return new Curve(Array.ConvertAll(values, value => value - mean), draws, stretch, noise, completeDraws, workspace);
     }
 
-    private void AddTests(List<HypothesisTest> tests, Estimate keys, string name, int sign)
+    private List<HypothesisTest> Test(Estimate keys, string name, int sign)
     {
         if (Array.TrueForAll(Spreads, static spread => spread == 0))
-            return;
-        var observed = Statistics(Array.ConvertAll(values, static value => new[] { value }), sign);
-        var drawn = Statistics(deviations, sign);
-        Add("ks", observed.Largest[0], drawn.Largest);
-        Add("cvm", observed.MeanSquare[0], drawn.MeanSquare);
-
-        void Add(string method, double statistic, double[] underNull)
+            return [];
+        var (observed, asLarge, asLargeOnAverage) = (Statistics(draw: null, sign), 1, 1);
+        for (var draw = 0; draw < Levels.Length; draw++)
         {
-            var asLarge = 1;
-            foreach (var value in underNull)
-                asLarge += value >= statistic * (1 - Rounding) ? 1 : 0;
-            tests.Add(new HypothesisTest(name, method, keys.Quantity)
-            {
-                By = keys.By,
-                Group = keys.Group,
-                Population = keys.Population,
-                Term = keys.Term,
-                V = keys.V,
-                Statistic = statistic,
-                PValue = asLarge / (Draws + 1.0),
-            });
+            if (double.IsNaN(Levels[draw]))
+                continue;
+            var (largest, meanSquare) = Statistics(draw, sign);
+            asLarge += largest >= observed.Largest * (1 - Rounding) ? 1 : 0;
+            asLargeOnAverage += meanSquare >= observed.MeanSquare * (1 - Rounding) ? 1 : 0;
         }
+
+        return [Result("ks", observed.Largest, asLarge), Result("cvm", observed.MeanSquare, asLargeOnAverage)];
+
+        HypothesisTest Result(string method, double statistic, int count) => new(name, method, keys.Quantity)
+        {
+            By = keys.By,
+            Group = keys.Group,
+            Population = keys.Population,
+            Term = keys.Term,
+            V = keys.V,
+            Statistic = statistic,
+            PValue = count / (completeDraws + 1.0),
+        };
     }
 
     /// <summary>
-    /// The Kolmogorov-Smirnov and Cramer-von Mises statistics of each column. With a sign, only departures that way count.
+    /// The Kolmogorov-Smirnov and Cramer-von Mises statistics of a draw's deviations, or of the curve itself. With a sign,
+    /// only departures that way count.
     /// </summary>
-    private (double[] Largest, double[] MeanSquare) Statistics(double[][] departures, int sign)
+    private (double Largest, double MeanSquare) Statistics(int? draw, int sign)
     {
-        var (largest, meanSquare) = (new double[departures[0].Length], new double[departures[0].Length]);
-        var points = Spreads.Length - Spreads.AsSpan().Count(0.0);
-        for (var i = 0; i < departures.Length; i++)
+        var (largest, squares, points) = (0.0, 0.0, 0);
+        for (var point = 0; point < values.Length; point++)
         {
-            for (var b = 0; Spreads[i] > 0 && b < largest.Length; b++)
-            {
-                var size = (sign == 0 ? Math.Abs(departures[i][b]) : Math.Max(0, sign * departures[i][b])) / Spreads[i];
-                largest[b] = Math.Max(largest[b], size);
-                meanSquare[b] += size * size / points;
-            }
+            if (Spreads[point] == 0)
+                continue;
+            var departure = draw is { } own ? Deviation(point, own) : values[point];
+            var size = (sign == 0 ? Math.Abs(departure) : Math.Max(0, sign * departure)) / Spreads[point];
+            (largest, squares, points) = (Math.Max(largest, size), squares + (size * size), points + 1);
         }
 
-        return (largest, meanSquare);
+        return (largest, squares / Math.Max(1, points));
+    }
+
+    /// <summary>Two numbers a draw, for one thread.</summary>
+    internal sealed class Workspace(int draws)
+    {
+        /// <summary>What is taken from all of a draw's points. It is NaN for a draw that lacks one.</summary>
+        public double[] Levels { get; } = new double[draws];
+
+        public double[] Ranked { get; } = new double[draws];
     }
 }

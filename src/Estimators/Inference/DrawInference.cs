@@ -22,13 +22,16 @@ internal sealed class DrawInference(DrawSet draws, double level, double? replica
             var (estimate, place, _) = findings[i];
             if (place is null || estimate.Value is not { } value || !double.IsFinite(value))
                 continue;
-            findings[i] = findings[i] with { Estimate = estimate with { StandardError = StandardError(value, draws.Values[place.Value]) } };
+            var error = StandardError(value, draws.Values[place.Value]);
+            findings[i] = findings[i] with { Estimate = estimate with { StandardError = error } };
             if (CurveOf(estimate) is { } curve && !curves.TryAdd(curve, [i]))
                 curves[curve].Add(i);
         }
 
         var found = new List<HypothesisTest>[curves.Count];
-        Workers.Run(threads, curves.Count, (_, c) => found[c] = Apply(findings, curves.GetAt(c).Key, curves.GetAt(c).Value));
+        var workspaces = new Curve.Workspace?[threads];
+        Workers.Run(threads, curves.Count, (worker, c) => found[c] =
+            Apply(findings, curves.GetAt(c).Key, curves.GetAt(c).Value, workspaces[worker] ??= new(draws.Failed.Length)));
         foreach (var own in found)
             tests.AddRange(own);
     }
@@ -42,13 +45,13 @@ internal sealed class DrawInference(DrawSet draws, double level, double? replica
             : estimate.V is not null ? keys with { V = null } : null;
     }
 
-    private List<HypothesisTest> Apply(List<Finding> findings, Estimate keys, List<int> points)
+    private List<HypothesisTest> Apply(List<Finding> findings, Estimate keys, List<int> points, Curve.Workspace workspace)
     {
         var (values, columns) = (new double[points.Count], new double[points.Count][]);
         for (var i = 0; i < points.Count; i++)
             (values[i], columns[i]) = (findings[points[i]].Estimate.Value ?? double.NaN,
                 draws.Values[findings[points[i]].Draw ?? 0]);
-        if (Curve.From(values, columns, Stretch) is not { } curve)
+        if (Curve.From(values, columns, Stretch, workspace) is not { } curve)
             return [];
         var critical = curve.CriticalValue(level);
         for (var i = 0; i < points.Count; i++)

@@ -67,9 +67,10 @@ internal sealed class QuantileRefitter(IDevice device, QuantileRefits refits, in
         if (!certified || !(band.IsComplete || vertex.IsFreeIn(device, problem.Design.X, weights, refits.TotalWeight)))
         {
             // A step far past the band says little about where the minimum is.
-            var start = Dense.Norm(solver.Step) < 2 * band.Radius ? vertex.Point : band.Pilot;
+            var (start, rows) = Dense.Norm(solver.Step) < 2 * band.Radius
+                ? (vertex.Point, problem.Sample.RowsWithinError(band.Tau, 1)) : (band.Pilot, 2.0 * band.DataRows);
             vertex = new VertexSearch(problem.Sample, weights, refits.TotalWeight, problem.Cancellation)
-                .FindFrom(device, band.Tau, start, 2.0 * band.DataRows);
+                .FindFrom(device, band.Tau, start, rows);
             Repairs++;
         }
 
