@@ -30,8 +30,8 @@ internal sealed class MarginalDraws(ChoiceSample sample, IMarginalPlan plan, int
 
     public int Width => width;
 
-    /// <summary>A draw keeps only its weights. The second column leaves room for the lane's own, which a batch shares.</summary>
-    public int ColumnsForEachDraw => 2;
+    /// <summary>A draw keeps only its weights.</summary>
+    public int ColumnsForEachDraw => 1;
 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => new Fitter(new ChoiceFit(sample, lane), plan, mostDraws);
 
