@@ -22,11 +22,11 @@ internal sealed class ModelFrame
     {
         var formula = Parser.ParseFormula(request.Formula);
 
-        // A misspelt name is an error even in a term that the formula removes.
-        foreach (var name in formula.Variables())
-            _ = table[name];
-
+        // This also makes a misspelt name an error even in a term that the formula removes.
         List<string> warnings = [.. table.Warnings];
+        foreach (var name in formula.Variables().Concat(request.By))
+            LookAlikeLevels.Warn(table[name], warnings);
+
         var evaluator = new Evaluator(table, warnings);
         var filter = new RowFilter(table.RowCount);
         var condition = request.Where is null ? null : Condition(request.Where, evaluator);
