@@ -52,10 +52,6 @@ internal sealed class HostWeightDraws(int rows, int findings, string[] watched, 
 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => new Fitter(lane, rows, watched, refit);
 
-    public void Calibrate(IDevice device)
-    {
-    }
-
     private sealed class Fitter(IDevice lane, int rows, string[] watched, Refit refit) : IDrawFitter
     {
         private readonly int[] everyRow = [.. Enumerable.Range(0, rows)];

@@ -35,8 +35,7 @@ internal sealed partial class Estimation
 
         if (gaps is [{ Length: var count }, ..])
         {
-            var scale = options.ReplicateWeights is null ? null : (double?)(options.ReplicateScale ?? (1.0 / count));
-            new DrawInference(new DrawSet([.. gaps], new bool[count], []), options.Level, scale)
+            new DrawInference(new DrawSet([.. gaps], new bool[count], []), options.Level, ReplicateScale)
                 .Apply(findings, tests, devices.Threads);
         }
 

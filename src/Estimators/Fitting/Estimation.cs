@@ -54,6 +54,10 @@ internal sealed partial class Estimation
     /// <summary>One for each sample fitted so far.</summary>
     public List<Diagnostics> Diagnostics { get; } = [];
 
+    /// <summary>As given, or one over the number of replicates. Null without replicate weights.</summary>
+    private double? ReplicateScale =>
+        options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / Frame.Samples[0].Replicates.Count);
+
     public void FitEachSample(Func<FitContext, ModelSample, SampleFit> estimator)
     {
         // A checkpoint of another run is refused before any time goes into the fit.
@@ -89,9 +93,7 @@ internal sealed partial class Estimation
 
     public EstimationResult Finish(string command, EstimationOptions resolved, string? treatment = null)
     {
-        resolved = CloseCheckpoint(resolved);
-        if (options.ReplicateWeights is not null)
-            resolved = resolved with { ReplicateScale = options.ReplicateScale ?? (1.0 / Frame.Samples[0].Replicates.Count) };
+        resolved = CloseCheckpoint(resolved) with { ReplicateScale = ReplicateScale };
         return new EstimationResult(command, Formula, Frame.Samples[0].Outcome.Name, resolved,
             new(Frame.RowsRead, rowsUsed, dropped))
         {
@@ -126,8 +128,7 @@ internal sealed partial class Estimation
             drawClock.Start();
             var set = RunDraws(context, fit.PlanDraws(), source, findings);
             drawDiagnostics = DrawReview.Review(set, findings, context);
-            var inference = new DrawInference(set, options.Level, options.ReplicateWeights is null ? null
-                : options.ReplicateScale ?? (1.0 / source.Count));
+            var inference = new DrawInference(set, options.Level, ReplicateScale);
             inference.Apply(findings, tests, context.Device.Threads);
             tests.AddRange(fit.TestsFromDraws?.Invoke(set, inference.Stretch).Select(test => test with { By = by }) ?? []);
             foreach (var finding in findings)

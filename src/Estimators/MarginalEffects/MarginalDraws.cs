@@ -35,11 +35,6 @@ internal sealed class MarginalDraws(ChoiceSample sample, IMarginalPlan plan, int
 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => new Fitter(new ChoiceFit(sample, lane), plan, mostDraws);
 
-    public void Calibrate(IDevice device)
-    {
-        // Nothing here depends on how far draws move.
-    }
-
     private sealed class Fitter(ChoiceFit choice, IMarginalPlan plan, int mostDraws) : IDrawFitter
     {
         private readonly DeviceMatrix stored = choice.Device.Allocate(choice.Sample.Rows, mostDraws);

@@ -28,11 +28,6 @@ internal sealed class ScoreDraws : IDrawPlan
 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => new Fitter(this, lane);
 
-    public void Calibrate(IDevice device)
-    {
-        // Nothing here depends on how far draws move.
-    }
-
     private sealed class Fitter(ScoreDraws plan, IDevice device) : IDrawFitter
     {
         private readonly double[] sums = new double[plan.centre.Length];

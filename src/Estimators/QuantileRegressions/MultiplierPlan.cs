@@ -35,11 +35,6 @@ internal sealed class MultiplierPlan : IDrawPlan
 
     public bool Calibrates => false;
 
-    public void Calibrate(IDevice device)
-    {
-        // Nothing here depends on how far draws move.
-    }
-
     private sealed class Fitter(MultiplierPlan plan, IDevice device, int mostDraws) : IDrawFitter
     {
         private readonly int p = plan.data.Columns;

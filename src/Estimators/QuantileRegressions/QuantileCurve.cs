@@ -128,14 +128,6 @@ internal sealed class QuantileCurve
         }
     }
 
-    /// <summary>h = 1.06 min(sd, IQR/1.349) n^(-1/5), with sd alone when the IQR is zero.</summary>
-    private static double Bandwidth(ColumnSpread spread, int rows)
-    {
-        var range = spread.UpperQuartile - spread.LowerQuartile;
-        var scale = range > 0 ? Math.Min(spread.StandardDeviation, range / 1.349) : spread.StandardDeviation;
-        return 1.06 * scale * Math.Pow(rows, -0.2);
-    }
-
     private void EstimateErrors(int first, DeviceMatrix residuals, IQuantileScores? scores)
     {
         Problem.Cancellation.ThrowIfCancellationRequested();
@@ -146,7 +138,7 @@ internal sealed class QuantileCurve
         for (var k = 0; k < count; k++)
         {
             Objectives[first + k] = losses[k] / sample.Total;
-            bandwidths[k] = spreads[k].StandardDeviation > 0 ? Bandwidth(spreads[k], sample.Rows) : 1;
+            bandwidths[k] = spreads[k].StandardDeviation > 0 ? RuleOfThumb.Bandwidth(spreads[k], sample.Rows) : 1;
         }
 
         device.Products(x, x, weights.Times(residuals, RowFunction.Biweight, bandwidths), breads);

@@ -25,7 +25,7 @@ internal sealed class GlobalEffects
             (covariates.At(new VariableSetting(variable, from)), covariates.At(new VariableSetting(variable, to)));
         var observed = covariates.ValuesOf(variable);
         if (observed.Labels is null && observed.Values.Distinct().Skip(MostDiscreteValues).Any())
-            Bandwidth = RuleOfThumb(observed.Values);
+            Bandwidth = KernelBandwidth(observed.Values);
         (this.from, this.to) = (new($"{variable}={from}", start, Nearness(start)), new($"{variable}={to}", end, Nearness(end)));
     }
 
@@ -93,13 +93,12 @@ internal sealed class GlobalEffects
             [.. Enumerable.Range(0, first.Ranks.Length).Where(row => setting.Nearness[row] * first.Weights[row] > 0)];
     }
 
-    /// <summary>1.06 min(sd, IQR/1.349) n^(-1/5), with sd alone when the IQR is zero.</summary>
-    private static double RuleOfThumb(double[] values)
+    private static double KernelBandwidth(double[] values)
     {
         var (mean, copy) = (values.Average(), (double[])values.Clone());
         var deviation = Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1));
-        var range = (Selection.Quantile(copy, 0.75) - Selection.Quantile(copy, 0.25)) / 1.349;
-        return 1.06 * (range > 0 ? Math.Min(deviation, range) : deviation) * Math.Pow(values.Length, -0.2);
+        var spread = new ColumnSpread(deviation, Selection.Quantile(copy, 0.25), Selection.Quantile(copy, 0.75));
+        return RuleOfThumb.Bandwidth(spread, values.Length);
     }
 
     private double[] Quantiles(MarginalDistribution distribution) =>

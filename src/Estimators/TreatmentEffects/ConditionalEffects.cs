@@ -109,8 +109,6 @@ internal sealed class ConditionalEffects
 
         public IDrawFitter CreateFitter(IDevice lane, int mostDraws) =>
             new Fitter(effects, coefficients.CreateFitter(lane, mostDraws));
-
-        public void Calibrate(IDevice device) => coefficients.Calibrate(device);
     }
 
     private sealed class Fitter(ConditionalEffects effects, IDrawFitter coefficients) : IDrawFitter

@@ -57,8 +57,6 @@ internal sealed class EffectMultiplierPlan(IDrawPlan effects, IDrawPlan? plain) 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) =>
         new Fitter(effects.CreateFitter(lane, mostDraws), plain?.CreateFitter(lane, mostDraws), effects.Width);
 
-    public void Calibrate(IDevice device) => effects.Calibrate(device);
-
     private sealed class Fitter(IDrawFitter effects, IDrawFitter? plain, int plainStart) : IDrawFitter
     {
         public void Fit(in RowWeights weights, DrawBlock block)

@@ -17,7 +17,9 @@ internal interface IDrawPlan
     IDrawFitter CreateFitter(IDevice lane, int mostDraws);
 
     /// <summary>A chance to tune from the first draws. It may change the speed of later ones, and their last bits.</summary>
-    void Calibrate(IDevice device);
+    void Calibrate(IDevice device)
+    {
+    }
 }
 
 /// <summary>One lane's workspace for fitting a plan.</summary>
