@@ -32,6 +32,23 @@ public class CopyTests
 
     [SkippableTheory]
     [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
+    public void RangesOfRowsAreCopiedAloneAndOnesNeedNoArray(string device, int n, int p)
+    {
+        using var rig = new Rig(device, n);
+        var (x, values, first) = (rig.Matrix(2), rig.Numbers(n - (n / 3) - (n / (p + 2))), n / 3);
+        rig.Device.Upload([HostColumn.Ones], null, x.Device.Column(0));
+        rig.Device.Upload(values, x.Device.Column(1), first);
+        double[] expected = [.. x.Host[1][..first], .. values, .. x.Host[1][(first + values.Length)..]];
+        Assert.Equal([.. Enumerable.Repeat(1.0, n), .. expected], rig.Download(x.Device));
+
+        var found = new double[n - (n / 5)];
+        rig.Device.Download(x.Device.Column(1), n / 5, found);
+        Assert.Equal(expected[(n / 5)..], found);
+        Assert.Throws<ArgumentOutOfRangeException>(() => rig.Device.Upload(found, x.Device.Column(1), (n / 5) + 1));
+    }
+
+    [SkippableTheory]
+    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
     public void TransformUsesOnlyTheLowerTriangle(string device, int n, int p)
     {
         using var rig = new Rig(device, n);

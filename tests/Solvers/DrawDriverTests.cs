@@ -61,7 +61,31 @@ public class DrawDriverTests
         Assert.Equal(13, heard);
     }
 
+    [Theory]
+    [InlineData(0, 1)]
+    [InlineData(8e5, 2)]
+    [InlineData(1e9, 4)]
+    public void LanesThatNeedMuchMemoryAreFewerAndShareTheThreads(double columns, int threadsInLane)
+    {
+        using var device = CpuDevice.Create(4);
+        var draws = DrawDriver.Run(device, new HeavyPlan(columns), Source(50), null, CancellationToken.None);
+
+        Assert.All(draws.Values[0], threads => Assert.Equal(threadsInLane, threads));
+    }
+
     private static BootstrapSource Source(int draws) => new(10, draws, RowWeights.Unit, RandomWeightKind.Exponential, 1, null);
+
+    /// <summary>Each draw gives its lane's threads.</summary>
+    private sealed record HeavyPlan(double ColumnsForEachLane, int Threads = 0) : IDrawPlan, IDrawFitter
+    {
+        public int Width => 1;
+
+        public int ColumnsForEachDraw => 0;
+
+        public IDrawFitter CreateFitter(IDevice lane, int mostDraws) => this with { Threads = lane.Threads };
+
+        public void Fit(in RowWeights weights, DrawBlock block) => block.Values[..weights.Count].Fill(Threads);
+    }
 
     /// <summary>Each draw gives the sum of the numbers of the draws that came before calibration, or -1 until then.</summary>
     private sealed class TuningPlan : IDrawPlan, IDrawFitter

@@ -82,7 +82,7 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
     public double[] Means(double[]? weights)
     {
         var total = weights?.Sum();
-        return [.. Columns.Select(column => Mean(column.Values))];
+        return [.. Columns.Select(column => column.IsOnes ? 1 : Mean(column.Values))];
 
         double Mean(double[] values)
         {

@@ -54,7 +54,7 @@ internal sealed class DesignPlan
         foreach (var factor in predictors.Values.OfType<FactorPredictor>())
             WarnOfOddLevels(factor, rowCount, warn);
 
-        List<DesignColumn> columns = _hasIntercept ? [new DesignColumn(Design.InterceptName, Rows.Filled(rowCount, 1))] : [];
+        List<DesignColumn> columns = _hasIntercept ? [DesignColumn.Intercept(rowCount)] : [];
         List<TermRecipe> terms = [];
         foreach (var term in _terms)
         {

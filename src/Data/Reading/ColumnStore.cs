@@ -1,9 +1,11 @@
+using Ogive.Memory;
+
 namespace Ogive.Data;
 
 /// <summary>The storage of one column while it is read: hands a block to each chunk, and joins them at the end.</summary>
 internal sealed class ColumnStore(string name, int field, bool keepsSpelling, int expectedRows)
 {
-    private double[] _segment = LargeArrays.Allocate<double>(expectedRows);
+    private double[] _segment = LargeMemory.Allocate<double>(expectedRows, makesRoom: false);
     private int _used;
     private int _reserved;
 
@@ -21,7 +23,7 @@ internal sealed class ColumnStore(string name, int field, bool keepsSpelling, in
     public ColumnBlock Reserve(int rows)
     {
         if (Growth(rows) is > 0 and var slots)
-            (_segment, _used) = (LargeArrays.Allocate<double>(slots), 0);
+            (_segment, _used) = (LargeMemory.Allocate<double>(slots, makesRoom: false), 0);
 
         Blocks.Add(new ColumnBlock(_segment, _used, keepsSpelling));
         _used += rows;

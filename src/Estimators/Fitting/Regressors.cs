@@ -10,8 +10,9 @@ internal sealed record Regressors(WhitenedDesign Design, string[] Terms, string[
         int spareColumns)
     {
         Limits.RequireMemory(sample.Rows, (2 * columns.Count) + spareColumns, "The model", "use fewer rows or terms");
-        var design = WhitenedDesign.Create(sample.Device, sample.Host, [.. columns.Select(column => column.Values)], hasIntercept,
-            sample.Weights, sample.Total, spareColumns);
+        double[][] values = [.. columns.Select((column, j) => hasIntercept && j == 0 ? [] : column.Values)];
+        var design =
+            WhitenedDesign.Create(sample.Device, sample.Host, values, hasIntercept, sample.Weights, sample.Total, spareColumns);
         List<string> terms = [], collinear = [];
         for (var j = 0; j < columns.Count; j++)
             (terms.Count < design.Columns && design.Kept[terms.Count] == j ? terms : collinear).Add(columns[j].Name);

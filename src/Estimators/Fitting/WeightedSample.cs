@@ -11,7 +11,6 @@ namespace Ogive.Estimators;
 internal sealed class WeightedSample
 {
     private readonly double scale = 1;
-    private double[]? staging;
 
     public WeightedSample(IDevice device, ModelSample model, int[]? order = null)
     {
@@ -56,16 +55,16 @@ internal sealed class WeightedSample
         Device.Upload(Host.Order is { } order ? Array.ConvertAll(order, row => groups.Codes[row]) : groups.Codes, groups.Count);
 
     /// <summary>
-    /// A new device column from a function of the device's row, for one thread at a time. The caller disposes of it, or
-    /// leaves it to the device.
+    /// A new device column from a function of the device's row. The caller disposes of it, or leaves it to the device.
     /// </summary>
     public DeviceMatrix Upload(Func<int, double> valueAt)
     {
-        var values = staging ??= HugePages.Allocate<double>(Rows);
-        for (var row = 0; row < values.Length; row++)
-            values[row] = valueAt(row);
         var column = Device.Allocate(Rows, 1);
-        Device.Upload([new HostColumn(values)], null, column);
+        Device.Write(column, (first, values) =>
+        {
+            for (var i = 0; i < values.Length; i++)
+                values[i] = valueAt(first + i);
+        });
         return column;
     }
 

@@ -135,7 +135,8 @@ internal sealed class InstrumentReview
 
         // Summing the columns as given, in one order, leaves rows with the same covariates exactly tied.
         var index = new double[sample.Rows];
-        for (var j = 0; j < sample.Covariates; j++)
+        Array.Fill(index, original[0]);
+        for (var j = 1; j < sample.Covariates; j++)
             Dense.AddScaled(index, original[j], design.Originals[j].Values);
         using var baseline = sample.Upload([index]);
         choice.Device.Predict(new Probabilities(baseline, fitted.Link, null, [1]), sample.AllRows, baseline);

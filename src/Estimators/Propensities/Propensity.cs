@@ -68,7 +68,7 @@ internal sealed class Propensity
             var refined = new Dictionary<(int, double), int>();
             for (var row = 0; row < codes.Length; row++)
             {
-                var key = (codes[row], column.Values[row] + 0.0);
+                var key = (codes[row], column[row] + 0.0);
                 if (!refined.TryGetValue(key, out codes[row]))
                     refined[key] = codes[row] = refined.Count;
             }

@@ -29,7 +29,7 @@ internal sealed class ComplierSample
         if (Design.Columns == 1)
             throw new EstimationException($"Every covariate is zero in the sample: {Wording.List(Regressors.CollinearTerms)}.");
         var device = context.Device;
-        device.Upload([new(Treatment.Values), new(Instrument.Values), new(Ones(model))], Weighted.Host.Order,
+        device.Upload([new(Treatment.Values), new(Instrument.Values), HostColumn.Ones], Weighted.Host.Order,
             Design.Storage.Slice(TreatmentColumn, 3));
         Problem = new QuantileProblem(device, Design, model.Outcome.Values, Design.Storage.Column(OutcomeColumn),
             context.Cancellation);
@@ -94,9 +94,6 @@ internal sealed class ComplierSample
 
     public Propensity FitPropensity(PropensityModel model) =>
         new(Weighted, model, Regressors, Covariates, Design.Storage.Slice(InstrumentColumn, 2));
-
-    private static double[] Ones(ModelSample model) => model.Covariates.HasIntercept ? model.Covariates.Columns[0].Values
-        : Array.ConvertAll(model.Outcome.Values, static _ => 1.0);
 
     private static DesignColumn Binary(Design? part, string role)
     {

@@ -15,6 +15,18 @@ internal readonly record struct DeviceMatrix(DeviceBuffer Buffer, int Rows, int 
         ? this with { FirstColumn = FirstColumn + first, Columns = count }
         : throw new ArgumentOutOfRangeException(nameof(count));
 
+    /// <summary>So many rows from the first on, all of which must exist.</summary>
+    public RowRange Within(int firstRow, int count) => firstRow >= 0 && count <= Rows - firstRow
+        ? new RowRange(firstRow, firstRow + count)
+        : throw new ArgumentOutOfRangeException(nameof(firstRow));
+
+    public void RequireShapeOf(ReadOnlySpan<HostColumn> columns, int[]? order)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Length, Columns);
+        foreach (var column in columns)
+            ArgumentOutOfRangeException.ThrowIfNotEqual(order?.Length ?? (column.IsOnes ? Rows : column.Values.Length), Rows);
+    }
+
     /// <summary>Frees the whole buffer, and so every view of it.</summary>
     public void Dispose() => Buffer.Dispose();
 }
@@ -32,4 +44,13 @@ internal readonly record struct RowRange(int Start, int End)
 }
 
 /// <summary>A host column to upload as (value - offset) * scale.</summary>
-internal readonly record struct HostColumn(double[] Values, double Offset = 0, double Scale = 1);
+internal readonly record struct HostColumn(double[] Values, double Offset = 0, double Scale = 1)
+{
+    /// <summary>A column of ones of any length, which stores nothing.</summary>
+    public static HostColumn Ones => new([]) { IsOnes = true };
+
+    public bool IsOnes { get; private init; }
+
+    /// <summary>The value as given, before the offset and the scale.</summary>
+    public double this[int row] => IsOnes ? 1 : Values[row];
+}

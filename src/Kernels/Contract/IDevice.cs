@@ -14,8 +14,8 @@ internal partial interface IDevice : IDisposable
     /// <summary>The arithmetic for the small problems that are finished on the host.</summary>
     IHostArithmetic Host { get; }
 
-    /// <summary>A single-threaded lane that shares this device's data and may run beside other lanes.</summary>
-    IDevice Fork();
+    /// <summary>A lane that shares this device's data and may run beside other lanes.</summary>
+    IDevice Fork(int threads = 1);
 
     /// <summary>A matrix whose contents are undefined until they are written.</summary>
     DeviceMatrix Allocate(int rows, int columns);
@@ -24,8 +24,6 @@ internal partial interface IDevice : IDisposable
     void Upload(ReadOnlySpan<HostColumn> columns, int[]? order, DeviceMatrix destination);
 
     DeviceGroups Upload(int[] codes, int count);
-
-    void Download(DeviceMatrix column, Span<double> destination);
 
     /// <summary>Copies the listed rows into the leading rows of another matrix.</summary>
     void Gather(DeviceMatrix source, ReadOnlySpan<int> rows, DeviceMatrix destination);

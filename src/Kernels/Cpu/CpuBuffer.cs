@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Ogive.Memory;
 
 namespace Ogive.Kernels.Cpu;
 
@@ -16,6 +17,7 @@ internal sealed unsafe class CpuBuffer : DeviceBuffer
 
         // Rounding every column of a mid-sized sample up to huge pages would cost a tenth more memory.
         bytes = Math.Max(bytes, alignment);
+        LargeMemory.MakeRoom(bytes);
         address = (nint)NativeMemory.AlignedAlloc((nuint)bytes, (nuint)alignment);
         HugePages.Request((void*)address, bytes);
     }

@@ -38,7 +38,7 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
 
     public IHostArithmetic Host { get; } = new HostArithmetic<TV>();
 
-    public IDevice Fork() => new CpuDevice<TV>(memory, 1);
+    public IDevice Fork(int threads = 1) => new CpuDevice<TV>(memory, threads);
 
     public void Dispose()
     {
@@ -52,20 +52,11 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
 
     public void Upload(ReadOnlySpan<HostColumn> columns, int[]? order, DeviceMatrix destination)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Length, destination.Columns);
-        foreach (var column in columns)
-            ArgumentOutOfRangeException.ThrowIfNotEqual(order?.Length ?? column.Values.Length, destination.Rows);
+        destination.RequireShapeOf(columns, order);
         Sweep(new UploadPass<TV>(columns.ToArray(), order, destination), destination, []);
     }
 
     public DeviceGroups Upload(int[] codes, int count) => new CpuGroups(codes, count);
-
-    public void Download(DeviceMatrix column, Span<double> destination)
-    {
-        var tiles = new Tiles(column);
-        for (var row = 0; row < column.Rows; row += Tiles.Height)
-            new ReadOnlySpan<double>(tiles.Row(row), Math.Min(Tiles.Height, column.Rows - row)).CopyTo(destination[row..]);
-    }
 
     public void Gather(DeviceMatrix source, ReadOnlySpan<int> rows, DeviceMatrix destination)
     {

@@ -17,7 +17,7 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
 
     public IHostArithmetic Host { get; init; } = HostOfCpu();
 
-    public IDevice Fork() => new GpuDevice(session, 1, isLane: true);
+    public IDevice Fork(int threads = 1) => new GpuDevice(session, threads, isLane: true);
 
     public void Dispose()
     {
@@ -29,18 +29,16 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
 
     public void Upload(ReadOnlySpan<HostColumn> columns, int[]? order, DeviceMatrix destination)
     {
-        ArgumentOutOfRangeException.ThrowIfNotEqual(columns.Length, destination.Columns);
-        foreach (var column in columns)
-            ArgumentOutOfRangeException.ThrowIfNotEqual(order?.Length ?? column.Values.Length, destination.Rows);
+        destination.RequireShapeOf(columns, order);
         var staged = new double[Math.Min(destination.Rows, session.SlabRows)];
         using var pass = Begin();
         foreach (var slab in pass.Slabs(destination.Rows))
         {
             for (var j = 0; j < columns.Length; j++)
             {
-                var (values, offset, scale) = columns[j];
+                var column = columns[j];
                 for (var i = 0; i < slab.Rows; i++)
-                    staged[i] = (values[order?[slab.Start + i] ?? (slab.Start + i)] - offset) * scale;
+                    staged[i] = (column[order?[slab.Start + i] ?? (slab.Start + i)] - column.Offset) * column.Scale;
                 pass.Upload(staged.AsSpan(0, slab.Rows), slab.Write(destination.Column(j)));
             }
         }
@@ -55,11 +53,18 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
 
     public DeviceGroups Upload(int[] codes, int count) => new GpuGroups(this, codes, count);
 
-    public void Download(DeviceMatrix column, Span<double> destination)
+    public void Upload(ReadOnlySpan<double> values, DeviceMatrix column, int firstRow)
     {
         using var pass = Begin();
-        foreach (var slab in pass.Slabs(column.Rows))
-            pass.Download(slab.Read(column), destination.Slice(slab.Start, slab.Rows));
+        foreach (var slab in pass.Slabs(column.Within(firstRow, values.Length)))
+            pass.Upload(values.Slice(slab.Start - firstRow, slab.Rows), slab.Write(column));
+    }
+
+    public void Download(DeviceMatrix column, int firstRow, Span<double> values)
+    {
+        using var pass = Begin();
+        foreach (var slab in pass.Slabs(column.Within(firstRow, values.Length)))
+            pass.Download(slab.Read(column), values.Slice(slab.Start - firstRow, slab.Rows));
     }
 
     public void Gather(DeviceMatrix source, ReadOnlySpan<int> rows, DeviceMatrix destination)
@@ -129,7 +134,7 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
         var values = new double[columns.Rows];
         for (var j = 0; j < columns.Columns; j++)
         {
-            Download(columns.Column(j), values);
+            Download(columns.Column(j), 0, values);
             var mean = values.Average();
             var variance = values.Sum(value => (value - mean) * (value - mean)) / Math.Max(1, values.Length - 1);
             spreads[j] =

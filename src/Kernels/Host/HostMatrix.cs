@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ogive.Memory;
 
 namespace Ogive.Kernels;
 
@@ -20,6 +21,7 @@ internal sealed unsafe class HostMatrix
         var length = checked(Capacity * columns);
         var alignment = length >= HugePageDoubles / 2 ? HugePageDoubles : CacheLineDoubles;
         var aligned = checked(length + alignment - 1) & -alignment;
+        LargeMemory.MakeRoom((long)aligned * sizeof(double));
         storage = GC.AllocateUninitializedArray<double>(checked(aligned + alignment), pinned: true);
         origin = (int)((0 - (nuint)Unsafe.AsPointer(ref storage[0])) / sizeof(double) % (nuint)alignment);
         HugePages.Request(Unsafe.AsPointer(ref Origin), (long)aligned * sizeof(double));

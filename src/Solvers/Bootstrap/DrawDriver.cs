@@ -24,7 +24,8 @@ internal sealed class DrawDriver
         CancellationToken cancellation)
     {
         (this.device, this.plan, this.source, this.draws) = (device, plan, source, draws);
-        (this.finished, this.cancellation, lanes) = (finished, cancellation, new Lane?[device.Threads]);
+        (this.finished, this.cancellation) = (finished, cancellation);
+        lanes = new Lane?[Lanes.Affordable(device, source.Rows, plan.ColumnsForEachLane)];
         var columns = lanes.Length * (plan.ColumnsForEachDraw + source.ColumnsForEachDraw);
         var affordable = device.BatchBytes(source.Rows) / ((double)source.Rows * sizeof(double) * columns);
         blockSize = affordable >= device.LargestBatch ? device.LargestBatch : 1 << (int)Math.Log2(Math.Max(1, affordable));
@@ -77,7 +78,7 @@ internal sealed class DrawDriver
 
     private Lane OpenLane()
     {
-        var lane = device.Fork();
+        var lane = device.Fork(device.Threads / lanes.Length);
         var block = new DrawBlock(new double[blockSize * plan.Width], new string?[blockSize], plan.Width);
         return new Lane(lane, source.Open(lane, blockSize), plan.CreateFitter(lane, blockSize), block);
     }

@@ -11,6 +11,9 @@ internal interface IDrawPlan
     /// <summary>The columns of one number a row that a lane keeps for each draw of its block.</summary>
     int ColumnsForEachDraw { get; }
 
+    /// <summary>The columns of one number a row that a lane keeps whatever its block, where they are many.</summary>
+    double ColumnsForEachLane => 0;
+
     /// <summary>False when <see cref="Calibrate"/> does nothing, which spares a resumed run or a shard the first draws.</summary>
     bool Calibrates => true;
 

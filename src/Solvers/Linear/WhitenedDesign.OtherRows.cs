@@ -11,7 +11,7 @@ internal sealed partial class WhitenedDesign
         var standardised = new HostColumn[Columns];
         for (var j = 0; j < Columns; j++)
             standardised[j] = Originals[j] with { Values = columns[Kept[j]] };
-        var x = device.Allocate(rows?.Length ?? columns[0].Length, Columns);
+        var x = device.Allocate(rows?.Length ?? columns[^1].Length, Columns);
         device.Upload(standardised, rows, x);
         device.Transform(x, transform);
         return x;

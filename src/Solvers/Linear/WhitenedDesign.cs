@@ -44,7 +44,7 @@ internal sealed partial class WhitenedDesign
 
     public bool HasIntercept => hasIntercept;
 
-    /// <summary>An intercept, if there is one, is the first column.</summary>
+    /// <summary>An intercept, if there is one, is the first column. Its array is never read, and may be empty.</summary>
     public static WhitenedDesign Create(IDevice device, HostSample sample, IReadOnlyList<double[]> columns, bool hasIntercept,
         in RowWeights weights, double totalWeight, int spareColumns = 0)
     {
@@ -52,7 +52,7 @@ internal sealed partial class WhitenedDesign
         var kept = new List<int>();
         for (var j = 0; j < all.Length; j++)
         {
-            all[j] = sample.Standardise(columns[j], centre: hasIntercept && j > 0);
+            all[j] = hasIntercept && j == 0 ? HostColumn.Ones : sample.Standardise(columns[j], centre: hasIntercept);
             kept.Add(j);
         }
 

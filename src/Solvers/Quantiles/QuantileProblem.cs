@@ -122,7 +122,7 @@ internal sealed class QuantileProblem
         {
             var row = Design.Sample.HostRow(rows[i]);
             for (var j = 0; j < p; j++)
-                scratch[(i * p) + j] = Design.Originals[j].Values[row];
+                scratch[(i * p) + j] = Design.Originals[j][row];
             coefficients[i] = Outcome.Values[row];
         }
 

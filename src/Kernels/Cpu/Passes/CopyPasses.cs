@@ -18,15 +18,15 @@ internal readonly unsafe struct UploadPass<TV>(HostColumn[] columns, int[]? orde
         {
             for (var j = 0; j < columns.Length; j++)
             {
-                var (values, offset, scale) = columns[j];
+                var ((values, offset, scale), isOnes) = (columns[j], columns[j].IsOnes);
                 fixed (double* source = values)
                 {
                     for (var tile = run; tile < Math.Min(end, run + TilesAtOnce); tile++)
                     {
                         var (row, count) = (tile * Height, Math.Min(Height, destination.Rows - (tile * Height)));
-                        var from = order is null && count == Height ? source + row : scratch;
+                        var from = order is null && count == Height && !isOnes ? source + row : scratch;
                         for (var i = 0; from == scratch && i < Height; i++)
-                            scratch[i] = i < count ? values[order is null ? row + i : order[row + i]] : offset;
+                            scratch[i] = i >= count ? offset : isOnes ? 1 : values[order is null ? row + i : order[row + i]];
                         var column = to[tile] + (j * Height);
                         for (var i = 0; i < Height; i += TV.Count)
                             TV.Store(column + i, (TV.Load(from + i) - TV.Of(offset)) * TV.Of(scale));
