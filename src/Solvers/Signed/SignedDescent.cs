@@ -23,7 +23,7 @@ internal sealed record SignedMinimum(Vertex Vertex, double Loss, double[][] Edge
 /// One lane's descents to local minima of Σ w ρ(y - x·b) when some weights are negative. A small sample is walked whole. A
 /// large one is walked within the rows near the point, and <see cref="Confirm"/> then follows the last edges through all rows.
 /// </summary>
-internal sealed class SignedDescent : IDisposable
+internal sealed class SignedDescent
 {
     private const int FewestNearRows = 4096;
     private const int RoundsAtOneWidth = 6;
@@ -37,7 +37,6 @@ internal sealed class SignedDescent : IDisposable
     private readonly IDevice device;
     private readonly CheckLossSample sample;
     private readonly SignedRows rows;
-    private readonly LineSearch search;
     private readonly EdgeWalk walk;
     private readonly double nearRows;
     private WholeLines? wholeLines;
@@ -45,22 +44,20 @@ internal sealed class SignedDescent : IDisposable
     public SignedDescent(IDevice device, QuantileProblem problem)
     {
         (this.device, sample) = (device, problem.Sample);
-        (rows, search) = (new SignedRows(device, sample.Data), new LineSearch(FlatSlope(sample.Rows)));
-        walk = new EdgeWalk(rows, search, sample.Columns, problem.Cancellation);
+        rows = new SignedRows(device, sample.Data);
+        walk = new EdgeWalk(rows, new LineSearch(FlatSlope(sample.Rows)), sample.Columns, problem.Cancellation);
         nearRows = Math.Max(FewestNearRows, 4 * Math.Sqrt((double)sample.Rows * sample.Columns));
     }
 
     private bool IsSmall => sample.Rows < 2 * nearRows;
 
-    private WholeLines Whole => wholeLines ??= new WholeLines(device, sample.Data);
+    private WholeLines Whole => wholeLines ??= new WholeLines(device, sample.Data, FlatSlope(sample.Rows));
 
     /// <summary>A slope along a unit direction that rounding could cause, for weights of a typical size of 1.</summary>
     public static double FlatSlope(int rows) => 1e-11 * rows;
 
     /// <summary>The least difference between two losses that neither the jitter nor rounding could cause.</summary>
     public static double LeastGain(int rows, double loss) => (1e-11 * rows) + (1e-13 * Math.Abs(loss));
-
-    public void Dispose() => wholeLines?.Dispose();
 
     /// <summary>Each start's minimum, which does not depend on the other starts.</summary>
     public SignedMinimum[] From(in RowWeights weights, ReadOnlySpan<SignedStart> starts)
@@ -92,14 +89,8 @@ internal sealed class SignedDescent : IDisposable
         while (!IsSmall && !minimum.IsUnbounded)
         {
             var point = (double[])minimum.Vertex.Point.Clone();
-            Whole.MoveTo(tau, weights, point);
-            var (lowest, along) = (default(LineStep), minimum.Edges[0]);
-            foreach (var edge in minimum.Edges)
-            {
-                if (search.Minimise(Whole.Along(edge)) is var step && step.Change < lowest.Change)
-                    (lowest, along) = (step, edge);
-            }
-
+            var (lowest, along) =
+                Whole.Minimise(tau, weights, point, minimum.Edges).Zip(minimum.Edges).MinBy(static line => line.First.Change);
             var gain = LeastGain(sample.Rows, minimum.Loss);
             if (lowest.Change > -gain)
                 break;
@@ -136,8 +127,9 @@ internal sealed class SignedDescent : IDisposable
             var distance = Dense.Norm(rows.Offset);
             if (end == WalkEnd.Minimum && distance <= LongestWalk * (1 + Dense.Norm(point)))
             {
+                // A direction that is free among the near rows may still move one of the others.
                 var minimum = Found(point);
-                if (rows.IsComplete || !MovesAnyRow(tau, weights, minimum.Vertex))
+                if (rows.IsComplete || !Whole.MovesAnyRow(weights, point, minimum.Vertex.FreeDirections))
                     return minimum;
                 count *= 4;
             }
@@ -145,20 +137,11 @@ internal sealed class SignedDescent : IDisposable
             {
                 // A long way is quicker in one stride, and widening ends with every row in hand.
                 var heading = Array.ConvertAll(rows.Offset, value => value / distance);
-                Whole.MoveTo(tau, weights, point);
-                if (Follow(point, search.Minimise(Whole.Along(heading)), heading) is { } unbounded)
+                if (Follow(point, Whole.Minimise(tau, weights, point, [heading])[0], heading) is { } unbounded)
                     return unbounded;
                 count *= 1.5;
             }
         }
-    }
-
-    /// <summary>Whether a direction that is free among the near rows moves one of the others.</summary>
-    private bool MovesAnyRow(double tau, in RowWeights weights, Vertex vertex)
-    {
-        if (vertex.FreeDirections.Length > 0)
-            Whole.MoveTo(tau, weights, vertex.Point);
-        return Array.Exists(vertex.FreeDirections, direction => Whole.Along(direction).NearestRow() >= 0);
     }
 
     private SignedMinimum Found(double[] point)

@@ -2,31 +2,88 @@ using Ogive.Kernels;
 
 namespace Ogive.Solvers;
 
-/// <summary>Lines through a point over every row of the data, which stays on the device.</summary>
-internal sealed class WholeLines(IDevice device, CheckLossData data) : IDisposable
+/// <summary>
+/// Lines through a point over every row of the data. The rows visit the host a piece at a time, and several lines share each
+/// visit, so no line is ever held whole.
+/// </summary>
+internal sealed class WholeLines(IDevice device, CheckLossData data, double flatSlope)
 {
-    private readonly DeviceMatrix column = device.Allocate(data.Rows, 1);
-    private readonly int[] everyRow = [.. Enumerable.Range(0, data.Rows)];
-    private readonly double[] direction = new double[data.Columns];
-    private Line line =
-        new(data.Rows, new double[data.Rows], new double[data.Rows], new double[HostMatrix.WholeTiles(data.Rows)], 0);
+    private const int PieceRows = 2048;
+    private const int LinesAtOnce = 32;
 
-    public void Dispose() => column.Dispose();
+    private readonly LineSearch[] searches =
+        [.. Enumerable.Range(0, Math.Min(data.Columns, LinesAtOnce)).Select(_ => new LineSearch(flatSlope))];
 
-    public void MoveTo(double tau, in RowWeights weights, ReadOnlySpan<double> point)
+    private readonly HostMatrix x = new(PieceRows, data.Columns);
+    private readonly int[] rows = new int[PieceRows];
+    private readonly Line buffers = new(0, new double[PieceRows], new double[PieceRows], new double[PieceRows], 0);
+
+    /// <summary>The lowest point along each unit direction.</summary>
+    public LineStep[] Minimise(double tau, in RowWeights weights, double[] point, double[][] directions)
     {
-        line = line with { Tau = tau };
-        device.Gather(weights, everyRow, line.Weights, line.Weights.Length);
-        device.Residuals(data, point, [tau], weights, 0, column, stackalloc double[1]);
-        device.Download(column, line.Residuals);
+        var (steps, wantsRows) = (new LineStep[directions.Length], new bool[searches.Length]);
+        for (var first = 0; first < directions.Length; first += searches.Length)
+        {
+            var lines = directions.AsSpan(first, Math.Min(searches.Length, directions.Length - first));
+            for (var k = 0; k < lines.Length; k++)
+                searches[k].Begin();
+            for (var row = 0; row < data.Rows; row += PieceRows)
+            {
+                var piece = Load(row, tau, weights, point);
+                for (var k = 0; k < lines.Length; k++)
+                    searches[k].Add(Along(piece, lines[k]));
+            }
+
+            var anyWantsRows = false;
+            for (var k = 0; k < lines.Length; k++)
+                anyWantsRows |= wantsRows[k] = searches[k].Plan();
+            for (var row = 0; anyWantsRows && row < data.Rows; row += PieceRows)
+            {
+                var piece = Load(row, tau, weights, point);
+                for (var k = 0; k < lines.Length; k++)
+                {
+                    if (wantsRows[k])
+                        searches[k].Collect(Along(piece, lines[k]), row);
+                }
+            }
+
+            for (var k = 0; k < lines.Length; k++)
+                steps[first + k] = searches[k].Finish();
+        }
+
+        return steps;
     }
 
-    /// <summary>Valid until the next call.</summary>
-    public Line Along(ReadOnlySpan<double> unitDirection)
+    /// <summary>Whether any of the unit directions moves a row that has weight.</summary>
+    public bool MovesAnyRow(in RowWeights weights, double[] point, double[][] directions)
     {
-        unitDirection.CopyTo(direction);
-        device.Predict(new Probabilities(data.X, Link.Identity, null, direction), new RowRange(0, data.Rows), column);
-        device.Download(column, line.Rates);
-        return line;
+        for (var row = 0; directions.Length > 0 && row < data.Rows; row += PieceRows)
+        {
+            var piece = Load(row, 0, weights, point);
+            if (Array.Exists(directions, direction => Along(piece, direction).NearestRow() >= 0))
+                return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>The residuals and weights of a piece, valid until the next.</summary>
+    private Line Load(int first, double tau, in RowWeights weights, double[] point)
+    {
+        var piece = buffers with { Count = Math.Min(PieceRows, data.Rows - first), Tau = tau };
+        var listed = rows.AsSpan(0, piece.Count);
+        for (var i = 0; i < listed.Length; i++)
+            listed[i] = first + i;
+        device.Gather(data.X, listed, x);
+        device.Gather(weights, listed, piece.Weights, PieceRows);
+        device.Download(data.Y, first, piece.Residuals.AsSpan(0, piece.Count));
+        Dense.AddScaled(piece.Residuals.AsSpan(0, piece.Count), -1, Along(piece, point).Rates);
+        return piece;
+    }
+
+    private Line Along(in Line piece, double[] direction)
+    {
+        device.Host.Multiply(x, HostMatrix.WholeTiles(piece.Count), direction, piece.Rates);
+        return piece;
     }
 }

@@ -34,9 +34,6 @@ internal sealed class RestartSearch(QuantileProblem problem, TermAxes axes, doub
     public static void Run(IDevice device, QuantileProblem problem, RowWeights weights, RestartSearch[] searches)
     {
         using var workers = new Descents(device, problem);
-
-        // Whole lines take several numbers a row, so one workspace follows them for all the quantiles.
-        using var judge = new SignedDescent(device, problem);
         while (!searches.Any(static search => search.best is { IsUnbounded: true }))
         {
             var rounds = Array.ConvertAll(searches, static search => search.NextStarts());
@@ -48,8 +45,7 @@ internal sealed class RestartSearch(QuantileProblem problem, TermAxes axes, doub
             workers.Run(jobs.Length, (descent, job) => minima[job] = descent.From(weights, jobs[job]));
             var found = starts.Zip(minima.SelectMany(static job => job))
                 .ToLookup(static pair => pair.First.Tau, static pair => pair.Second);
-            foreach (var search in searches)
-                search.Judge(found[search.Tau], judge, weights);
+            workers.Run(searches.Length, (descent, t) => searches[t].Judge(found[searches[t].Tau], descent, weights));
         }
     }
 
@@ -61,7 +57,7 @@ internal sealed class RestartSearch(QuantileProblem problem, TermAxes axes, doub
         isGlobal = true;
         if (!IsGain(lowest.Loss, Best.Loss))
             return;
-        using var descent = new SignedDescent(device, problem);
+        var descent = new SignedDescent(device, problem);
         best = lowest.IsUnbounded ? lowest : descent.From(weights, [new(tau, lowest.Vertex.Point, lowest.Vertex.Point)])[0];
     }
 
@@ -112,11 +108,8 @@ internal sealed class RestartSearch(QuantileProblem problem, TermAxes axes, doub
 
         public void Dispose()
         {
-            foreach (var (lane, descent) in open.Values)
-            {
-                descent.Dispose();
+            foreach (var (lane, _) in open.Values)
                 lane.Dispose();
-            }
         }
 
         private (IDevice, SignedDescent) Open()
