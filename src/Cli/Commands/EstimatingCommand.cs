@@ -65,7 +65,7 @@ internal abstract class EstimatingCommand<TOptions> : OgiveCommand, IShardedComm
         }
 
         var started = Stopwatch.GetTimestamp();
-        var table = reader.Read(parsed, reading, streams, cancellationToken);
+        var table = reader.Read(parsed, reading, streams, cancellationToken).HandOver();
         var readTime = Stopwatch.GetElapsedTime(started);
         var result = fitting.Run(parsed, streams, options, progress => Fit(table, model, options, progress, cancellationToken));
         if (options is { Checkpoint: { } folder, MergeShards: null })

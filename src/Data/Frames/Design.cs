@@ -10,7 +10,7 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
 {
     public const string InterceptName = "(Intercept)";
 
-    /// <summary>Null for a design that was put together by hand.</summary>
+    /// <summary>Null for a design that was put together by hand, or of which only the columns are needed.</summary>
     public DesignRecipe? Recipe { get; init; }
 
     public bool UsesPlaceholder => Recipe?.TermsUsing(Variable.Placeholder).Any() == true;

@@ -8,7 +8,7 @@ internal sealed class DesignPlan
     private readonly Dictionary<Expression, Predictor> _predictors = [];
     private readonly List<Part[]> _terms = [];
     private readonly bool _hasIntercept;
-    private readonly Table _table;
+    private readonly Table? _table;
 
     /// <summary>
     /// A side of the second part is coded as if beside an intercept, which the covariates supply, but has none itself.
@@ -16,7 +16,7 @@ internal sealed class DesignPlan
     public DesignPlan(TermList side, bool isSecondPart, SampleRequest request, Evaluator evaluator, RowFilter filter)
     {
         _hasIntercept = side.HasIntercept && !isSecondPart;
-        _table = evaluator.Table;
+        _table = request.NeedsOnlyColumns ? null : evaluator.Table.Share();
         foreach (var variable in side.Variables)
         {
             if (variable.UsesPlaceholder && (isSecondPart || !request.AllowsPlaceholder))
@@ -64,7 +64,7 @@ internal sealed class DesignPlan
             columns.AddRange(terms[^1].Name(values));
         }
 
-        return new Design(columns, _hasIntercept) { Recipe = new DesignRecipe(terms, _table, rows, rowCount) };
+        return new Design(columns, _hasIntercept) { Recipe = _table is null ? null : new(terms, _table, rows, rowCount) };
     }
 
     private static void WarnOfOddLevels(FactorPredictor factor, int rowCount, Action<string> warn)

@@ -1,34 +1,5 @@
 namespace Ogive.Data;
 
-/// <summary>One value for each row of the sample. The array may be the table's own, so it is never modified.</summary>
-internal sealed record DesignColumn(string Name, double[] Values)
-{
-    private readonly double[] _values = Values;
-    private readonly Lazy<double[]>? _ones;
-
-    private DesignColumn(int rows)
-        : this(Design.InterceptName, []) => _ones = new(() => Rows.Filled(rows, 1));
-
-    public double[] Values
-    {
-        get => _ones?.Value ?? _values;
-        init => (_values, _ones) = (value, null);
-    }
-
-    /// <summary>Whether this is an intercept, which takes no memory until its <see cref="Values"/> are read.</summary>
-    public bool IsOnes => _ones is not null;
-
-    public static DesignColumn Intercept(int rows) => new(rows);
-
-    /// <summary>A product or power of finite values, which may still have overflowed.</summary>
-    public static DesignColumn Computed(string name, double[] values) => Rows.AllFinite(values)
-        ? new DesignColumn(name, values)
-        : throw new InputException($"The term {Wording.Quote(name)} is too large to compute; rescale its variables.");
-
-    public DesignColumn Take(int[]? rows) =>
-        rows is null ? this : IsOnes ? Intercept(rows.Length) : this with { Values = Rows.Take(Values, rows) };
-}
-
 /// <summary>Each row's group, from 0 to Count - 1. Every group has a row.</summary>
 internal sealed record Grouping(int[] Codes, int Count)
 {
@@ -46,6 +17,9 @@ internal sealed record ModelSample
     public string? By { get; init; }
 
     public int RowCount => Outcome.Values.Length;
+
+    /// <summary>Whether nothing else holds the designs' arrays, so that packing a column frees memory.</summary>
+    public bool OwnsColumns { get; init; }
 
     public required DesignColumn Outcome { get; init; }
 

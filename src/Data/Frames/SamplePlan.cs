@@ -5,6 +5,7 @@ internal sealed class SamplePlan
 {
     private readonly Evaluator _evaluator;
     private readonly RowFilter _filter;
+    private readonly bool _needsOnlyColumns;
     private readonly DesignColumn _outcome;
     private readonly DesignPlan _covariates;
     private readonly DesignPlan? _endogenous;
@@ -18,7 +19,7 @@ internal sealed class SamplePlan
     /// <summary>Drops from the filter the rows that lack a value, taking the variables in the order here.</summary>
     public SamplePlan(Formula formula, SampleRequest request, Evaluator evaluator, RowFilter filter)
     {
-        (_evaluator, _filter) = (evaluator, filter);
+        (_evaluator, _filter, _needsOnlyColumns) = (evaluator, filter, request.NeedsOnlyColumns);
         var covariates = new TermList(formula.Covariates);
         RequireSeparateOutcome(formula.Outcome, covariates);
         var outcome = request.KeepsMissingOutcome
@@ -52,6 +53,7 @@ internal sealed class SamplePlan
         return new ModelSample
         {
             By = by,
+            OwnsColumns = rows is not null || (_needsOnlyColumns && _evaluator.Table.IsHandedOver),
             Outcome = outcome,
             Covariates = _covariates.Build(rows, outcome.Values.Length, warn),
             Endogenous = _endogenous?.Build(rows, outcome.Values.Length, warn),

@@ -24,6 +24,9 @@ internal sealed record SampleRequest(string Formula)
     /// <summary>The number of interior knots of every <c>bs(x, cv)</c>. Null refuses such terms.</summary>
     public int? Knots { get; init; }
 
+    /// <summary>Leaves the designs without the variables and recipes that evaluate them at other values.</summary>
+    public bool NeedsOnlyColumns { get; init; }
+
     /// <summary>Lets the covariates use <c>.v</c>, whose values come with <see cref="Design.WithPlaceholder"/>.</summary>
     public bool AllowsPlaceholder { get; init; }
 

@@ -3,8 +3,8 @@ namespace Ogive.Data;
 /// <summary>Named columns of equal length, read from a file or made from arrays.</summary>
 public sealed class Table
 {
-    private readonly ILookup<string, Column> _byName;
     private readonly IReadOnlyList<string> _headers;
+    private Contents? _contents;
 
     internal Table(
         string source,
@@ -15,15 +15,15 @@ public sealed class Table
         ReadOptions? resolvedOptions = null)
     {
         ResolvedOptions = resolvedOptions;
-        (Source, RowCount, Columns, _headers, Warnings) = (source, rowCount, columns, headers, warnings);
-        _byName = columns.ToLookup(column => column.Name, ColumnNames.Loose);
+        (Source, RowCount, _headers, Warnings) = (source, rowCount, headers, warnings);
+        _contents = new Contents(columns, columns.ToLookup(column => column.Name, ColumnNames.Loose));
     }
 
     /// <summary>The number of rows.</summary>
     public int RowCount { get; }
 
     /// <summary>The loaded columns, in the order of the file.</summary>
-    public IReadOnlyList<Column> Columns { get; }
+    public IReadOnlyList<Column> Columns => Held.Columns;
 
     /// <summary>What the reader decided that the user should know of, such as title lines that it skipped.</summary>
     public IReadOnlyList<string> Warnings { get; }
@@ -37,6 +37,11 @@ public sealed class Table
     /// <summary>How messages refer to this table.</summary>
     internal string Source { get; }
 
+    internal bool IsHandedOver { get; private set; }
+
+    private Contents Held =>
+        _contents ?? throw new InvalidOperationException("The table was handed over to an estimator; read it again.");
+
     /// <summary>The column with this name or, failing that, the only one that differs from it in letter case.</summary>
     /// <exception cref="InputException">There is no such column. The message suggests the nearest.</exception>
     public Column this[string name]
@@ -44,7 +49,7 @@ public sealed class Table
         get
         {
             ArgumentNullException.ThrowIfNull(name);
-            var matches = _byName[name].ToList();
+            var matches = Held.ByName[name].ToList();
             return matches.Find(column => column.Name == name) ?? matches switch
             {
                 [] => throw ColumnNames.NotFound(name, Source, _headers),
@@ -106,9 +111,27 @@ public sealed class Table
     /// <summary>The type, missing values, range and levels of each loaded column.</summary>
     public IReadOnlyList<ColumnSummary> Describe() => [.. Columns.Select(column => new ColumnSummary(column))];
 
+    /// <summary>
+    /// Lets the next estimator take the columns and free those that it is done with, which lowers its peak memory. Afterwards
+    /// the table has no columns, and asking for one throws <see cref="InvalidOperationException"/>.
+    /// </summary>
+    /// <returns>This table.</returns>
+    public Table HandOver()
+    {
+        IsHandedOver = true;
+        return this;
+    }
+
+    internal void ReleaseIfHandedOver() => _contents = IsHandedOver ? null : _contents;
+
+    /// <summary>A table of the same columns, which keeps them when this one lets go.</summary>
+    internal Table Share() => new(Source, RowCount, Columns, _headers, Warnings);
+
     internal Table ReadWith(ReadOptions resolved, IEnumerable<string> warnings) =>
         new(Source, RowCount, Columns, _headers, [.. warnings, .. Warnings], resolved);
 
     /// <summary>Whether the source has such a column, loaded or not.</summary>
     internal bool HasHeader(string name) => _headers.Contains(name, ColumnNames.Loose);
+
+    private sealed record Contents(IReadOnlyList<Column> Columns, ILookup<string, Column> ByName);
 }

@@ -11,6 +11,7 @@ internal sealed partial class Estimation
 
     private readonly Stopwatch fitClock = Stopwatch.StartNew();
     private readonly Stopwatch drawClock = new();
+    private readonly Table table;
     private readonly EstimationOptions options;
     private readonly IProgress<DrawProgress>? progress;
     private readonly CancellationToken cancellation;
@@ -34,6 +35,7 @@ internal sealed partial class Estimation
         ArgumentNullException.ThrowIfNull(request.Formula);
         OptionChecks.Check(options);
         (Formula, this.options, this.progress, this.cancellation) = (request.Formula, options, progress, cancellation);
+        this.table = table;
         Frame = ModelFrame.Build(table, request with
         {
             Where = options.Where,
@@ -62,6 +64,7 @@ internal sealed partial class Estimation
     {
         // A checkpoint of another run is refused before any time goes into the fit.
         _ = checkpoint.Value;
+        table.ReleaseIfHandedOver();
         foreach (var model in Frame.Samples)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -149,6 +152,7 @@ internal sealed partial class Estimation
         rowsUsed += sample.Rows;
         foreach (var (cause, rows) in fit.Dropped)
             dropped[cause] = dropped.GetValueOrDefault(cause) + rows;
-        Diagnostics.Add(fit.Diagnostics with { By = by, RowsUsed = sample.Rows, Clusters = sample.Clusters?.Count, Draws = drawDiagnostics });
+        Diagnostics.Add(
+            fit.Diagnostics with { By = by, RowsUsed = sample.Rows, Clusters = sample.Clusters?.Count, Draws = drawDiagnostics });
     }
 }

@@ -19,6 +19,19 @@ internal sealed record Regressors(WhitenedDesign Design, string[] Terms, string[
         return new Regressors(design, [.. terms], [.. collinear]);
     }
 
+    /// <summary>
+    /// Shrinks the host's copy of the columns that the design was made from, for a sample that owns them. From here on a
+    /// quantile fit reads only a few of its rows.
+    /// </summary>
+    public void PackOriginals(IReadOnlyList<DesignColumn> columns)
+    {
+        for (var j = 0; j < columns.Count; j++)
+        {
+            if (columns[j].Pack() is { } packed && Array.IndexOf(Design.Kept, j) is >= 0 and var kept)
+                Design.Originals[kept] = Design.Originals[kept] with { Values = [], Lookup = packed.At };
+        }
+    }
+
     public void WarnOfCollinearTerms(List<string> warnings)
     {
         if (CollinearTerms.Length > 0)

@@ -34,10 +34,10 @@ internal sealed class ChoiceSample
 
         context.Device.Upload([new(Treatment.Values), new(columns[0].Values), new(Treatment.Values, 1, -1)], Weighted.Host.Order,
             Design.Storage.Slice(Design.Columns, 3));
-        var targetAndOnes = Design.Storage.Slice(Design.Columns, 2);
-        Propensity = new Propensity(Weighted, options.Propensity, Regressors, Design.Columns, targetAndOnes);
+        var target = Design.Storage.Column(Design.Columns);
+        Propensity = new Propensity(Weighted, options.Propensity, Regressors, Design.Columns, target, Ones);
         Parametric = options.Propensity != PropensityModel.Cells ? Propensity
-            : new Propensity(Weighted, PropensityModel.Linear, Regressors, Design.Columns, targetAndOnes);
+            : new Propensity(Weighted, PropensityModel.Linear, Regressors, Design.Columns, target, Ones);
         Derivatives = new InstrumentDerivatives(this);
         if (options.At is null)
             return;

@@ -22,10 +22,9 @@ internal sealed class InstrumentReview
     {
         (this.choice, sample, this.p) = (choice, choice.Sample, p);
         var (weighted, size) = (sample.Weighted, sample.Design.Columns);
-        Influence = new PropensityInfluence(weighted, sample.Propensity, sample.Treatment.Values,
-            sample.Options.Propensity is PropensityModel.Probit or PropensityModel.Logit ? p : sample.Propensity.Values());
+        Influence = new PropensityInfluence(weighted, sample.Propensity);
         var own = sample.Parametric == sample.Propensity ? Influence
-            : new PropensityInfluence(weighted, sample.Parametric, sample.Treatment.Values, sample.Parametric.Values());
+            : new PropensityInfluence(weighted, sample.Parametric);
 
         // The whitened columns' Gram matrix is the total weight, so these loadings are that multiple of the inverse bread.
         var influence = own.Correction(choice.Device, sample.Design.X, weighted.Weights);

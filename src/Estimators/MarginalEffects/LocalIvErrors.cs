@@ -40,7 +40,7 @@ internal sealed class LocalIvErrors
         device.Predict(new Probabilities(smoothedOut, Link.Identity, null,
             [.. robinson.Whitened[arm].Skip(1).Select(b => -b), 1]),
             sample.AllRows, residuals);
-        using var sensitivity = weighted.Upload(row => -weighted.WeightAt(row) * influence.Slope(row) * slopes[row]);
+        using var sensitivity = sample.Propensity.Column(at => -weighted.WeightAt(at.Row) * at.Slope * slopes[at.Row]);
         using var own = weighted.Upload(row => (row >= sample.Arms[1].Start ? 1 : 0) == arm ? weighted.WeightAt(row) : 0);
         var correction = influence.Correction(device, x, RowWeights.Of(sensitivity).Times(sample.InArm(arm)));
         var meat = Sandwich.Meat(device, new RowScores(x, RowWeights.Of(own).Times(residuals), correction), weighted.Clusters);

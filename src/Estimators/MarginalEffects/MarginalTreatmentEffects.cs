@@ -53,7 +53,7 @@ public static class MarginalTreatmentEffects
     {
         var sample = new ChoiceSample(context, model, options);
         if (options.TrimPropensity is { } trim
-            && Overlap.RowsInside(sample.Weighted, sample.Propensity.Values(), trim) is var inside
+            && Overlap.RowsInside(sample.Weighted, sample.Propensity, trim) is var inside
                 && inside.Length < model.RowCount)
         {
             var trimmed = model.RowCount - inside.Length;

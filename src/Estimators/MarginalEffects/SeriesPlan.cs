@@ -175,8 +175,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         double[] fitted = Combined(r), marginal = Combined(slopes), y = weighted.Download(Y);
 
         var residuals = weighted.Upload(row => y[row] - fitted[row]);
-        using var ofSlopes = weighted.Upload(row => weighted.WeightAt(row) * influence.Slope(row) * (y[row] - fitted[row]));
-        using var ofRegressors = weighted.Upload(row => weighted.WeightAt(row) * influence.Slope(row) * marginal[row]);
+        using var ofSlopes = sample.Propensity.Column(at => weighted.WeightAt(at.Row) * at.Slope * (y[at.Row] - fitted[at.Row]));
+        using var ofRegressors = sample.Propensity.Column(at => weighted.WeightAt(at.Row) * at.Slope * marginal[at.Row]);
         var correction = influence.Correction(device, slopes, RowWeights.Of(ofSlopes));
         Dense.AddScaled(correction.Loadings, -1, influence.Correction(device, r, RowWeights.Of(ofRegressors)).Loadings);
 

@@ -11,16 +11,17 @@ internal sealed class Propensity
     public const double Limit = 100 * BinaryRegression.SeparatedCurvature;
 
     private readonly WeightedSample sample;
-    private readonly DeviceMatrix targetAndOnes;
+    private readonly DeviceMatrix target;
+    private readonly DeviceMatrix ones;
     private readonly BinaryFit? pilot;
 
-    /// <summary>R is the first <paramref name="columns"/> regressors. The target's column is followed by one of ones.</summary>
-    public Propensity(WeightedSample sample, PropensityModel model, Regressors regressors, int columns,
-        DeviceMatrix targetAndOnes)
+    /// <summary>R is the first <paramref name="columns"/> regressors.</summary>
+    public Propensity(WeightedSample sample, PropensityModel model, Regressors regressors, int columns, DeviceMatrix target,
+        DeviceMatrix ones)
     {
-        (this.sample, this.targetAndOnes) = (sample, targetAndOnes);
+        (this.sample, this.target, this.ones) = (sample, target, ones);
         var link = model switch { PropensityModel.Logit => Link.Logit, PropensityModel.Probit => Link.Probit, _ => Link.Identity };
-        var x = model == PropensityModel.Constant ? targetAndOnes.Column(1) : regressors.Design.X.Slice(0, columns);
+        var x = model == PropensityModel.Constant ? ones : regressors.Design.X.Slice(0, columns);
         var cells = model == PropensityModel.Cells ? sample.Upload(DistinctRows(regressors.Design.Originals.AsSpan(0, columns)))
             : null;
         Fitted = new Probabilities(x, link, cells, []);
@@ -30,7 +31,7 @@ internal sealed class Propensity
             return;
         }
 
-        pilot = new BinaryRegression(sample.Device, x, targetAndOnes.Column(0), link, sample.Total, 1).Fit(sample.Weights);
+        pilot = new BinaryRegression(sample.Device, x, target, link, sample.Total, 1).Fit(sample.Weights);
         Fitted = Fitted with { Coefficients = pilot.Coefficients };
         var separating = new bool[columns];
         for (var j = 0; j < columns; j++)
@@ -50,14 +51,39 @@ internal sealed class Propensity
 
     public bool IsCompletelySeparated => pilot is { IsCompletelySeparated: true };
 
-    /// <summary>
-    /// The full-sample probabilities, in the device's order, or with <paramref name="index"/> the indices behind them.
-    /// </summary>
+    /// <summary>A new column of the full-sample probabilities, or with <paramref name="index"/> of their indices.</summary>
+    public DeviceMatrix Predict(bool index = false)
+    {
+        var column = sample.Device.Allocate(sample.Rows, 1);
+        sample.Device.Predict(index ? Fitted with { Link = Link.Identity } : Fitted, new RowRange(0, sample.Rows), column);
+        return column;
+    }
+
+    /// <summary><see cref="Predict"/> on the host, in the device's order.</summary>
     public double[] Values(bool index = false)
     {
-        using var column = sample.Device.Allocate(sample.Rows, 1);
-        sample.Device.Predict(index ? Fitted with { Link = Link.Identity } : Fitted, new RowRange(0, sample.Rows), column);
+        using var column = Predict(index);
         return sample.Download(column);
+    }
+
+    /// <summary>A new column from each row's full-sample fit. Several threads call <paramref name="valueAt"/>.</summary>
+    public DeviceMatrix Column(Func<PropensityAt, double> valueAt)
+    {
+        var (device, column) = (sample.Device, Predict());
+        using var probitIndices = Fitted.Link == Link.Probit ? Predict(index: true) : (DeviceMatrix?)null;
+        Chunks.InParallel(device.Threads, sample.Rows, part =>
+        {
+            var (targets, indices) = (new double[Math.Min(part.Count, Chunks.Rows)], new double[Math.Min(part.Count, Chunks.Rows)]);
+            device.Update(column, (first, p) =>
+            {
+                device.Download(target, first, targets.AsSpan(0, p.Length));
+                if (probitIndices is { } stored)
+                    device.Download(stored, first, indices.AsSpan(0, p.Length));
+                for (var i = 0; i < p.Length; i++)
+                    p[i] = valueAt(new PropensityAt(first + i, Fitted.Link, p[i], indices[i], targets[i]));
+            }, part);
+        });
+        return column;
     }
 
     private Grouping DistinctRows(ReadOnlySpan<HostColumn> columns)
@@ -87,7 +113,7 @@ internal sealed class Propensity
         private readonly Probabilities result;
         private readonly BinaryRegression? binary;
         private readonly LeastSquares? linear;
-        private readonly double[] cellSums;
+        private readonly double[] cellWeights;
         private readonly bool[] separated;
 
         public Refitter(Propensity propensity, IDevice device, int mostDraws)
@@ -95,14 +121,14 @@ internal sealed class Propensity
             var shape = propensity.Fitted;
             (this.propensity, this.device, separated) = (propensity, device, new bool[mostDraws]);
             result = shape with { Coefficients = new double[mostDraws * shape.CoefficientCount] };
-            cellSums = new double[2 * mostDraws * (shape.Cells?.Count ?? 0)];
+            cellWeights = new double[mostDraws * (shape.Cells?.Count ?? 0)];
             if (shape.Link != Link.Identity)
                 binary = new BinaryRegression(device, shape.X, Target, shape.Link, propensity.sample.Total, mostDraws);
             else if (shape.Cells is null)
                 linear = new LeastSquares(device, shape.X.Columns, mostDraws);
         }
 
-        private DeviceMatrix Target => propensity.targetAndOnes.Column(0);
+        private DeviceMatrix Target => propensity.target;
 
         /// <summary>The result lasts until the next call. A member that cannot be fitted gets a cause of failure.</summary>
         public Probabilities Fit(in RowWeights weights, Span<string?> failures)
@@ -115,13 +141,10 @@ internal sealed class Propensity
             if (result.Cells is not { } cells)
                 return result;
 
-            device.GroupSums(propensity.targetAndOnes, weights, cells, cellSums);
+            device.GroupSums(Target, weights, cells, result.Coefficients);
+            device.GroupSums(propensity.ones, weights, cells, cellWeights);
             for (var i = 0; i < weights.Count * cells.Count; i++)
-            {
-                var at = i + (i / cells.Count * cells.Count);
-                result.Coefficients[i] = cellSums[at + cells.Count] > 0 ? cellSums[at] / cellSums[at + cells.Count] : 0;
-            }
-
+                result.Coefficients[i] = cellWeights[i] > 0 ? result.Coefficients[i] / cellWeights[i] : 0;
             return result;
         }
     }

@@ -14,7 +14,8 @@ public static class QuantileRegression
     {
         options ??= new QuantileRegressionOptions();
         var taus = OptionChecks.Probabilities(options.Tau, "--tau");
-        var estimation = new Estimation(table, new SampleRequest(formula), options, progress, cancellationToken);
+        var request = new SampleRequest(formula) { NeedsOnlyColumns = true };
+        var estimation = new Estimation(table, request, options, progress, cancellationToken);
         OptionChecks.Require(!estimation.Frame.HasSecondPart,
             "qr takes no treatment or instrument after '|'; for those, use qte.");
         estimation.FitEachSample((context, model) => Fit(context, model, taus));

@@ -17,9 +17,9 @@ internal sealed class ComplierProfile
 
     private readonly double[] numbers;
 
-    public ComplierProfile(ComplierSample sample, Propensity propensity, double[] probabilities)
+    public ComplierProfile(ComplierSample sample, Propensity propensity)
     {
-        (Sample, Propensity, Probabilities) = (sample, propensity, probabilities);
+        (Sample, Propensity) = (sample, propensity);
         var (device, weights) = (sample.Weighted.Device, sample.Weighted.Weights);
         (Linear, numbers) = (new LinearModels(sample, device, 1).Fit(weights), new double[Width]);
         using var compliers = new ComplierWeights(sample, device, 1);
@@ -36,9 +36,6 @@ internal sealed class ComplierProfile
     public ComplierSample Sample { get; }
 
     public Propensity Propensity { get; }
-
-    /// <summary>The propensity's values, in the device's order.</summary>
-    public double[] Probabilities { get; }
 
     public LinearModels Linear { get; }
 

@@ -5,12 +5,16 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>
-/// A sample with a binary treatment D and instrument Z, checked and on the device as [X, D whitened; D, Z, 1, y]. Rows are
-/// sorted into the cells of the first step. Z is flipped if it lowers take-up.
+/// A sample with a binary treatment D and instrument Z, checked and on the device as [X, D whitened; D, Z, y], with a
+/// column of ones before y if X has none. Rows are sorted into the cells of the first step. Z is flipped if it lowers take-up.
 /// </summary>
 internal sealed class ComplierSample
 {
     private const double NoMovement = 1e-10;
+    private const byte Treated = 2, Offered = 1;
+
+    private readonly byte[] kinds;
+    private readonly Lazy<QuantileProblem> problem;
 
     public ComplierSample(FitContext context, ModelSample model)
     {
@@ -22,17 +26,24 @@ internal sealed class ComplierSample
         RequireVariation(Treatment, "treatment");
 
         Regressors = Regressors.Create(Weighted, [.. model.Covariates.Columns, Treatment], model.Covariates.HasIntercept,
-            spareColumns: 4);
+            spareColumns: model.Covariates.HasIntercept ? 3 : 4);
         if (Design.Kept[^1] != model.Covariates.Columns.Count)
             throw new EstimationException(
                 $"The covariates determine the treatment {Wording.Quote(Treatment.Name)}, so its effect is not identified.");
         if (Design.Columns == 1)
             throw new EstimationException($"Every covariate is zero in the sample: {Wording.List(Regressors.CollinearTerms)}.");
         var device = context.Device;
-        device.Upload([new(Treatment.Values), new(Instrument.Values), HostColumn.Ones], Weighted.Host.Order,
-            Design.Storage.Slice(TreatmentColumn, 3));
-        Problem = new QuantileProblem(device, Design, model.Outcome.Values, Design.Storage.Column(OutcomeColumn),
-            context.Cancellation);
+        var outcome = Weighted.Host.Standardise(model.Outcome.Values, Design.HasIntercept);
+        HostColumn[] ones = Design.HasIntercept ? [] : [HostColumn.Ones];
+        device.Upload([new(Treatment.Values), new(Instrument.Values), .. ones, outcome], Weighted.Host.Order,
+            Design.Storage.Slice(TreatmentColumn, Design.Storage.Columns - TreatmentColumn));
+        problem = new(() => new QuantileProblem(device, Design, model.Outcome.Values, Y, context.Cancellation));
+        kinds = Kinds();
+        if (model.OwnsColumns)
+        {
+            Instrument.Pack();
+            Regressors.PackOriginals([.. model.Covariates.Columns, Treatment]);
+        }
 
         var takeUp = new LinearModels(this, device, 1).Fit(Weighted.Weights).FirstStage(0);
         if (double.IsNaN(takeUp))
@@ -46,8 +57,11 @@ internal sealed class ComplierSample
 
         if (IsFlipped = takeUp < 0)
         {
-            Instrument = Instrument with { Values = Array.ConvertAll(Instrument.Values, static z => 1 - z) };
-            device.Upload([new(Instrument.Values)], Weighted.Host.Order, Z);
+            device.Write(Z, (first, z) =>
+            {
+                for (var i = 0; i < z.Length; i++)
+                    z[i] = (kinds[first + i] ^= Offered) & Offered;
+            });
         }
     }
 
@@ -55,7 +69,7 @@ internal sealed class ComplierSample
 
     public DesignColumn Treatment { get; }
 
-    /// <summary>As used: its complement, if it was flipped.</summary>
+    /// <summary>As given, even if it is flipped on the device.</summary>
     public DesignColumn Instrument { get; }
 
     public bool IsFlipped { get; }
@@ -65,7 +79,10 @@ internal sealed class ComplierSample
 
     public WhitenedDesign Design => Regressors.Design;
 
-    public QuantileProblem Problem { get; }
+    public QuantileProblem Problem => problem.Value;
+
+    /// <summary>Whether D is Z in every row.</summary>
+    public bool EveryoneComplies => !kinds.AsSpan().ContainsAny(Treated, Offered);
 
     /// <summary>The rows of each combination of the treatment and the series cells.</summary>
     public List<RowRange> Cells { get; } = [];
@@ -76,9 +93,9 @@ internal sealed class ComplierSample
 
     public int InstrumentColumn => Design.Columns + 1;
 
-    public int OnesColumn => Design.Columns + 2;
+    public int OnesColumn => Design.HasIntercept ? 0 : Design.Columns + 2;
 
-    public int OutcomeColumn => Design.Columns + 3;
+    public int OutcomeColumn => Design.Storage.Columns - 1;
 
     public DeviceMatrix X => Design.X.Slice(0, Covariates);
 
@@ -88,12 +105,12 @@ internal sealed class ComplierSample
 
     public DeviceMatrix Y => Design.Storage.Column(OutcomeColumn);
 
-    public bool IsTreated(int row) => Treatment.Values[Weighted.Host.HostRow(row)] == 1;
+    public bool IsTreated(int row) => (kinds[row] & Treated) != 0;
 
-    public bool IsOffered(int row) => Instrument.Values[Weighted.Host.HostRow(row)] == 1;
+    public bool IsOffered(int row) => (kinds[row] & Offered) != 0;
 
     public Propensity FitPropensity(PropensityModel model) =>
-        new(Weighted, model, Regressors, Covariates, Design.Storage.Slice(InstrumentColumn, 2));
+        new(Weighted, model, Regressors, Covariates, Z, Design.Storage.Column(OnesColumn));
 
     private static DesignColumn Binary(Design? part, string role)
     {
@@ -123,6 +140,18 @@ internal sealed class ComplierSample
         return column;
     }
 
+    private byte[] Kinds()
+    {
+        var (d, z, found) = (Treatment.Values, Instrument.Values, HugePages.Allocate<byte>(Weighted.Rows));
+        for (var row = 0; row < found.Length; row++)
+        {
+            var at = Weighted.Host.HostRow(row);
+            found[row] = (byte)((Treated * d[at]) + (Offered * z[at]));
+        }
+
+        return found;
+    }
+
     private void RequireVariation(DesignColumn column, string role)
     {
         var (weights, seen) = (Weighted.Model.Weights, 0);
@@ -146,7 +175,7 @@ internal sealed class ComplierSample
             next[cell] += next[cell - 1];
         }
 
-        var order = new int[d.Length];
+        var order = HugePages.Allocate<int>(d.Length);
         for (var row = 0; row < d.Length; row++)
             order[next[(2 * (codes?[row] ?? 0)) + (int)d[row]]++] = row;
         return order;

@@ -7,36 +7,21 @@ namespace Ogive.Estimators;
 /// The scores of Abadie, Angrist and Imbens's Theorem 3.2: s = κm + (Σ m κ̇ ṗ X′)·IF, with m = w(tau - 1{e &lt; 0})W and
 /// κ̇ the derivative of κ in p.
 /// </summary>
-internal sealed class ComplierScores : IQuantileScores
+internal sealed class ComplierScores : IQuantileScores, IDisposable
 {
     private readonly ComplierSample sample;
-    private readonly double[] taus;
+    private readonly QuantileFit[] fits;
     private readonly PropensityInfluence influence;
-    private readonly RowWeights sensitivity;
-    private readonly RowWeights? unexplained;
+    private readonly ScoreCorrection[] corrections;
+    private readonly RowWeights? projected;
 
-    /// <summary>The projected weights κ_ν are in the device's order. Without them there are no <see cref="Gaps"/>.</summary>
-    public ComplierScores(ComplierProfile profile, double[] taus, double[]? projected)
+    /// <summary>Without the <paramref name="projected"/> weights w·max(κ_ν, 0), there are no <see cref="Gaps"/>.</summary>
+    public ComplierScores(ComplierProfile profile, QuantileFit[] fits, RowWeights? projected)
     {
-        (sample, this.taus, Gaps) = (profile.Sample, taus, new double[taus.Length]);
-        var (weighted, p) = (sample.Weighted, profile.Probabilities);
-        influence = new PropensityInfluence(weighted, profile.Propensity, sample.Instrument.Values, p);
-        Weights = RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * Kappa(row)));
-        sensitivity = RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * KappaSlope(row) * influence.Slope(row)));
-        if (projected is not null)
-            unexplained =
-                RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * (Kappa(row) - Math.Max(projected[row], 0))));
-
-        double Kappa(int row) => 1 - InverseProbability(row);
-
-        double KappaSlope(int row) => (sample.IsTreated(row) ? -1 : 1) * InverseProbability(row) * InverseProbability(row);
-
-        // One over the chance of the row's own instrument where D differs from Z, and zero elsewhere.
-        double InverseProbability(int row)
-        {
-            var own = sample.IsOffered(row) ? p[row] : 1 - p[row];
-            return sample.IsTreated(row) != sample.IsOffered(row) && Math.Abs(own) > Propensity.Limit ? 1 / own : 0;
-        }
+        (sample, this.fits, this.projected, Gaps) = (profile.Sample, fits, projected, new double[fits.Length]);
+        influence = new PropensityInfluence(sample.Weighted, profile.Propensity);
+        corrections = Array.ConvertAll(Loadings(profile.Propensity), influence.Correction);
+        Weights = RowWeights.Of(WeightedKappa(profile));
     }
 
     public RowWeights Weights { get; }
@@ -46,19 +31,65 @@ internal sealed class ComplierScores : IQuantileScores
     /// </summary>
     public double[] Gaps { get; }
 
+    /// <summary>A new column of wκ.</summary>
+    public static DeviceMatrix WeightedKappa(ComplierProfile profile)
+    {
+        var sample = profile.Sample;
+        return profile.Propensity.Column(at => sample.Weighted.WeightAt(at.Row) * (1 - InverseProbability(sample, at)));
+    }
+
+    /// <summary>Frees the scores' columns, which draws that refit do not need.</summary>
+    public void Dispose()
+    {
+        Weights.Stored?.Dispose();
+        influence.Dispose();
+    }
+
     public ScoreCorrection? Correct(IDevice lane, int quantile, DeviceMatrix residuals, double[] inverseBread)
     {
-        var (w, tau) = (sample.Design.X, taus.AsMemory(quantile, 1));
-        if (unexplained is { } gapWeights)
+        if (projected is { } explained)
         {
+            var w = sample.Design.X;
             var (sums, shift) = (new double[w.Columns], new double[w.Columns]);
-            lane.Sums(w, gapWeights.Times(residuals, RowFunction.CheckScore, tau), sums);
+            lane.Sums(w, Signed(Weights, residuals, quantile), sums);
+            lane.Sums(w, Signed(explained, residuals, quantile), shift);
+            Dense.AddScaled(sums, -1, shift);
             for (var j = 0; j < w.Columns; j++)
                 shift[j] = Dense.Dot(sums, inverseBread.AsSpan(j * w.Columns));
             sample.Design.ToOriginal(shift, sums);
             Gaps[quantile] = sums[^1] / sample.Problem.Outcome.Scale;
         }
 
-        return influence.Correction(lane, w, sensitivity.Times(residuals, RowFunction.CheckScore, tau));
+        return corrections[quantile];
+    }
+
+    /// <summary>One over the chance of the row's own instrument where D differs from Z, and zero elsewhere.</summary>
+    private static double InverseProbability(ComplierSample sample, PropensityAt at)
+    {
+        var own = sample.IsOffered(at.Row) ? at.P : 1 - at.P;
+        return sample.IsTreated(at.Row) != sample.IsOffered(at.Row) && Math.Abs(own) > Propensity.Limit ? 1 / own : 0;
+    }
+
+    private RowWeights Signed(in RowWeights weights, DeviceMatrix residuals, int quantile) =>
+        weights.Times(residuals, RowFunction.CheckScore, new[] { fits[quantile].Tau });
+
+    /// <summary>Taking every quantile's first frees the column of wκ̇ṗ before the scores' own are made.</summary>
+    private double[][] Loadings(Propensity propensity)
+    {
+        var (weighted, loadings) = (sample.Weighted, new double[fits.Length][]);
+        using var sensitivity = propensity.Column(at =>
+        {
+            var inverse = InverseProbability(sample, at);
+            return weighted.WeightAt(at.Row) * (sample.IsTreated(at.Row) ? -1 : 1) * inverse * inverse * at.Slope;
+        });
+        using var residuals = weighted.Device.Allocate(weighted.Rows, 1);
+        for (var t = 0; t < fits.Length; t++)
+        {
+            sample.Problem.Cancellation.ThrowIfCancellationRequested();
+            sample.Problem.Residuals(weighted.Device, fits.AsSpan(t, 1), RowWeights.Unit, residuals);
+            loadings[t] = influence.Loadings(weighted.Device, sample.Design.X, Signed(RowWeights.Of(sensitivity), residuals, t));
+        }
+
+        return loadings;
     }
 }

@@ -10,7 +10,7 @@ namespace Ogive.Estimators;
 internal sealed class ComplierWeights(ComplierSample sample, IDevice device, int mostMembers) : IDisposable
 {
     private readonly DeviceMatrix storage = device.Allocate(sample.Weighted.Rows, mostMembers);
-    private readonly double[] sums = new double[mostMembers * (sample.OnesColumn + 1)];
+    private readonly double[] sums = new double[mostMembers * sample.OutcomeColumn];
     private LeastSquares? regression;
     private double[] coefficients = [];
 
@@ -20,23 +20,23 @@ internal sealed class ComplierWeights(ComplierSample sample, IDevice device, int
     {
         var kappa = storage.Slice(0, weights.Count);
         device.InverseProbabilityContrast(propensity, sample.D, sample.Z, Propensity.Limit, kappa);
-        device.Sums(sample.Design.Storage.Slice(0, sample.OnesColumn + 1), weights.Times(kappa), sums);
+        device.Sums(sample.Design.Storage.Slice(0, sample.OutcomeColumn), weights.Times(kappa), sums);
         return kappa;
     }
 
-    /// <summary>κ, as of the last <see cref="Kappa"/> and until it is projected.</summary>
+    /// <summary>κ, as of the last <see cref="Kappa"/> and until it is projected. A caller may overwrite it.</summary>
     public DeviceMatrix Values(int members) => storage.Slice(0, members);
 
     /// <summary>Σ wκD, as of the last <see cref="Kappa"/>.</summary>
-    public double TreatedTotal(int member) => sums[(member * (sample.OnesColumn + 1)) + sample.TreatmentColumn];
+    public double TreatedTotal(int member) => sums[(member * sample.OutcomeColumn) + sample.TreatmentColumn];
 
     /// <summary>Σ wκ, as of the last <see cref="Kappa"/>.</summary>
-    public double Total(int member) => sums[(member * (sample.OnesColumn + 1)) + sample.OnesColumn];
+    public double Total(int member) => sums[(member * sample.OutcomeColumn) + sample.OnesColumn];
 
     /// <summary>Σ wκx / Σ wκ for each covariate, as of the last <see cref="Kappa"/>.</summary>
     public void Means(int member, Span<double> means)
     {
-        sums.AsSpan(member * (sample.OnesColumn + 1), sample.Covariates).CopyTo(means);
+        sums.AsSpan(member * sample.OutcomeColumn, sample.Covariates).CopyTo(means);
         Dense.Scale(means[..sample.Covariates], 1 / Total(member));
         sample.Design.ToOriginalMeans(means[..sample.Covariates]);
     }

@@ -14,6 +14,8 @@ internal sealed class EffectRefitPlan(IComplierFit fit, ComplierProfile profile,
 
     public int ColumnsForEachDraw => 1;
 
+    public double ColumnsForEachLane => fit.ColumnsForEachLane;
+
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) =>
         new Fitter(profile, layout, new(profile.Propensity, lane, mostDraws),
             new(profile.Sample, lane, mostDraws), new(profile.Sample, lane, mostDraws), openRefit(lane, mostDraws),
@@ -53,6 +55,8 @@ internal sealed class EffectMultiplierPlan(IDrawPlan effects, IDrawPlan? plain) 
     public int Width => effects.Width + (plain?.Width ?? 0);
 
     public int ColumnsForEachDraw => 0;
+
+    public bool Calibrates => false;
 
     public IDrawFitter CreateFitter(IDevice lane, int mostDraws) =>
         new Fitter(effects.CreateFitter(lane, mostDraws), plain?.CreateFitter(lane, mostDraws), effects.Width);

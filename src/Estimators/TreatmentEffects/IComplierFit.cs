@@ -16,6 +16,9 @@ internal interface IComplierFit
     /// <summary>The numbers that it gives in a draw.</summary>
     int Width { get; }
 
+    /// <inheritdoc cref="IDrawPlan.ColumnsForEachLane"/>
+    double ColumnsForEachLane => 1;
+
     /// <summary>Adds its estimates and warnings, and returns the diagnostics with its own filled in.</summary>
     Diagnostics Report(FitContext context, List<Finding> findings, ComplierDiagnostics compliers);
 

@@ -1,4 +1,6 @@
 using Ogive.Data;
+using Ogive.Kernels;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
@@ -8,36 +10,50 @@ internal static class Overlap
     private const double NearLimit = 0.01;
 
     /// <summary>The host's rows whose propensity lies within [trim, 1 - trim], in order.</summary>
-    public static int[] RowsInside(WeightedSample sample, double[] p, double trim)
+    public static int[] RowsInside(WeightedSample sample, Propensity propensity, double trim)
     {
-        var inside = new List<int>();
-        for (var row = 0; row < p.Length; row++)
+        var (isInside, count) = (new bool[sample.Rows], 0);
+        using (var column = propensity.Predict())
         {
-            if (p[row] >= trim && p[row] <= 1 - trim)
-                inside.Add(sample.Host.HostRow(row));
+            sample.Device.Read(column, (first, p) =>
+            {
+                for (var i = 0; i < p.Length; i++)
+                    count += (isInside[sample.Host.HostRow(first + i)] = p[i] >= trim && p[i] <= 1 - trim) ? 1 : 0;
+            });
         }
 
-        inside.Sort();
-        return inside.Count > 0 ? [.. inside] : throw new InputException(
+        var inside = HugePages.Allocate<int>(count);
+        for (int row = 0, next = 0; next < count; row++)
+        {
+            if (isInside[row])
+                inside[next++] = row;
+        }
+
+        return count > 0 ? inside : throw new InputException(
             $"No row has a propensity between {Wording.Number(trim)} and 1 - {Wording.Number(trim)}; lower --trim-propensity.");
     }
 
-    public static ComplierDiagnostics Review(ComplierSample sample, Propensity propensity, double[] p, List<string> warnings)
+    /// <summary>Also counts the rows with weight whose propensity is 0 or 1.</summary>
+    public static (ComplierDiagnostics Diagnostics, int RowsAtLimit) Review(ComplierSample sample, Propensity propensity,
+        List<string> warnings)
     {
         var instrument = Wording.Quote(sample.Instrument.Name);
         double least = double.PositiveInfinity, most = double.NegativeInfinity;
         int weighted = 0, atLimit = 0, outside = 0, near = 0;
-        for (var row = 0; row < p.Length; row++)
+        using var column = propensity.Predict();
+        sample.Weighted.Device.Read(column, (first, p) =>
         {
-            if (sample.Weighted.WeightAt(row) == 0)
-                continue;
-            var margin = Math.Min(p[row], 1 - p[row]);
-            (least, most, weighted) = (Math.Min(least, p[row]), Math.Max(most, p[row]), weighted + 1);
-            (atLimit, outside) =
-                (atLimit + (Math.Abs(margin) <= Propensity.Limit ? 1 : 0), outside + (margin < -Propensity.Limit ? 1 : 0));
-            near += margin is > Propensity.Limit and < NearLimit ? 1 : 0;
-        }
-
+            for (var i = 0; i < p.Length; i++)
+            {
+                if (sample.Weighted.WeightAt(first + i) == 0)
+                    continue;
+                var margin = double.MinNative(p[i], 1 - p[i]);
+                (least, most, weighted) = (double.MinNative(least, p[i]), double.MaxNative(most, p[i]), weighted + 1);
+                (atLimit, outside) =
+                    (atLimit + (Math.Abs(margin) <= Propensity.Limit ? 1 : 0), outside + (margin < -Propensity.Limit ? 1 : 0));
+                near += margin is > Propensity.Limit and < NearLimit ? 1 : 0;
+            }
+        });
         if (propensity.IsCompletelySeparated || atLimit == weighted)
         {
             throw new EstimationException(
@@ -71,11 +87,6 @@ internal static class Overlap
                 + "consider --propensity logit or --trim-propensity.");
         }
 
-        return new ComplierDiagnostics
-        {
-            InstrumentFlipped = sample.IsFlipped,
-            PropensityMin = least,
-            PropensityMax = most,
-        };
+        return (new() { InstrumentFlipped = sample.IsFlipped, PropensityMin = least, PropensityMax = most }, atLimit);
     }
 }

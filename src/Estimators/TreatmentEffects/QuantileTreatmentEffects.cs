@@ -26,8 +26,8 @@ public static class QuantileTreatmentEffects
         OptionChecks.Require(!usesMultiplier || options.Method != QuantileTreatmentEffectMethod.Unconditional,
             "--method unconditional has no scores for the multiplier bootstrap to perturb; use --bootstrap-method refit.");
 
-        var estimation = new Estimation(table, new SampleRequest(formula) { Cells = options.SeriesCells }, options, progress,
-            cancellationToken);
+        var request = new SampleRequest(formula) { Cells = options.SeriesCells, NeedsOnlyColumns = true };
+        var estimation = new Estimation(table, request, options, progress, cancellationToken);
         estimation.FitEachSample((context, model) => Fit(context, model, options, taus));
 
         // Where groups chose different orders, only cross-validating again repeats the result.
@@ -56,8 +56,7 @@ public static class QuantileTreatmentEffects
     {
         var sample = new ComplierSample(context, model);
         var propensity = sample.FitPropensity(options.Propensity);
-        var p = propensity.Values();
-        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample.Weighted, p, trim) is var inside
+        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample.Weighted, propensity, trim) is var inside
             && inside.Length < model.RowCount)
         {
             var trimmed = model.RowCount - inside.Length;
@@ -71,15 +70,15 @@ public static class QuantileTreatmentEffects
         }
 
         sample.Regressors.WarnOfCollinearTerms(context.Warnings);
-        var overlap = Overlap.Review(sample, propensity, p, context.Warnings);
-        var profile = new ComplierProfile(sample, propensity, p);
+        var (overlap, rowsAtLimit) = Overlap.Review(sample, propensity, context.Warnings);
+        var profile = new ComplierProfile(sample, propensity);
         var plain = options.Compare
             ? new QuantileCurve(sample.Weighted, sample.Problem, taus, sample.Weighted.Weights, sample.Weighted.Total) : null;
         IComplierFit fit = options.Method switch
         {
             QuantileTreatmentEffectMethod.Signed => new SignedFit(profile, options,
                 plain?.Fits ?? sample.Problem.Solve(context.Device, taus, sample.Weighted.Weights, sample.Weighted.Total)),
-            QuantileTreatmentEffectMethod.Unconditional => new UnconditionalFit(profile, taus),
+            QuantileTreatmentEffectMethod.Unconditional => new UnconditionalFit(profile, taus, rowsAtLimit),
             _ => new ProjectedFit(profile, options, taus),
         };
         if (fit is UnconditionalFit && options is not { FirstStep: FirstStep.Flexible, SeriesOrder: null, SeriesCells.Count: 0 })

@@ -51,6 +51,9 @@ internal readonly record struct HostColumn(double[] Values, double Offset = 0, d
 
     public bool IsOnes { get; private init; }
 
+    /// <summary>Gives single values in place of the array, for a column that will not be uploaded again.</summary>
+    public Func<int, double>? Lookup { get; init; }
+
     /// <summary>The value as given, before the offset and the scale.</summary>
-    public double this[int row] => IsOnes ? 1 : Values[row];
+    public double this[int row] => IsOnes ? 1 : Lookup is null ? Values[row] : Lookup(row);
 }

@@ -33,6 +33,15 @@ internal static class Chunks
             device.Upload(values, column, first);
         }, rows);
 
+    /// <summary>Gives each thread a stretch of whole chunks, for work in which no row affects another.</summary>
+    public static void InParallel(int threads, int rows, Action<RowRange> handle)
+    {
+        var chunks = (rows + Rows - 1L) / Rows;
+        var parts = (int)Math.Min(threads, chunks);
+        int Start(int part) => (int)Math.Min(rows, chunks * part / parts * Rows);
+        Workers.Run(parts, parts, (_, part) => handle(new RowRange(Start(part), Start(part + 1))));
+    }
+
     /// <summary>Lends a buffer, with undefined contents, to each chunk of the rows.</summary>
     public static void ForEach(RowRange rows, RowChunk handle)
     {

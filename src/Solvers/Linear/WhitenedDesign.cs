@@ -44,7 +44,10 @@ internal sealed partial class WhitenedDesign
 
     public bool HasIntercept => hasIntercept;
 
-    /// <summary>An intercept, if there is one, is the first column. Its array is never read, and may be empty.</summary>
+    /// <summary>
+    /// An intercept, if there is one, is the first column, and is exactly 1 on the device too. Its array is never read, and
+    /// may be empty.
+    /// </summary>
     public static WhitenedDesign Create(IDevice device, HostSample sample, IReadOnlyList<double[]> columns, bool hasIntercept,
         in RowWeights weights, double totalWeight, int spareColumns = 0)
     {
@@ -172,6 +175,8 @@ internal sealed partial class WhitenedDesign
             if (cholesky.Rank < p)
                 return cholesky;
             var step = cholesky.LowerInverse();
+            if (hasIntercept)
+                step[0] = 1;
             device.Transform(X, step);
             accurate = true;
             for (var j = p - 1; j >= 0; j--)

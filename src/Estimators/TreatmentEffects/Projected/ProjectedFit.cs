@@ -19,9 +19,10 @@ internal sealed class ProjectedFit : IComplierFit
     {
         sample = profile.Sample;
         projected = new ProjectedWeights(sample, profile.Propensity, options);
-        scores = new ComplierScores(profile, taus, projected.Values);
+        var fits = sample.Problem.Solve(sample.Weighted.Device, taus, projected.Weights, projected.Total);
+        scores = new ComplierScores(profile, fits, projected.Weights);
         effects = new ConditionalEffects(profile,
-            new QuantileCurve(sample.Weighted, sample.Problem, taus, projected.Weights, projected.Total, scores));
+            new QuantileCurve(sample.Weighted, sample.Problem, fits, projected.Weights, projected.Total, scores, isSigned: false));
     }
 
     public int Width => effects.Width;
@@ -54,13 +55,14 @@ internal sealed class ProjectedFit : IComplierFit
 
     public Func<IDevice, int, EffectRefit> PlanRefits()
     {
-        var plan = refits = effects.Curve.PlanRefits();
+        scores.Dispose();
+        var (plan, bases) = (refits = effects.Curve.PlanRefits(), SeriesBases.Build(sample, projected.Step, projected.Order));
         return (lane, mostDraws) =>
         {
             var quantiles = new QuantileRefitter(lane, plan, mostDraws);
             return (draws, block) =>
             {
-                var kappa = draws.Compliers.Project(projected.Step, projected.Bases, draws.Propensity, draws.Weights);
+                var kappa = draws.Compliers.Project(projected.Step, bases, draws.Propensity, draws.Weights);
                 quantiles.Solve(draws.Weights.Times(kappa, RowFunction.PositivePart), block.Values, block.Stride);
                 effects.CompleteDraws(draws, block);
             };

@@ -1,45 +1,45 @@
 using Ogive.Kernels;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>The first step of Abadie, Angrist and Imbens (2002) in the full sample: κ_ν, and the bases that draws keep.</summary>
+/// <summary>The first step of Abadie, Angrist and Imbens (2002) in the full sample: κ_ν, and the order that draws keep.</summary>
 internal sealed class ProjectedWeights
 {
     private const int HighestCrossValidatedOrder = 8;
 
-    private readonly double[] crossValidation = [];
+    private readonly double[] crossValidation;
     private readonly int negativeRows;
 
     public ProjectedWeights(ComplierSample sample, Propensity propensity, QuantileTreatmentEffectOptions options)
     {
         var (weighted, weights) = (sample.Weighted, sample.Weighted.Weights);
-        using var compliers = new ComplierWeights(sample, weighted.Device, 1);
+        Step = options.FirstStep;
+        var bases = SeriesBases.Build(sample, Step, options.SeriesOrder ?? HighestCrossValidatedOrder);
+        using var u = bases[0].U;
+        var compliers = new ComplierWeights(sample, weighted.Device, 1);
         compliers.Kappa(propensity.Fitted, weights);
-        (Step, Bases) =
-            (options.FirstStep, SeriesBases.Build(sample, options.FirstStep, options.SeriesOrder ?? HighestCrossValidatedOrder));
-        if (options.SeriesOrder is null)
-        {
-            crossValidation = compliers.CrossValidate(Step, Bases, weights);
-            var order = BestOrder(crossValidation);
-            Bases = Array.ConvertAll(Bases, basis => basis with { Degree = order });
-        }
+        crossValidation = options.SeriesOrder is null ? compliers.CrossValidate(Step, bases, weights) : [];
+        Order = options.SeriesOrder ?? BestOrder(crossValidation);
 
-        Values = weighted.Download(compliers.Project(Step, Bases, propensity.Fitted, weights));
-        for (var row = 0; row < Values.Length; row++)
+        var column =
+            compliers.Project(Step, Array.ConvertAll(bases, basis => basis with { Degree = Order }), propensity.Fitted, weights);
+        var (total, negative) = (0.0, 0);
+        weighted.Device.Update(column, (first, kappa) =>
         {
-            Total += weighted.WeightAt(row) * Math.Max(Values[row], 0);
-            negativeRows += Values[row] < -Propensity.Limit && weighted.WeightAt(row) > 0 ? 1 : 0;
-        }
-
-        Weights = RowWeights.Of(weighted.Upload(row => weighted.WeightAt(row) * Math.Max(Values[row], 0)));
+            for (var i = 0; i < kappa.Length; i++)
+            {
+                var weight = weighted.WeightAt(first + i);
+                negative += kappa[i] < -Propensity.Limit && weight > 0 ? 1 : 0;
+                total += kappa[i] = weight * Math.Max(kappa[i], 0);
+            }
+        });
+        (Weights, Total, negativeRows) = (RowWeights.Of(column), total, negative);
     }
 
     public FirstStep Step { get; }
 
-    public SeriesBasis[] Bases { get; }
-
-    /// <summary>κ_ν, in the device's order.</summary>
-    public double[] Values { get; }
+    public int Order { get; }
 
     /// <summary>w·max(κ_ν, 0).</summary>
     public RowWeights Weights { get; }
@@ -47,7 +47,7 @@ internal sealed class ProjectedWeights
     public double Total { get; }
 
     public ComplierDiagnostics Describe(ComplierDiagnostics diagnostics) =>
-        diagnostics with { SeriesOrder = Bases[0].Degree, CrossValidation = crossValidation, NegativeWeightRows = negativeRows };
+        diagnostics with { SeriesOrder = Order, CrossValidation = crossValidation, NegativeWeightRows = negativeRows };
 
     /// <summary>A higher order must do better by more than rounding.</summary>
     private static int BestOrder(double[] errors)

@@ -9,6 +9,7 @@ internal sealed class SignedFit : IComplierFit
 {
     private readonly ComplierSample sample;
     private readonly ProjectedWeights projected;
+    private readonly ComplierScores scores;
     private readonly ConditionalEffects effects;
     private readonly SearchDiagnostics[] searches;
 
@@ -21,12 +22,13 @@ internal sealed class SignedFit : IComplierFit
     {
         sample = profile.Sample;
         var taus = Array.ConvertAll(plain, static fit => fit.Tau);
-        var scores = new ComplierScores(profile, taus, projected: null);
         projected = new ProjectedWeights(sample, profile.Propensity, options);
-        isConvex = sample.Treatment.Values.AsSpan().SequenceEqual(sample.Instrument.Values);
+        isConvex = sample.EveryoneComplies;
         (var fits, searches) = isConvex
             ? (plain, Array.ConvertAll(taus, static tau => new SearchDiagnostics(tau, 1, 1, isGlobal: true)))
-            : Search(plain, taus, scores.Weights, options.Seed);
+            : Search(profile, plain, taus, options.Seed);
+        projected.Weights.Stored?.Dispose();
+        scores = new ComplierScores(profile, fits, projected: null);
         effects = new ConditionalEffects(profile,
             new QuantileCurve(sample.Weighted, sample.Problem, fits, scores.Weights, sample.Weighted.Total, scores,
                 isSigned: !isConvex));
@@ -67,6 +69,8 @@ internal sealed class SignedFit : IComplierFit
     public Func<IDevice, int, EffectRefit> PlanRefits()
     {
         convexRefits = isConvex ? effects.Curve.PlanRefits() : null;
+        if (!isConvex)
+            scores.Dispose();
         return (lane, mostDraws) =>
         {
             var convex = convexRefits is null ? null : new QuantileRefitter(lane, convexRefits, mostDraws);
@@ -84,13 +88,14 @@ internal sealed class SignedFit : IComplierFit
 
     public void Calibrate(IDevice device) => convexRefits?.Calibrate(device);
 
-    private (QuantileFit[] Fits, SearchDiagnostics[] Searches) Search(QuantileFit[] plain, double[] taus, RowWeights weights,
+    private (QuantileFit[] Fits, SearchDiagnostics[] Searches) Search(ComplierProfile profile, QuantileFit[] plain, double[] taus,
         long seed)
     {
+        using var kappa = ComplierScores.WeightedKappa(profile);
+        var weights = RowWeights.Of(kappa);
         var (device, problem, axes) = (sample.Weighted.Device, sample.Problem, new TermAxes(sample));
         axes.RequireBounded(taus, weights);
         var near = problem.Solve(device, taus, projected.Weights, projected.Total);
-        projected.Weights.Stored?.Dispose();
         RestartSearch[] restarts =
             [.. taus.Select((tau, t) => new RestartSearch(problem, axes, tau, seed, [plain[t].Whitened, near[t].Whitened]))];
         RestartSearch.Run(device, problem, weights, restarts);

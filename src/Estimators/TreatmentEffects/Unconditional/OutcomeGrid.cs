@@ -1,37 +1,62 @@
+using Ogive.Kernels;
+
 namespace Ogive.Estimators;
 
 /// <summary>The distinct outcomes of the rows with weight, at which the compliers' distribution functions step.</summary>
 internal sealed class OutcomeGrid
 {
+    private const int Parts = 20;
+
+    private readonly WeightedSample weighted;
+
+    /// <summary>For each place, one of the device's rows that has its value.</summary>
+    private readonly int[] examples;
+
     public OutcomeGrid(ComplierSample sample)
     {
-        var weighted = sample.Weighted;
-        var (outcomes, order) = (new double[weighted.Rows], new int[weighted.Rows]);
+        weighted = sample.Weighted;
+        var (outcomes, order) = (HugePages.Allocate<double>(weighted.Rows), HugePages.Allocate<int>(weighted.Rows));
+        var rowsWithWeight = 0L;
         for (var row = 0; row < outcomes.Length; row++)
-            (outcomes[row], order[row]) = (weighted.Model.Outcome.Values[weighted.Host.HostRow(row)] + 0.0, row);
+        {
+            (outcomes[row], order[row]) = (OutcomeAt(row), row);
+            rowsWithWeight += weighted.WeightAt(row) == 0 ? 0 : 1;
+        }
+
         Array.Sort(outcomes, order);
 
-        var (values, counts) = (new List<double>(), new List<int>());
-        List<int>[] steps = [[], []];
-        Places = new int[outcomes.Length];
-        for (var k = 0; k < outcomes.Length; k++)
+        // The examples overwrite the part of the order that has been read.
+        (examples, Places) = (order, HugePages.Allocate<int>(outcomes.Length));
+        var (arms, thresholds) = (new byte[outcomes.Length], new List<int>());
+        for (var (k, passed, last) = (0, 0L, double.NaN); k < outcomes.Length; k++)
         {
-            var (row, isNew) = (order[k], values.Count == 0 || values[^1] != outcomes[k]);
-            Places[row] = isNew ? values.Count : values.Count - 1;
+            var (row, isNew) = (order[k], outcomes[k] != last);
+            var place = Places[row] = isNew ? Count : Count - 1;
             if (weighted.WeightAt(row) == 0)
                 continue;
             if (isNew)
-                values.Add(outcomes[k]);
-            counts.Add(Places[row]);
-            if (steps[sample.IsTreated(row) ? 1 : 0] is var own && (own.Count == 0 || own[^1] != Places[row]))
-                own.Add(Places[row]);
+                (examples[Count++], last) = (row, outcomes[k]);
+            arms[place] |= (byte)(sample.IsTreated(row) ? 2 : 1);
+            for (passed++; thresholds.Count < Parts - 1 && passed * Parts >= (thresholds.Count + 1) * rowsWithWeight;)
+                thresholds.Add(place);
         }
 
-        (Values, Steps) = ([.. values], [[.. steps[0]], [.. steps[1]]]);
-        Thresholds = [.. Enumerable.Range(1, 19).Select(k => counts[(int)((((long)k * counts.Count) - 1) / 20)]).Distinct()];
+        (Steps, Thresholds) = ([PlacesOf(1), PlacesOf(2)], [.. thresholds.Distinct()]);
+
+        int[] PlacesOf(byte arm)
+        {
+            var places = HugePages.Allocate<int>(arms.AsSpan().CountAny(arm, (byte)3));
+            for (int place = 0, next = 0; next < places.Length; place++)
+            {
+                if ((arms[place] & arm) != 0)
+                    places[next++] = place;
+            }
+
+            return places;
+        }
     }
 
-    public double[] Values { get; }
+    public int Count { get; }
 
     /// <summary>
     /// For each of the device's rows, the first value that is not below its outcome, or their count if none is.
@@ -43,4 +68,8 @@ internal sealed class OutcomeGrid
 
     /// <summary>The places at which the distributions are reported: the outcome's unweighted 5%, 10%, ..., 95% points.</summary>
     public int[] Thresholds { get; }
+
+    public double ValueAt(int place) => OutcomeAt(examples[place]);
+
+    private double OutcomeAt(int row) => weighted.Model.Outcome.Values[weighted.Host.HostRow(row)] + 0.0;
 }

@@ -15,24 +15,31 @@ internal sealed class UnconditionalFit : IComplierFit
     private readonly OutcomeGrid grid;
     private readonly double[] differences;
     private readonly double[] numbers;
+    private readonly int rowsAtLimit;
 
-    public UnconditionalFit(ComplierProfile profile, double[] taus)
+    public UnconditionalFit(ComplierProfile profile, double[] taus, int rowsAtLimit)
     {
         var (sample, weighted) = (profile.Sample, profile.Sample.Weighted);
-        (this.profile, this.taus, grid) = (profile, taus, new OutcomeGrid(sample));
-        using var distributions = new ComplierDistributions(sample, grid, weighted.Device);
-        if (!distributions.Fit(profile.Propensity.Fitted, weighted.Weights, 0))
+        (this.profile, this.taus, this.rowsAtLimit, grid) = (profile, taus, rowsAtLimit, new OutcomeGrid(sample));
+        var distributions = new ComplierDistributions(sample, grid, weighted.Device);
+        bool hasCompliers;
+        using (var scratch = weighted.Device.Allocate(weighted.Rows, 1))
+            hasCompliers = distributions.Fit(profile.Propensity.Fitted, weighted.Weights, 0, scratch);
+        if (!hasCompliers)
         {
             throw new EstimationException($"The instrument {Wording.Quote(sample.Instrument.Name)} leaves no compliers among the "
                 + "treated or among the untreated. Use a stronger instrument, another --propensity or --trim-propensity.");
         }
 
-        // Measured against zero, the last two numbers are the sample's own Kolmogorov-Smirnov statistics.
-        (differences, numbers) = (new double[grid.Values.Length], new double[Width]);
-        Measure(distributions, numbers);
+        // The last two numbers are the sample's own Kolmogorov-Smirnov statistics.
+        (differences, numbers) = (HugePages.Allocate<double>(grid.Count), new double[Width]);
         for (var place = 0; place < differences.Length; place++)
             differences[place] = distributions.Difference(place);
+        Measure(distributions, numbers, centred: false);
     }
+
+    /// <summary>κ, and the two distributions.</summary>
+    public double ColumnsForEachLane => 1 + (2.0 * grid.Count / profile.Sample.Weighted.Rows);
 
     public int Width => Rise + 2;
 
@@ -51,17 +58,15 @@ internal sealed class UnconditionalFit : IComplierFit
         {
             var (arm, k) = Math.DivRem(place - Distribution(0), grid.Thresholds.Length);
             findings.Add(
-                new Finding(new Estimate($"cdf_y{arm}") { Y = grid.Values[grid.Thresholds[k]], Value = numbers[place] }, place));
+                new Finding(new Estimate($"cdf_y{arm}") { Y = grid.ValueAt(grid.Thresholds[k]), Value = numbers[place] }, place));
         }
 
         if (!context.HasDraws)
             context.Warnings.Add(
                 "Unconditional effects take their errors, bands and tests from draws; add --bootstrap 1000 to get them.");
-        var atLimit = profile.Probabilities.Where((p, row) =>
-            Math.Min(Math.Abs(p), Math.Abs(1 - p)) <= Propensity.Limit && profile.Sample.Weighted.WeightAt(row) > 0).Count();
-        if (atLimit > 0)
+        if (rowsAtLimit > 0)
             context.Warnings.Add(
-                $"The distributions take nothing from the {Wording.Count(atLimit, "row")} with a propensity of 0 or 1.");
+                $"The distributions take nothing from the {Wording.Count(rowsAtLimit, "row")} with a propensity of 0 or 1.");
         return new Diagnostics { Compliers = compliers };
     }
 
@@ -75,8 +80,8 @@ internal sealed class UnconditionalFit : IComplierFit
         {
             for (var k = 0; k < draws.Weights.Count; k++)
             {
-                if (distributions.Fit(draws.Propensity, draws.Weights, k))
-                    Measure(distributions, block[k]);
+                if (distributions.Fit(draws.Propensity, draws.Weights, k, draws.Compliers.Values(1)))
+                    Measure(distributions, block[k], centred: true);
                 else
                     block.Failures[k] ??= "the treated or the untreated had no complier weight";
             }
@@ -104,23 +109,19 @@ internal sealed class UnconditionalFit : IComplierFit
 
     private int Distribution(int arm) => (3 * taus.Length) + (arm * grid.Thresholds.Length);
 
-    private void Measure(ComplierDistributions distributions, Span<double> result)
+    private void Measure(ComplierDistributions distributions, Span<double> result, bool centred)
     {
-        for (var arm = 0; arm < 2; arm++)
-        {
-            distributions.Quantiles(arm, taus, result[((1 + arm) * taus.Length)..]);
-            distributions.AtThresholds(arm, result[Distribution(arm)..]);
-        }
-
-        for (var t = 0; t < taus.Length; t++)
-            result[t] = result[(2 * taus.Length) + t] - result[taus.Length + t];
         double rise = 0, fall = 0;
         for (var place = 0; place < differences.Length; place++)
         {
-            var departure = distributions.Difference(place) - differences[place];
+            var departure = distributions.Difference(place) - (centred ? differences[place] : 0);
             (rise, fall) = (double.MaxNative(departure, rise), double.MaxNative(-departure, fall));
         }
 
         (result[Rise], result[Rise + 1]) = (rise + 0.0, fall + 0.0);
+        for (var arm = 0; arm < 2; arm++)
+            distributions.Invert(arm, taus, result[((1 + arm) * taus.Length)..], result[Distribution(arm)..]);
+        for (var t = 0; t < taus.Length; t++)
+            result[t] = result[(2 * taus.Length) + t] - result[taus.Length + t];
     }
 }

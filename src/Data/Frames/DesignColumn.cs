@@ -1,0 +1,44 @@
+namespace Ogive.Data;
+
+/// <summary>One value for each row of the sample. The array may be the table's own, so it is never modified.</summary>
+internal sealed record DesignColumn(string Name, double[] Values)
+{
+    private double[] _values = Values;
+    private (PackedNumbers Numbers, Lazy<double[]> Unpacked)? _packed;
+
+    /// <summary>An intercept or a packed column takes an array's memory only once this is read.</summary>
+    public double[] Values
+    {
+        get => _packed?.Unpacked.Value ?? _values;
+        init => (_values, _packed, IsOnes) = (value, null, false);
+    }
+
+    public bool IsOnes { get; private init; }
+
+    public static DesignColumn Intercept(int rows)
+    {
+        var column = new DesignColumn(Design.InterceptName, []) { IsOnes = true };
+        column.Hold(PackedNumbers.Ones(rows));
+        return column;
+    }
+
+    /// <summary>A product or power of finite values, which may still have overflowed.</summary>
+    public static DesignColumn Computed(string name, double[] values) => Rows.AllFinite(values)
+        ? new DesignColumn(name, values)
+        : throw new InputException($"The term {Wording.Quote(name)} is too large to compute; rescale its variables.");
+
+    public DesignColumn Take(int[]? rows) => rows is null ? this
+        : IsOnes ? Intercept(rows.Length)
+        : this with { Values = _packed?.Numbers.Unpack(rows) ?? Rows.Take(_values, rows) };
+
+    /// <summary>Lets go of the array if fewer bytes hold its values, and returns those. No other thread may be reading.</summary>
+    public PackedNumbers? Pack()
+    {
+        if ((_packed?.Numbers ?? PackedNumbers.Of(_values)) is not { } numbers)
+            return null;
+        Hold(numbers);
+        return numbers;
+    }
+
+    private void Hold(PackedNumbers numbers) => (_values, _packed) = ([], (numbers, new(() => numbers.Unpack())));
+}
