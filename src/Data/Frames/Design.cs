@@ -31,7 +31,7 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
         return [.. Enumerable.Range(0, Columns.Count).Where(i => names.Contains(Columns[i].Name))];
     }
 
-    /// <summary>Any loaded column of the table in this design's rows, with the value it was set to if it was.</summary>
+    /// <summary>One of this design's variables in its rows, with the value it was set to if it was.</summary>
     public Column ValuesOf(string variable) => KnownRecipe[variable];
 
     /// <summary>The design with each of these variables at one value in every row.</summary>
@@ -46,7 +46,7 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
                 throw new InputException($"{Wording.Quote(setting.Name)} is set twice; give it one value.");
 
             // The level need not occur in these rows: effects on the treated set them to the level that they lack.
-            var whole = column.Labels is null ? column : recipe.Table[column.Name];
+            var whole = Array.Find(recipe.Categories, each => each.Name == column.Name) ?? column;
             recipe = recipe.Replace(setting.Fill(whole, recipe.RowCount));
         }
 

@@ -8,7 +8,8 @@ internal sealed class DesignPlan
     private readonly Dictionary<Expression, Predictor> _predictors = [];
     private readonly List<Part[]> _terms = [];
     private readonly bool _hasIntercept;
-    private readonly Table? _table;
+    private readonly bool _needsOnlyColumns;
+    private readonly Table _table;
 
     /// <summary>
     /// A side of the second part is coded as if beside an intercept, which the covariates supply, but has none itself.
@@ -16,7 +17,7 @@ internal sealed class DesignPlan
     public DesignPlan(TermList side, bool isSecondPart, SampleRequest request, Evaluator evaluator, RowFilter filter)
     {
         _hasIntercept = side.HasIntercept && !isSecondPart;
-        _table = request.NeedsOnlyColumns ? null : evaluator.Table.Share();
+        (_table, _needsOnlyColumns) = (evaluator.Table, request.NeedsOnlyColumns);
         foreach (var variable in side.Variables)
         {
             if (variable.UsesPlaceholder && (isSecondPart || !request.AllowsPlaceholder))
@@ -64,7 +65,26 @@ internal sealed class DesignPlan
             columns.AddRange(terms[^1].Name(values));
         }
 
-        return new Design(columns, _hasIntercept) { Recipe = _table is null ? null : new(terms, _table, rows, rowCount) };
+        return new Design(columns, _hasIntercept) { Recipe = _needsOnlyColumns ? null : Recipe(terms, predictors, rows, rowCount) };
+    }
+
+    /// <summary>The recipe shares the design's arrays where it can, and keeps none of the table's other rows or columns.</summary>
+    private DesignRecipe Recipe(List<TermRecipe> terms, Dictionary<Expression, Predictor> predictors, int[]? rows, int rowCount)
+    {
+        var taken = new Dictionary<Column, double[]>();
+        foreach (var (expression, predictor) in predictors)
+        {
+            if (expression is Variable variable && predictor is NumericPredictor numeric)
+                taken[_table[variable.Name]] = numeric.Values;
+        }
+
+        Column[] used = [.. predictors.Keys.SelectMany(expression => expression.Variables())
+            .Where(name => name != Variable.Placeholder).Select(name => _table[name]).Distinct()];
+        var own = Array.ConvertAll(used, column => column.Take(rows, taken.GetValueOrDefault(column)));
+        return new DesignRecipe(terms, _table.With(own, rowCount), null, rowCount)
+        {
+            Categories = Array.FindAll(used, column => column.Labels is not null),
+        };
     }
 
     private static void WarnOfOddLevels(FactorPredictor factor, int rowCount, Action<string> warn)

@@ -8,6 +8,9 @@ namespace Ogive.Data;
 /// </summary>
 internal sealed record DesignRecipe(IReadOnlyList<TermRecipe> Terms, Table Table, int[]? TableRows, int RowCount)
 {
+    /// <summary>The variables that hold categories, in every row that was read, so that each level has an example.</summary>
+    public Column[] Categories { get; init; } = [];
+
     private Column[] Replaced { get; init; } = [];
 
     // Shared with every recipe that differs only in what is replaced, so that a bootstrap draw redoes none of this.
@@ -15,6 +18,7 @@ internal sealed record DesignRecipe(IReadOnlyList<TermRecipe> Terms, Table Table
 
     public DesignRecipe Take(int[] rows) => new(Terms, Table, TableRows is null ? rows : Rows.Take(TableRows, rows), rows.Length)
     {
+        Categories = Categories,
         Replaced = Array.ConvertAll(Replaced, column => column.Take(rows)),
     };
 
@@ -67,7 +71,7 @@ internal sealed record DesignRecipe(IReadOnlyList<TermRecipe> Terms, Table Table
     private Evaluator EvaluatorFor(Coding part)
     {
         Column[] columns = [.. part.Source.Variables().Select(Exact).Distinct().Select(name => this[name])];
-        return new Evaluator(new Table(Table.Source, RowCount, columns, [.. columns.Select(column => column.Name)], []), []);
+        return new Evaluator(Table.With(columns, RowCount), []);
     }
 
     private sealed class Originals

@@ -105,6 +105,8 @@ internal sealed class NumericPredictor(NumericCoding unfitted, double[] values) 
     private IBasis? _basis;
     private double[][]? _columns;
 
+    public double[] Values => values;
+
     private IBasis Basis => _basis ??= unfitted.Fit(values);
 
     public override Predictor Take(int[]? rows) => new NumericPredictor(unfitted, Rows.Take(values, rows));

@@ -96,12 +96,14 @@ public sealed class Column
     internal Factor AsFactor() => Labels ?? Factor.FromNumbers(Values, ValueLabels is { } labels ? labels.NameOf : null);
 
     /// <summary>The given rows, or all for null. Levels that they do not use are kept.</summary>
-    internal Column Take(int[]? rows)
+    /// <param name="rows">The rows.</param>
+    /// <param name="numbers">Their numbers, if the caller has already taken them.</param>
+    internal Column Take(int[]? rows, double[]? numbers = null)
     {
         if (rows is null)
             return this;
 
-        var numbers = _numbers is null ? null : Rows.Take(_numbers, rows);
+        numbers ??= _numbers is null ? null : Rows.Take(_numbers, rows);
         return new Column(Name, Kind, rows.Length, numbers, Labels?.Subset(rows), Problem) { ValueLabels = ValueLabels };
     }
 

@@ -124,8 +124,8 @@ public sealed class Table
 
     internal void ReleaseIfHandedOver() => _contents = IsHandedOver ? null : _contents;
 
-    /// <summary>A table of the same columns, which keeps them when this one lets go.</summary>
-    internal Table Share() => new(Source, RowCount, Columns, _headers, Warnings);
+    /// <summary>Other columns from the same source.</summary>
+    internal Table With(Column[] columns, int rowCount) => new(Source, rowCount, columns, _headers, []);
 
     internal Table ReadWith(ReadOptions resolved, IEnumerable<string> warnings) =>
         new(Source, RowCount, Columns, _headers, [.. warnings, .. Warnings], resolved);
