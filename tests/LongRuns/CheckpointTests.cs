@@ -10,31 +10,6 @@ public sealed class CheckpointTests : LongRunTests
     private string Specification => Path.Join(Folder, "run", "specification.json");
 
     [Fact]
-    public void ARunKilledOutrightResumes()
-    {
-        // The run asks for far more draws than it will live to compute, so the kill always finds it at work.
-        var command = Ogive("qr", Data, "-f", Regression, "--bootstrap", "2000000", "--threads", "2", "--checkpoint", Folder);
-        using (var run = Start(command))
-        {
-            try
-            {
-                Await(() => run.HasExited || BlocksIn(Folder).Length > 0, "the first block");
-                Assert.False(run.HasExited);
-            }
-            finally
-            {
-                run.Kill();
-                run.WaitForExit();
-            }
-        }
-
-        var draws = BlockFile.In(Path.Join(Folder, "run", "sample-1")).Max(block => block.Draws.End) + 100;
-        var resumed = Saving(draws);
-        Assert.Equal(Substance(Plain(draws)), Substance(resumed));
-        Assert.InRange(Restored(resumed.Output), 1, draws - 100);
-    }
-
-    [Fact]
     public void ACancelledRunKeepsEveryDrawThatItFinished()
     {
         using var cancellation = new CancellationTokenSource();

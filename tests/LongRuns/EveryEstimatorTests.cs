@@ -1,3 +1,4 @@
+using Ogive.Estimators;
 using Ogive.Tests.Cli;
 
 namespace Ogive.Tests.LongRuns;
@@ -56,5 +57,39 @@ public sealed class EveryEstimatorTests : LongRunTests
         foreach (var late in BlocksIn(Folder).Where(path => string.CompareOrdinal(Path.GetFileName(path), "00000020") > 0))
             File.Delete(late);
         Assert.Equal(expected, Everything([.. run, "--checkpoint", Folder]));
+    }
+
+    [Theory]
+    [InlineData("qr", Regression, "--tau 0.2,0.5", 2_000_000)]
+    [InlineData("qte", Experiment, "--tau 0.3,0.7", 200_000)]
+    [InlineData("mte", College, "--v 0.3,0.6 --tau 0.5", 200_000)]
+    [InlineData("dr", "experience ~ college + children", "--grid 6", 200_000)]
+    [InlineData("selection", Wages, "--grid 6 --v 0.5 --tau 0.5", 200_000)]
+    [InlineData("decompose", Wages, "--grid 6 --group year --tau 0.5", 200_000)]
+    public void ARunKilledOutrightResumes(string command, string formula, string flags, int endless)
+    {
+        Outcome.Of("simulate", command, "--rows", "1200", "--out", Data).Succeeded();
+        string[] Run(int draws, params string[] more) =>
+            [command, Data, "-f", formula, .. flags.Split(' '), "--format", "json", "--bootstrap", $"{draws}", .. more];
+
+        // The run asks for far more draws than it will live to compute, so the kill always finds it at work.
+        using (var run = Start(Ogive(Run(endless, "--threads", "1", "--checkpoint", Folder))))
+        {
+            try
+            {
+                Await(() => run.HasExited || BlocksIn(Folder).Length > 0, "the first block");
+                Assert.False(run.HasExited);
+            }
+            finally
+            {
+                run.Kill();
+                run.WaitForExit();
+            }
+        }
+
+        var draws = BlockFile.In(Path.Join(Folder, "run", "sample-1")).Max(block => block.Draws.End) + Draws;
+        var resumed = Outcome.Of(Run(draws, "--checkpoint", Folder));
+        Assert.Equal(Substance(Outcome.Of(Run(draws))), Substance(resumed));
+        Assert.InRange(Restored(resumed.Output), 1, draws - Draws);
     }
 }
