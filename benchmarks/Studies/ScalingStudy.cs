@@ -3,11 +3,15 @@ using MathNet.Numerics.Distributions;
 namespace Ogive.Benchmarks;
 
 /// <summary>
-/// Every estimator's fit on one and on ten million rows: the growth in time, and the peak memory against its bound.
+/// Every estimator on one and on ten million rows: the growth in the fit's time, and the peak memory with draws
+/// against its bound.
 /// </summary>
 internal sealed class ScalingStudy : Study
 {
     private const int Terms = 8;
+
+    // Enough that every thread fills a block at this size.
+    private const int Draws = 8;
 
     public override string Name => "scaling";
 
@@ -32,14 +36,15 @@ internal sealed class ScalingStudy : Study
             ("selection", (2 * Terms) + 1, ["selection", "-f", selected, "--grid", "20", "--tau", "0.5"]),
             ("decompose", (2 * Terms) + 1, ["decompose", "-f", selected, "--grid", "20", "--group", "year"]),
         ];
-        Console.WriteLine("| Estimator | Columns | Fit, 1,000,000 rows | Fit, 10,000,000 rows | Growth | Peak MB | Bound |");
-        Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- |");
+        Console.WriteLine("| Estimator | Columns | Fit, 1,000,000 rows | Fit, 10,000,000 rows | Growth | A draw | Peak MB | Bound |");
+        Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
         foreach (var (name, columns, arguments) in jobs.Where(job => chosen?.Contains(job.Name) ?? true))
         {
-            CommandRun On(int rows) => bench.Ogive(threads: 2, [.. arguments, File(bench, rows)]);
+            CommandRun On(int rows) => bench.Ogive(threads: 2, [.. arguments, "--bootstrap", $"{Draws}", File(bench, rows)]);
             var (small, large) = (On(1_000_000), On(10_000_000));
             Console.WriteLine($"| {name} | {columns} | {ComparisonTable.Time(small.Seconds("fit"))} "
                 + $"| {ComparisonTable.Time(large.Seconds("fit"))} | {large.Seconds("fit") / small.Seconds("fit"):F1} "
+                + $"| {ComparisonTable.Time(large.Seconds("bootstrap") / Draws)} "
                 + $"| {large.PeakMegabytes:F0} | {(3 * SyntheticData.Megabytes(10_000_000, columns)) + 150:F0} |");
         }
     }
