@@ -36,7 +36,8 @@ internal sealed class ScalingStudy : Study
             ("selection", (2 * Terms) + 1, ["selection", "-f", selected, "--grid", "20", "--tau", "0.5"]),
             ("decompose", (2 * Terms) + 1, ["decompose", "-f", selected, "--grid", "20", "--group", "year"]),
         ];
-        Console.WriteLine("| Estimator | Columns | Fit, 1,000,000 rows | Fit, 10,000,000 rows | Growth | A draw | Peak MB | Bound |");
+        Console.WriteLine(
+            "| Estimator | Columns | Fit, 1,000,000 rows | Fit, 10,000,000 rows | Growth | A draw | Peak MB | Bound |");
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
         foreach (var (name, columns, arguments) in jobs.Where(job => chosen?.Contains(job.Name) ?? true))
         {

@@ -15,7 +15,8 @@ public class BootstrapTests
     public void ASeedGivesIdenticalOutputOnAnyNumberOfThreads(BootstrapWeights weights, BootstrapMethod method, string? cluster)
     {
         var table = Experiment.Generate(20_000).With("site", row => row / 9);
-        var options = Options with { Bootstrap = 45, BootstrapWeights = weights, BootstrapMethod = method, Cluster = cluster, Compare = true };
+        var options = Options with { Bootstrap = 45, BootstrapWeights = weights, BootstrapMethod = method };
+        options = options with { Cluster = cluster, Compare = true };
         var one = QuantileTreatmentEffects.Fit(table, Experiment.Formula, options with { Threads = 1 });
         foreach (var threads in new[] { 2, 40 })
         {

@@ -51,7 +51,8 @@ public class ProjectedEffectTests
     public void OnASaturatedModelAllPropensitiesAgreeErrorsIncluded()
     {
         var table = Experiment.Generate(5000).With("site", row => row % 40);
-        var results = new[] { PropensityModel.Cells, PropensityModel.Linear, PropensityModel.Logit, PropensityModel.Probit }.Select(model =>
+        PropensityModel[] models = [PropensityModel.Cells, PropensityModel.Linear, PropensityModel.Logit, PropensityModel.Probit];
+        var results = models.Select(model =>
             QuantileTreatmentEffects.Fit(table, "earnings ~ highschool * married | training ~ offer",
                 Fixed with { Propensity = model, Cluster = "site" })
                 .Estimates.SelectMany(row => new[] { row.Value, row.StandardError }).ToArray()).ToArray();

@@ -14,7 +14,13 @@ public class QuantileSolverTests
         {
             var random = new Random(seed);
             var terms = random.Next(1, 9);
-            var rows = (seed % 7) switch { 0 => terms + random.Next(3), 5 => random.Next(1600, 4000), 6 => 12_000, _ => random.Next(60, 400) };
+            var rows = (seed % 7) switch
+            {
+                0 => terms + random.Next(3),
+                5 => random.Next(1600, 4000),
+                6 => 12_000,
+                _ => random.Next(60, 400),
+            };
             var problem = Problem.Generate(shape, rows, terms, weighted: seed % 2 == 1, seed);
             using var resident = problem.Upload(threads: 2);
             foreach (var fit in resident.Solve(0.004, 0.5, 0.05 + (0.9 * random.NextDouble())))

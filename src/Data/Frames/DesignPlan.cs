@@ -65,10 +65,11 @@ internal sealed class DesignPlan
             columns.AddRange(terms[^1].Name(values));
         }
 
-        return new Design(columns, _hasIntercept) { Recipe = _needsOnlyColumns ? null : Recipe(terms, predictors, rows, rowCount) };
+        var design = new Design(columns, _hasIntercept);
+        return _needsOnlyColumns ? design : design with { Recipe = Recipe(terms, predictors, rows, rowCount) };
     }
 
-    /// <summary>The recipe shares the design's arrays where it can, and keeps none of the table's other rows or columns.</summary>
+    /// <summary>It shares the design's arrays where it can, and keeps none of the table's other rows or columns.</summary>
     private DesignRecipe Recipe(List<TermRecipe> terms, Dictionary<Expression, Predictor> predictors, int[]? rows, int rowCount)
     {
         var taken = new Dictionary<Column, double[]>();

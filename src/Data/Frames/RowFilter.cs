@@ -40,7 +40,7 @@ internal sealed class RowFilter(int rowCount)
         if (_dropped is null || Remaining == _dropped.Length)
             return null;
 
-        var kept = new int[Remaining];
+        var kept = LargeArrays.Allocate<int>(Remaining);
         for (int row = 0, next = 0; row < _dropped.Length; row++)
         {
             if (!_dropped[row])

@@ -105,7 +105,8 @@ internal sealed class StataReader
 
         public StataVariable Variable { get; } = variable;
 
-        public double[] Numbers { get; } = new double[variable.Type is StataType.FixedText or StataType.LongText ? 0 : rows];
+        public double[] Numbers { get; } =
+            LargeArrays.Zeros(variable.Type is StataType.FixedText or StataType.LongText ? 0 : rows);
 
         public string?[] Text { get; } = new string?[variable.Type == StataType.FixedText ? rows : 0];
 

@@ -44,7 +44,7 @@ internal sealed record Factor(int[] Codes, IReadOnlyList<string> Levels)
         where TKey : notnull
     {
         var seen = new Dictionary<TKey, int>();
-        var codes = new int[length];
+        var codes = LargeArrays.Allocate<int>(length);
         for (var row = 0; row < length; row++)
         {
             if (!isPresent(row))

@@ -51,8 +51,7 @@ internal sealed class WeightedSample
     /// <summary>The scaled weight of one of the device's rows.</summary>
     public double WeightAt(int row) => Model.Weights is { } weights ? weights[Host.HostRow(row)] * scale : 1;
 
-    public DeviceGroups Upload(Grouping groups) =>
-        Device.Upload(Host.Order is { } order ? Array.ConvertAll(order, row => groups.Codes[row]) : groups.Codes, groups.Count);
+    public DeviceGroups Upload(Grouping groups) => Device.Upload(Data.Rows.Take(groups.Codes, Host.Order), groups.Count);
 
     /// <summary>
     /// A new device column from a function of the device's row. The caller disposes of it, or leaves it to the device.

@@ -20,7 +20,8 @@ internal sealed class Propensity
         DeviceMatrix ones)
     {
         (this.sample, this.target, this.ones) = (sample, target, ones);
-        var link = model switch { PropensityModel.Logit => Link.Logit, PropensityModel.Probit => Link.Probit, _ => Link.Identity };
+        var link =
+            model switch { PropensityModel.Logit => Link.Logit, PropensityModel.Probit => Link.Probit, _ => Link.Identity };
         var x = model == PropensityModel.Constant ? ones : regressors.Design.X.Slice(0, columns);
         var cells = model == PropensityModel.Cells ? sample.Upload(DistinctRows(regressors.Design.Originals.AsSpan(0, columns)))
             : null;
@@ -73,7 +74,8 @@ internal sealed class Propensity
         using var probitIndices = Fitted.Link == Link.Probit ? Predict(index: true) : (DeviceMatrix?)null;
         Chunks.InParallel(device.Threads, sample.Rows, part =>
         {
-            var (targets, indices) = (new double[Math.Min(part.Count, Chunks.Rows)], new double[Math.Min(part.Count, Chunks.Rows)]);
+            var length = Math.Min(part.Count, Chunks.Rows);
+            var (targets, indices) = (new double[length], new double[length]);
             device.Update(column, (first, p) =>
             {
                 device.Download(target, first, targets.AsSpan(0, p.Length));

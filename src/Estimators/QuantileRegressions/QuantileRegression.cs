@@ -23,7 +23,8 @@ public static class QuantileRegression
     }
 
     /// <summary>Fits an intercept and the covariates, an array for each, whose terms are named x1, x2 and so on.</summary>
-    /// <inheritdoc cref="Fit(Table, string, QuantileRegressionOptions?, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
+    /// <inheritdoc cref="Fit(Table, string, QuantileRegressionOptions?, IProgress{DrawProgress}?, CancellationToken)"
+    ///     path="/exception"/>
     public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[]? weights = null,
         QuantileRegressionOptions? options = null, IProgress<DrawProgress>? progress = null,
             CancellationToken cancellationToken = default)

@@ -41,7 +41,8 @@ public static class QuantileTreatmentEffects
     /// Fits an intercept, the covariates and the treatment. The covariates are an array each, and their terms are named x1,
     /// x2 and so on; the treatment's term is <c>treatment</c>.
     /// </summary>
-    /// <inheritdoc cref="Fit(Table, string, QuantileTreatmentEffectOptions?, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
+    /// <inheritdoc cref="Fit(Table, string, QuantileTreatmentEffectOptions?, IProgress{DrawProgress}?, CancellationToken)"
+    ///     path="/exception"/>
     public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[] treatment,
         double[] instrument, double[]? weights = null, QuantileTreatmentEffectOptions? options = null,
         IProgress<DrawProgress>? progress = null, CancellationToken cancellationToken = default)

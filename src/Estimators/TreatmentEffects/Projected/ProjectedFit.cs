@@ -22,7 +22,8 @@ internal sealed class ProjectedFit : IComplierFit
         var fits = sample.Problem.Solve(sample.Weighted.Device, taus, projected.Weights, projected.Total);
         scores = new ComplierScores(profile, fits, projected.Weights);
         effects = new ConditionalEffects(profile,
-            new QuantileCurve(sample.Weighted, sample.Problem, fits, projected.Weights, projected.Total, scores, isSigned: false));
+            new QuantileCurve(sample.Weighted, sample.Problem, fits, projected.Weights, projected.Total, scores,
+                isSigned: false));
     }
 
     public int Width => effects.Width;
