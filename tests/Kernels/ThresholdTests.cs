@@ -43,6 +43,10 @@ public class ThresholdTests
             Close(Table(Cuts, p, p, (k, a, c) => rig.Sum(i => w.At(i, 0) * bend[(k * n) + i] * x[i, a] * x[i, c])),
                 curvatures, 1e-8);
             Assert.Equal(gradients[p..], last);
+
+            rig.Device.ThresholdScoreProducts(models, cuts, b, w.Device, curvatures);
+            Close(Table(Cuts, p, p, (k, a, c) => rig.Sum(i => Math.Pow(w.At(i, 0) * slope[(k * n) + i], 2) * x[i, a] * x[i, c])),
+                curvatures, 1e-8);
         }
     }
 

@@ -64,6 +64,22 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
         return Rebuilt(recipe.FitPending(), [Variable.Placeholder]);
     }
 
+    /// <summary>The design with each of these variables at the value that another design has in its first row.</summary>
+    public Design AtFirstRowOf(Design example, IReadOnlyList<string> variables)
+    {
+        var (recipe, firstRow) = (KnownRecipe, new int[KnownRecipe.RowCount]);
+        foreach (var variable in variables)
+            recipe = recipe.Replace(example.ValuesOf(variable).Take(firstRow));
+        return Rebuilt(recipe, variables);
+    }
+
+    /// <summary>Fixes the knots and polynomials of terms in <c>.v</c> on its values in these rows. It builds nothing.</summary>
+    public Design WithBasesFittedTo(int[] rows, double[] placeholder)
+    {
+        var fitted = KnownRecipe.Take(rows).Replace(Column.FromNumbers(Variable.Placeholder, placeholder)).FitPending();
+        return this with { Recipe = KnownRecipe with { Terms = fitted.Terms } };
+    }
+
     /// <summary>The exact derivative of every column in a numeric variable, at each row.</summary>
     public Design Derivative(string variable)
     {

@@ -13,37 +13,38 @@ internal sealed class Counterfactuals
 {
     private readonly OutcomeSample[] groups;
     private readonly int baseGroup;
-    private readonly Func<int, Design> covariates;
+    private readonly ControlBasis[] bases;
     private readonly DistributionStatistics statistics;
 
-    public Counterfactuals(FitContext context, Design design, OutcomeSample[] groups, int baseGroup, double[] thresholds,
+    public Counterfactuals(FitContext context, ModelSample sample, OutcomeSample[] groups, int baseGroup, double[] thresholds,
         DecompositionOptions options)
     {
         (this.groups, this.baseGroup, statistics) =
             (groups, baseGroup, new DistributionStatistics(thresholds, [.. options.Tau]));
-        (Models, covariates) = (new ThresholdModel[groups.Length], CommonBasis(design, groups));
+        bases = groups[0].Control is null ? [] : ControlBasis.Common(sample, groups);
+        (Models, RetainedShares) = (new PredictiveModel[groups.Length], new double?[groups.Length]);
         Lanes.ForEach(context.Device, groups.Length, (lane, g) =>
         {
-            var (group, hasSelector) = (groups[g], groups[g].Control is not null);
-            var own = covariates(g);
-            Models[g] = new ThresholdModel(context, lane, hasSelector ? ControlBasis.Of(own, group.Estimate.Ranks) : own,
-                group.Outcome, thresholds, ThresholdGrid.LinkOf(options), group.Weights, columnsVary: hasSelector);
-            if (!hasSelector)
-                Models[g].Problem.ReadRowsFrom(ThresholdModel.ValuesOf(design), group.Modelled);
+            var group = groups[g];
+            var regressors = group.Control is null
+                ? DesignRows.Of(sample.Covariates, sample.RowCount).Take(group.Modelled)
+                : bases[g].Under(group.Estimate.Ranks);
+            Models[g] = new PredictiveModel(context, lane, regressors, new WeightedColumn(group.Outcome, group.Weights),
+                thresholds, ThresholdGrid.LinkOf(options));
+            RetainedShares[g] = Retained(lane, g, group.Estimate, groups[baseGroup].Estimate)?.Sum() / group.Weights.Sum();
         });
     }
 
-    public ThresholdModel[] Models { get; }
+    public PredictiveModel[] Models { get; }
 
-    /// <summary>The share of a group's modelled rows that the base group's rule selects too. Null without a selector.</summary>
-    public double? RetainedShare(int g) =>
-        Retained(g, groups[g].Estimate, groups[baseGroup].Estimate)?.Sum() / groups[g].Weights.Sum();
+    /// <summary>The share of each group's modelled rows that the base's rule selects too. Null without a selector.</summary>
+    public double?[] RetainedShares { get; }
 
     /// <summary>The parts in the sample.</summary>
     public List<Finding> Decompose(IDevice device) => Decompose(device, null, []);
 
     /// <summary>The parts under a draw's weights for the whole sample. Those of a group that has no weight are missing.</summary>
-    public List<Finding> Decompose(IDevice device, double[]? drawn, ConcurrentBag<string> lost)
+    public List<Finding> Decompose(IDevice device, RowValues? drawn, ConcurrentBag<string> lost)
     {
         var origin = Fit(device, baseGroup, drawn, lost);
         var start = OverBasePeople(device, origin);
@@ -60,7 +61,7 @@ internal sealed class Counterfactuals
             var (actual, underBaseRule) = (statistics.Missing, statistics.Missing);
             if (own is not null && origin is not null)
             {
-                var retained = Retained(g, own.First, origin.First);
+                var retained = Retained(lane, g, own.First, origin.First);
                 var ownPeople = own.Structure.Over(lane, own.Columns, retained is null ? [own.Weights] : [own.Weights, retained]);
                 (actual, underBaseRule) = (statistics.Of(ownPeople[0]), statistics.Of(ownPeople[^1]));
             }
@@ -82,35 +83,20 @@ internal sealed class Counterfactuals
             : statistics.Of(fit.Structure.Over(lane, origin.Columns, origin.Weights)[0]);
     }
 
-    /// <summary>
-    /// One group's coefficients are applied to another's rows, so terms in <c>.v</c> get their knots from all groups.
-    /// </summary>
-    private static Func<int, Design> CommonBasis(Design design, OutcomeSample[] groups)
-    {
-        if (!design.UsesPlaceholder)
-            return g => design.Take(groups[g].Modelled);
-        var pooled = design.Take([.. groups.SelectMany(group => group.Modelled)])
-            .WithPlaceholder(ThresholdGrid.Join(groups.Select(group => group.Estimate.Ranks)));
-        return g => pooled.Take(
-            [.. Enumerable.Range(groups[..g].Sum(group => group.Modelled.Length), groups[g].Modelled.Length)]);
-    }
-
-    private double[]? Retained(int g, FirstStepFit own, FirstStepFit origin) =>
+    private RowValues? Retained(IDevice lane, int g, FirstStepFit own, FirstStepFit origin) =>
         own.Selector is { } fit && origin.Selector is { } rule
-        ? groups[g].Control?.RetainedUnder(rule, fit, own.Ranks, own.Weights)
+        ? groups[g].Control?.RetainedUnder(rule, fit, own.Ranks, own.Weights, lane.Threads)
         : null;
 
-    private GroupFit? Fit(IDevice device, int g, double[]? drawn, ConcurrentBag<string> lost)
+    private GroupFit? Fit(IDevice device, int g, RowValues? drawn, ConcurrentBag<string> lost)
     {
         if ((drawn is null ? groups[g].Estimate : groups[g].Refit(device, drawn, lost)) is not { } first)
             return null;
-        var (model, basis) = (Models[g], first.Selector is null ? null : ControlBasis.Of(covariates(g), first.Ranks));
+        var (model, basis) = (Models[g], first.Selector is null ? null : bases[g].Under(first.Ranks).Source);
         return new GroupFit(first, drawn is null ? model.Estimate : model.Refit(device, first.Weights, lost, basis),
-            basis is null ? model.Problem.Columns : ThresholdModel.ValuesOf(basis),
-            model.Problem.Merged?.CellTotals(first.Weights) ?? first.Weights);
+            basis ?? model.Problem.Columns, model.Problem.Merged?.CellTotals(first.Weights) ?? first.Weights);
     }
 
     /// <summary>A group's selection rule, its structure, and its people as rows of W, with identical ones merged.</summary>
-    private sealed record GroupFit(FirstStepFit First, ConditionalDistribution Structure,
-        IReadOnlyList<double[]> Columns, double[] Weights);
+    private sealed record GroupFit(FirstStepFit First, ConditionalDistribution Structure, RowSource Columns, RowValues Weights);
 }

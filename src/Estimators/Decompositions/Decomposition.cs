@@ -77,7 +77,7 @@ public static class Decomposition
         var groups = FitFirstSteps(context, rows, HostWeightDraws.WeightsOf(sample), options);
         var baseGroup = Array.FindIndex(groups, group => group.Name == baseName);
         var thresholds = ThresholdGrid.Bracketing(options, groups, DistributionStatistics.Levels(options.Tau));
-        var counterfactuals = new Counterfactuals(context, rows.Covariates, groups, baseGroup, thresholds, options);
+        var counterfactuals = new Counterfactuals(context, rows, groups, baseGroup, thresholds, options);
         var findings = counterfactuals.Decompose(context.Device);
 
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
@@ -86,7 +86,7 @@ public static class Decomposition
         review.OfSamples(groups, options);
         BaseGroup.Review(groups, groups[baseGroup], context.Warnings);
         GroupDiagnostics[] counts =
-            [.. groups.Select((group, g) => group.Diagnostics with { RetainedShare = counterfactuals.RetainedShare(g) })];
+            [.. groups.Select((group, g) => group.Diagnostics with { RetainedShare = counterfactuals.RetainedShares[g] })];
         ReviewMissingParts(findings, counts, review, context.Warnings);
         var fit = HostWeightDraws.Fit(context, sample, findings, review.Diagnostics(thresholds, counts, baseName),
             [.. counterfactuals.Models, .. groups.SelectMany(group => group.SelectorModels).Select(first => first.Model)],
@@ -94,13 +94,11 @@ public static class Decomposition
         return fit with { Dropped = dropped };
     }
 
-    private static OutcomeSample[] FitFirstSteps(FitContext context, ModelSample rows, double[] weights,
+    private static OutcomeSample[] FitFirstSteps(FitContext context, ModelSample rows, RowValues weights,
         DecompositionOptions options)
     {
         var labels = rows.Groups ?? throw new InvalidOperationException("The sample has no groups.");
-        var members = labels.Levels.Select(_ => new List<int>()).ToArray();
-        for (var row = 0; row < labels.Codes.Length; row++)
-            members[labels.Codes[row]].Add(row);
+        var members = MembersOf(labels);
         var terms = rows.Covariates.Columns.Count + (rows.Instruments?.Columns.Count ?? 0);
         var thresholds = options.Thresholds?.Count ?? options.Grid;
         Limits.RequireBytes(
@@ -109,8 +107,19 @@ public static class Decomposition
 
         var groups = new OutcomeSample[members.Length];
         Lanes.ForEach(context.Device, groups.Length, (lane, g) =>
-            groups[g] = new OutcomeSample(context, lane, rows, labels.Levels[g], [.. members[g]], weights, options));
+            groups[g] = new OutcomeSample(context, lane, rows, labels.Levels[g], members[g], weights, options));
         return groups;
+    }
+
+    private static int[][] MembersOf(Factor labels)
+    {
+        var left = new int[labels.Levels.Count];
+        foreach (var code in labels.Codes)
+            left[code]++;
+        var members = Array.ConvertAll(left, LargeArrays.Allocate<int>);
+        for (var row = labels.Codes.Length - 1; row >= 0; row--)
+            members[labels.Codes[row]][--left[labels.Codes[row]]] = row;
+        return members;
     }
 
     private static void ReviewMissingParts(List<Finding> findings, GroupDiagnostics[] groups, DistributionReview review,

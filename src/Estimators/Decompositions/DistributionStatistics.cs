@@ -18,8 +18,11 @@ internal sealed class DistributionStatistics(double[] thresholds, double[] taus)
         From(ThresholdGrid.Invert(thresholds, distribution.Function, levels), distribution.Mean);
 
     /// <summary>From the outcomes themselves, without any model.</summary>
-    public double[] Observed(OutcomeSample group, double[] weights) =>
-        From(group.Sorted.Quantiles(weights, levels), Dense.Dot(group.Outcome, weights) / weights.Sum());
+    public double[] Observed(OutcomeSample group, RowValues weights)
+    {
+        var outcome = new WeightedColumn(group.Outcome, weights);
+        return From(WeightedQuantiles.Of(levels, outcome), outcome.Mean());
+    }
 
     public IEnumerable<Finding> Findings(string quantity, string? group, double[] values, bool isEffect) =>
         values.Select((value, k) => new Finding(new(quantity)

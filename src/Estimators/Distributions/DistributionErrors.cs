@@ -1,3 +1,4 @@
+using Ogive.Data;
 using Ogive.Kernels;
 using Ogive.Solvers;
 
@@ -6,44 +7,64 @@ namespace Ogive.Estimators;
 /// <summary>The analytic errors of a distribution regression.</summary>
 internal static class DistributionErrors
 {
-    private const int MostThresholdsAtOnce = 4;
+    private const int MostThresholdsAtOnce = 12;
+    private const int MostProductsAtOnce = 1 << 20;
 
     /// <summary>The sandwich at each threshold that was fitted. Separating directions are held at their limits.</summary>
-    public static Sandwich?[] OfCoefficients(WeightedSample sample, ThresholdModel model, double[] weights)
+    public static Sandwich?[] OfCoefficients(WeightedSample sample, ThresholdModel model, RowValues weights)
     {
-        var (problem, fits, p) = (model.Problem, model.Pilot, model.Terms.Length);
-        var (rows, outcome) = ((int[]?)null, problem.Outcome);
+        var (problem, fits, p, device) = (model.Problem, model.Pilot, model.Terms.Length, sample.Device);
+        var (source, outcome, cuts) = ((RowSource?)null, problem.Outcome, problem.Thresholds);
         if (problem.Merged is { } merged && sample.Clusters is null)
         {
             // The rows of a slot have equal scores but for their weights, so one row can carry the root of the summed squares.
-            var squares = MergedRows.Totals(Array.ConvertAll(weights, w => w * w), merged.SlotOfRow, merged.SlotRows.Length);
-            (rows, weights) = (merged.CellOfSlot, Array.ConvertAll(squares, Math.Sqrt));
-            outcome = Array.ConvertAll(merged.SlotRows, row => problem.Outcome[row]);
+            (source, weights) = (problem.Columns.Take(merged.CellOfSlot), RootsOfSquares(weights, merged));
+            outcome = RowValues.Of([.. cuts, Math.BitIncrement(cuts[^1])]).Take(merged.BinOfSlot);
+        }
+        else if (problem.Merged is { } cells)
+        {
+            source = problem.Columns.Take(cells.CellOfSlot).Take(cells.SlotOfRow);
         }
 
-        rows ??= problem.Merged?.CellOfRow;
-        using var expanded = rows is null ? (DeviceMatrix?)null
-            : problem.Design.WhitenOther(sample.Device, problem.Columns, rows);
-        using var stored = ThresholdProblem.Upload(sample.Device, weights, outcome);
-        var models = new ThresholdModels(expanded ?? problem.Design.X, problem.Link, stored.Column(1), HoldsShares: false);
-        var covariances = new Sandwich?[problem.Thresholds.Length];
-        var (jobs, size) = (Math.Min(sample.Device.Threads, covariances.Length), Math.Clamp(p / 4, 1, MostThresholdsAtOnce));
-        Lanes.ForEach(sample.Device, jobs, (lane, job) =>
+        using var expanded = problem.WhitenAnew(device, source);
+        using var stored = outcome.Upload(device);
+        using var placed = new PlacedWeights(device, weights);
+        var models = new ThresholdModels(expanded ?? problem.Design.X, problem.Link, stored, HoldsShares: false);
+        var covariances = new Sandwich?[cuts.Length];
+
+        // Sums within clusters take a column of slopes and a matrix for each lane.
+        var lanes = sample.Clusters is not { } clusters ? device.Threads
+            : Lanes.Affordable(device, sample.Rows, 1 + ((double)p * clusters.Count / sample.Rows));
+        var size = sample.Clusters is null ? Math.Clamp(MostProductsAtOnce / (p * p), 1, MostThresholdsAtOnce) : 1;
+        var rounds = 1 + ((cuts.Length - 1) / (size * lanes));
+        Lanes.ForEach(device, lanes, (lane, job) =>
         {
-            using var slopes = lane.Allocate(models.X.Rows, size);
-            for (var first = job * size; first < covariances.Length; first += jobs * size)
+            using var slopes = sample.Clusters is null ? (DeviceMatrix?)null : lane.Allocate(sample.Rows, 1);
+            var meats = new double[size * p * p];
+            for (long batch = job; batch < rounds * lanes; batch += lanes)
             {
                 problem.Cancellation.ThrowIfCancellationRequested();
-                var count = Math.Min(size, covariances.Length - first);
-                lane.ThresholdSlopes(models, problem.Thresholds.AsSpan(first, count),
-                    fits.Coefficients.AsSpan(first * p), slopes);
-                for (var k = 0; k < count; k++)
+                var first = (int)(batch * cuts.Length / (rounds * lanes));
+                var own = cuts.AsSpan(first..(int)((batch + 1) * cuts.Length / (rounds * lanes)));
+                if (own.IsEmpty)
+                    continue;
+                if (slopes is { } column)
                 {
-                    if (fits.Curvatures[first + k] is not { } bread)
-                        continue;
-                    var scores = new RowScores(models.X, RowWeights.Of(stored.Column(0)).Times(slopes.Column(k)));
-                    covariances[first + k] = Sandwich.Of(Inverse(bread), Sandwich.Meat(lane, scores, sample.Clusters), p)
-                        .ToOriginal(problem.Design, 1);
+                    lane.ThresholdSlopes(models, own, fits[first], column);
+                    meats = Sandwich.Meat(lane, new RowScores(models.X, placed.Weights.Times(column)), sample.Clusters);
+                }
+                else
+                {
+                    lane.ThresholdScoreProducts(models, own, fits.Coefficients.AsSpan(first * p), placed.Weights, meats);
+                }
+
+                for (var k = 0; k < own.Length; k++)
+                {
+                    if (fits.Curvatures[first + k] is { } bread)
+                    {
+                        covariances[first + k] = Sandwich.Of(Inverse(bread), meats[(k * p * p)..((k + 1) * p * p)], p)
+                            .ToOriginal(problem.Design, 1);
+                    }
                 }
             }
         });
@@ -51,31 +72,51 @@ internal static class DistributionErrors
     }
 
     /// <summary>The errors of the empirical distribution function, whose scores are w (1{y ≤ t} - F)/Σ w.</summary>
-    public static double[] OfShares(WeightedSample sample, ThresholdModel model, double[] weights)
+    public static double[] OfShares(WeightedSample sample, ThresholdModel model, RowValues weights)
     {
-        var (bins, shares, clusters) = (model.Problem.Bins, model.Pilot.Shares, sample.Model.Clusters);
-        var totals = clusters is null ? weights : MergedRows.Totals(weights, clusters.Codes, clusters.Count);
-        var (below, errors, order) =
-            (new double[totals.Length], new double[shares.Length], MergedRows.InOrderOf(bins, shares.Length + 1));
+        var (problem, shares, clusters) = (model.Problem, model.Pilot.Shares, sample.Model.Clusters);
+        var bins = problem.Merged is { } merged ? Rows.Take(problem.Bins, merged.SlotOfRow) : problem.Bins;
         var (correction, total) = (clusters is null ? 1 : clusters.Count / (clusters.Count - 1.0), weights.Sum());
 
-        // Σ (below - F total)² over units, from three sums that are updated as the threshold passes each row.
-        double belowSquared = 0, product = 0, totalSquared = Dense.Dot(totals, totals);
-        for (int t = 0, at = 0; t < shares.Length; t++)
+        // Σ (below - F total)² over units, from what each bin adds to Σ below² and to Σ below total.
+        var (squares, products) = (new double[shares.Length + 1], new double[shares.Length + 1]);
+        if (clusters is null)
         {
-            for (; at < order.Length && bins[order[at]] == t; at++)
+            for (var row = 0; row < bins.Length; row++)
+                products[bins[row]] = squares[bins[row]] += weights[row] * weights[row];
+        }
+        else
+        {
+            var (totals, below) = (weights.Totals(clusters.Codes, clusters.Count), LargeArrays.Zeros(clusters.Count));
+            foreach (var row in MergedRows.InOrderOf(bins, shares.Length + 1))
             {
-                var (unit, weight) = (clusters?.Codes[order[at]] ?? order[at], weights[order[at]]);
-                belowSquared += weight * ((2 * below[unit]) + weight);
-                product += weight * totals[unit];
+                var (unit, weight) = (clusters.Codes[row], weights[row]);
+                squares[bins[row]] += weight * ((2 * below[unit]) + weight);
+                products[bins[row]] += weight * totals[unit];
                 below[unit] += weight;
             }
+        }
 
-            var squares = belowSquared - (2 * shares[t] * product) + (shares[t] * shares[t] * totalSquared);
-            errors[t] = model.Pilot.IsConstant(t) ? 0 : Math.Sqrt(correction * Math.Max(0, squares)) / total;
+        for (var t = 1; t < squares.Length; t++)
+            (squares[t], products[t]) = (squares[t] + squares[t - 1], products[t] + products[t - 1]);
+        var errors = new double[shares.Length];
+        for (var t = 0; t < shares.Length; t++)
+        {
+            var sum = squares[t] - (2 * shares[t] * products[t]) + (shares[t] * shares[t] * squares[^1]);
+            errors[t] = model.Pilot.IsConstant(t) ? 0 : Math.Sqrt(correction * Math.Max(0, sum)) / total;
         }
 
         return errors;
+    }
+
+    private static RowValues RootsOfSquares(RowValues weights, MergedRows merged)
+    {
+        var roots = LargeArrays.Zeros(merged.CellOfSlot.Length);
+        for (var row = 0; row < weights.Count; row++)
+            roots[merged.SlotOfRow[row]] += weights[row] * weights[row];
+        foreach (ref var root in roots.AsSpan())
+            root = Math.Sqrt(root);
+        return RowValues.Of(roots);
     }
 
     private static double[] Inverse(Cholesky factor)

@@ -1,4 +1,5 @@
 using Ogive.Data;
+using Ogive.Kernels;
 using Ogive.Solvers;
 
 namespace Ogive.Estimators;
@@ -14,7 +15,8 @@ public static class DistributionRegression
     {
         options ??= new DistributionRegressionOptions();
         ThresholdGrid.Check(options);
-        var estimation = new Estimation(table, new SampleRequest(formula), options, progress, cancellationToken);
+        var request = new SampleRequest(formula) { NeedsOnlyColumns = true };
+        var estimation = new Estimation(table, request, options, progress, cancellationToken);
         OptionChecks.Require(!estimation.Frame.HasSecondPart, "dr takes no selector after '|'; for that, use selection.");
         estimation.FitEachSample((context, rows) => Fit(context, rows, options));
         return estimation.Finish("dr", options);
@@ -36,31 +38,47 @@ public static class DistributionRegression
     {
         var sample = new WeightedSample(context.Device, rows);
         var weights = HostWeightDraws.WeightsOf(sample);
-        var thresholds = ThresholdGrid.Choose(options, rows.Outcome.Values, weights);
-        var model = new ThresholdModel(context, context.Device, rows.Covariates, rows.Outcome.Values, thresholds,
-            ThresholdGrid.LinkOf(options), weights);
+        var outcome = new WeightedColumn(RowValues.Of(rows.Outcome.Values), weights);
+        var thresholds = ThresholdGrid.Choose(options, outcome);
+        var model = new ThresholdModel(context, context.Device, DesignRows.Of(rows.Covariates, rows.RowCount), outcome,
+            thresholds, ThresholdGrid.LinkOf(options), everyCurvature: true);
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
         review.OfFits([(null, model)], []);
         review.OfConstantThresholds(model, given: options.Thresholds is not null);
 
+        // The errors of merged rows need a larger matrix in place of theirs.
+        var function = MeanProbabilities(context.Device, model, weights);
+        if (model.Problem.Merged is not null)
+            model.Problem.ReleaseRows();
+
         // Only a logit with an intercept has the empirical distribution as its mean fitted value.
         var isEmpirical = options.Link == BinaryLink.Logit && rows.Covariates.HasIntercept;
-        using var placed = model.Place(context.Device, weights);
         var findings = context.HasDraws
-            ? Findings(model, placed, model.Pilot)
-            : Findings(model, placed, model.Pilot, DistributionErrors.OfCoefficients(sample, model, weights),
+            ? Findings(model, model.Pilot, model.Pilot, function)
+            : Findings(model, model.Pilot, model.Pilot, function, DistributionErrors.OfCoefficients(sample, model, weights),
                 isEmpirical ? DistributionErrors.OfShares(sample, model, weights) : null);
-        return HostWeightDraws.Fit(sample, findings, review.Diagnostics(thresholds, []), (lane, drawn, _) =>
+        return HostWeightDraws.Fit(sample, findings, review.Diagnostics(thresholds, []), [model], (lane, drawn, _) =>
         {
-            using var draw = model.Place(lane, drawn);
-            return Findings(model, draw, context.UsesMultiplier
+            using var draw = new ThresholdSample(lane, model.Problem, drawn);
+            var mayLoseTerms = !context.UsesMultiplier && draw.HasWeightlessRows;
+            var fits = context.UsesMultiplier
                 ? ThresholdSolver.Perturb(draw, model.Pilot)
-                : ThresholdSolver.Refit(draw, model.Pilot, keepCurvature: draw.HasWeightlessRows));
+                : ThresholdSolver.Refit(draw, model.Pilot, everyCurvature: mayLoseTerms);
+            return Findings(model, fits, mayLoseTerms ? fits : model.Pilot, draw.MeanProbabilities(fits));
         });
     }
 
-    /// <summary>A coefficient is missing where it is infinite, as under separation, or not identified.</summary>
-    private static List<Finding> Findings(ThresholdModel model, ThresholdSample sample, ThresholdFits fits,
+    private static double[] MeanProbabilities(IDevice device, ThresholdModel model, RowValues weights)
+    {
+        using var placed = new ThresholdSample(device, model.Problem, weights);
+        return placed.MeanProbabilities(model.Pilot);
+    }
+
+    /// <summary>
+    /// A coefficient is missing where the curvatures of <paramref name="judged"/> show it to be infinite, as under separation,
+    /// or not identified.
+    /// </summary>
+    private static List<Finding> Findings(ThresholdModel model, ThresholdFits fits, ThresholdFits judged, double[] function,
         Sandwich?[]? covariances = null, double[]? functionErrors = null)
     {
         var (problem, terms) = (model.Problem, model.Terms);
@@ -68,7 +86,7 @@ public static class DistributionRegression
         for (var t = 0; t < problem.Thresholds.Length; t++)
         {
             problem.Design.ToOriginal(fits[t], coefficients);
-            var curvature = fits.Curvatures[t] ?? model.Pilot.Curvatures[t];
+            var curvature = judged.Curvatures[t];
             var undetermined = curvature is null ? null : problem.Undetermined(curvature);
             for (var j = 0; j < terms.Length; j++)
             {
@@ -82,8 +100,6 @@ public static class DistributionRegression
             }
         }
 
-        var function =
-            fits.MeanProbabilities(sample.Device, sample.X, problem.Link, fits.Coefficients, sample.Weights, [sample.Total])[0];
         for (var t = 0; t < function.Length; t++)
             findings.Add(new(new("cdf") { Y = problem.Thresholds[t], Value = function[t], StandardError = functionErrors?[t] }));
         return findings;

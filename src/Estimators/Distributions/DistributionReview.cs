@@ -45,7 +45,7 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
 
     public void OfSamples(IReadOnlyList<OutcomeSample> groups, ControlFunctionOptions options)
     {
-        var topCoded = groups.Select(group => (group.Name, Top: group.Sorted.Heaps(group.Weights).Last()))
+        var topCoded = groups.Select(group => (group.Name, Top: Heap.AtTop(group.Outcome, group.Weights)))
             .Where(group => group.Top is { Rows: >= FewestTopCodedRows, Share: >= TopCodedShare }).ToList();
         if (topCoded.Count > 0)
         {

@@ -32,7 +32,7 @@ internal sealed class FreeDirections
     /// <summary>The places of the terms that are not identified, among the design's own columns.</summary>
     public IEnumerable<int> Columns => directions.SelectMany(direction => direction).Select(part => part.Column).Distinct();
 
-    public bool MoveRow(IReadOnlyList<double[]> columns, int row)
+    public bool MoveRow(double[][] columns, int row)
     {
         foreach (var direction in directions)
         {
@@ -49,12 +49,15 @@ internal sealed class FreeDirections
     public bool MovePoint(double[] point) =>
         directions.Count > 0 && MoveRow(Array.ConvertAll(point, value => new[] { value }), 0);
 
-    public bool MoveAnyoneWeighted(IReadOnlyList<double[]> columns, double[] weights)
+    public bool MoveAnyoneWeighted(RowSource people, RowValues weights)
     {
-        for (var row = 0; directions.Count > 0 && row < weights.Length; row++)
+        foreach (var chunk in directions.Count > 0 ? people.InChunks() : [])
         {
-            if (weights[row] > 0 && MoveRow(columns, row))
-                return true;
+            for (var i = 0; i < chunk.Count; i++)
+            {
+                if (weights[chunk.First + i] > 0 && MoveRow(chunk.Columns, i))
+                    return true;
+            }
         }
 
         return false;

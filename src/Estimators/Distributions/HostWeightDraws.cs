@@ -7,10 +7,11 @@ namespace Ogive.Estimators;
 /// <summary>
 /// Draws of an estimator that repeats all its steps under one draw's weights, and lists its findings as it first did.
 /// </summary>
-internal sealed class HostWeightDraws(int rows, int findings, string[] watched, HostWeightDraws.Refit refit) : IDrawPlan
+internal sealed class HostWeightDraws(int rows, double workingNumbers, int findings, string[] watched,
+    HostWeightDraws.Refit refit) : IDrawPlan
 {
     /// <summary>The findings under these weights. Terms that they do not identify go into <paramref name="lost"/>.</summary>
-    public delegate List<Finding> Refit(IDevice lane, double[] weights, ConcurrentBag<string> lost);
+    public delegate List<Finding> Refit(IDevice lane, RowValues weights, ConcurrentBag<string> lost);
 
     public int Width => findings + watched.Length;
 
@@ -20,27 +21,29 @@ internal sealed class HostWeightDraws(int rows, int findings, string[] watched, 
     // which keeps threads even and progress smooth.
     public int ColumnsForEachDraw => int.MaxValue;
 
-    /// <summary>The sample's own weights on the host.</summary>
-    public static double[] WeightsOf(WeightedSample sample)
+    public double ColumnsForEachLane => 1 + (workingNumbers / rows);
+
+    /// <summary>The sample's own weights, scaled as they are on the device.</summary>
+    public static RowValues WeightsOf(WeightedSample sample) => sample.Model.Weights is { } weights
+        ? RowValues.Of(weights, scale: sample.Host.Standardise(weights, centre: false).Scale)
+        : RowValues.Constant(sample.Rows, 1);
+
+    /// <summary>A fit whose findings all have draws, in their own order. A draw refits the models one after another.</summary>
+    public static SampleFit Fit(WeightedSample sample, List<Finding> findings, Diagnostics diagnostics,
+        IReadOnlyList<ThresholdModel> models, Refit refit, string[]? watched = null)
     {
-        var weights = new double[sample.Rows];
-        for (var row = 0; row < weights.Length; row++)
-            weights[row] = sample.WeightAt(row);
-        return weights;
+        for (var place = 0; place < findings.Count; place++)
+            findings[place] = findings[place] with { Draw = place };
+        return new(sample, findings, diagnostics, () => new HostWeightDraws(sample.Rows,
+            models.Max(model => model.Problem.WorkingNumbers), findings.Count, watched ?? [], refit));
     }
 
-    /// <summary>A fit whose findings all have draws, in their own order.</summary>
-    public static SampleFit Fit(WeightedSample sample, List<Finding> findings, Diagnostics diagnostics,
-        Refit refit, string[]? watched = null) => new(sample,
-        [.. findings.Select((finding, place) => finding with { Draw = place })], diagnostics,
-        () => new HostWeightDraws(sample.Rows, findings.Count, watched ?? [], refit));
-
-    /// <summary>The same, with a warning that names the terms of these models which some draw did not identify.</summary>
+    /// <summary>The same, with a warning that names the terms which some draw did not identify.</summary>
     public static SampleFit Fit(FitContext context, WeightedSample sample, List<Finding> findings, Diagnostics diagnostics,
-        IEnumerable<ThresholdModel> models, Refit refit)
+        IReadOnlyList<ThresholdModel> models, Refit refit)
     {
         var terms = new LostTerms(models);
-        return Fit(sample, findings, diagnostics, refit, terms.Watched) with
+        return Fit(sample, findings, diagnostics, models, refit, terms.Watched) with
         {
             TestsFromDraws = (draws, _) =>
             {
@@ -54,23 +57,32 @@ internal sealed class HostWeightDraws(int rows, int findings, string[] watched, 
 
     private sealed class Fitter(IDevice lane, int rows, string[] watched, Refit refit) : IDrawFitter
     {
-        private readonly int[] everyRow = [.. Enumerable.Range(0, rows)];
-        private readonly double[] padded = new double[HostMatrix.WholeTiles(rows)];
-        private readonly double[] own = new double[rows];
+        private readonly int[] chunk = new int[Math.Min(rows, Chunks.Rows)];
+        private readonly double[] drawn = HugePages.Allocate<double>(HostMatrix.WholeTiles(rows));
         private readonly ConcurrentBag<string> lost = [];
 
         public void Fit(in RowWeights weights, DrawBlock block)
         {
             for (var k = 0; k < weights.Count; k++)
             {
-                lane.Gather(weights.Member(k), everyRow, padded, padded.Length);
-                padded.AsSpan(0, rows).CopyTo(own);
+                Download(weights.Member(k));
                 lost.Clear();
-                var findings = refit(lane, own, lost);
+                var findings = refit(lane, RowValues.Of(drawn, rows), lost);
                 for (var j = 0; j < findings.Count; j++)
                     block[k][j] = findings[j].Estimate.Value ?? double.NaN;
                 for (var j = 0; j < watched.Length; j++)
                     block[k][findings.Count + j] = !lost.IsEmpty && lost.Contains(watched[j]) ? 1 : 0;
+            }
+        }
+
+        private void Download(in RowWeights member)
+        {
+            for (int first = 0, count; first < rows; first += count)
+            {
+                count = Math.Min(chunk.Length, rows - first);
+                for (var i = 0; i < count; i++)
+                    chunk[i] = first + i;
+                lane.Gather(member, chunk.AsSpan(0, count), drawn.AsSpan(first), HostMatrix.WholeTiles(count));
             }
         }
     }

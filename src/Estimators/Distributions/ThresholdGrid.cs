@@ -1,4 +1,5 @@
 using Ogive.Kernels;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
@@ -19,8 +20,8 @@ internal static class ThresholdGrid
     public static Link LinkOf(ThresholdOptions options) => options.Link == BinaryLink.Probit ? Link.Probit : Link.Logit;
 
     /// <summary>The thresholds given, or else evenly spaced quantiles of the outcome. They increase and never repeat.</summary>
-    public static double[] Choose(ThresholdOptions options, double[] outcome, double[] weights) => Increasing(
-        options.Thresholds ?? new SortedColumn(outcome).Quantiles(weights, EvenLevels(options.Grid)));
+    public static double[] Choose(ThresholdOptions options, params WeightedColumn[] outcomes) =>
+        Increasing(options.Thresholds ?? WeightedQuantiles.Of(EvenLevels(options.Grid), outcomes));
 
     /// <summary>
     /// As <see cref="Choose"/> over all groups, extended into a group's tails where they hold a tau. Two more thresholds
@@ -28,17 +29,22 @@ internal static class ThresholdGrid
     /// </summary>
     public static double[] Bracketing(ThresholdOptions options, IReadOnlyList<OutcomeSample> groups, double[] taus)
     {
-        var grid = Choose(options, Join(groups.Select(group => group.Outcome)), Join(groups.Select(group => group.Weights)));
+        WeightedColumn[] outcomes = [.. groups.Select(group => new WeightedColumn(group.Outcome, group.Weights))];
+        var grid = Choose(options, outcomes);
         if (options.Thresholds is not null)
             return grid;
 
         double[] levels = Increasing([taus[0] / 2, .. taus, (1 + taus[^1]) / 2]);
         List<double> extended = [.. grid];
-        foreach (var group in groups)
-            extended.AddRange(Array.FindAll(group.Sorted.Quantiles(group.Weights, levels), y => y < grid[0] || y > grid[^1]));
-        extended.Add(Math.BitDecrement(groups.Min(group => group.Sorted.Values[0])));
-        extended.Add(groups.Max(group => group.Sorted.Values[^1]));
-        return Increasing(extended);
+        var (lowest, highest) = (double.PositiveInfinity, double.NegativeInfinity);
+        foreach (var outcome in outcomes)
+        {
+            extended.AddRange(Array.FindAll(WeightedQuantiles.Of(levels, outcome), y => y < grid[0] || y > grid[^1]));
+            var range = outcome.Values.Range();
+            (lowest, highest) = (Math.Min(lowest, range.Lowest), Math.Max(highest, range.Highest));
+        }
+
+        return Increasing([.. extended, Math.BitDecrement(lowest), highest]);
     }
 
     /// <summary>Sorts the function's values and interpolates between thresholds. A tau outside their range gives NaN.</summary>
@@ -71,17 +77,5 @@ internal static class ThresholdGrid
         }
 
         return sorted[..count];
-    }
-
-    public static double[] Join(IEnumerable<double[]> parts)
-    {
-        var (joined, at) = (new double[parts.Sum(part => part.Length)], 0);
-        foreach (var part in parts)
-        {
-            part.CopyTo(joined, at);
-            at += part.Length;
-        }
-
-        return joined;
     }
 }

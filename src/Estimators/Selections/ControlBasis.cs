@@ -1,25 +1,54 @@
 using Ogive.Data;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>The second step's regressors W: (X, V², X·V), or the formula as written if it mentions <c>.v</c>.</summary>
-internal static class ControlBasis
+/// <summary>
+/// The second step's regressors W at one group's modelled rows: (X, V², X·V), or the formula as written if it mentions
+/// <c>.v</c>. They are worked out a chunk of rows at a time, and never stored.
+/// </summary>
+internal sealed record ControlBasis
 {
     private const string V = Variable.Placeholder;
 
-    public static Design Of(Design covariates, double[] ranks) => covariates.UsesPlaceholder
-        ? covariates.WithPlaceholder(ranks)
-        : Interacted(covariates, ranks, Product(ranks, ranks));
+    private readonly DesignRows plain;
+    private readonly bool isWritten;
 
-    /// <summary>The mean of W with every row at one v. The default basis needs only the covariates' own means.</summary>
-    public static double[] MeansAt(Design covariates, double[] means, double v, double[] weights) => covariates.UsesPlaceholder
-        ? covariates.WithPlaceholder(Rows.Filled(weights.Length, v)).Means(weights)
-        : [.. means, v * v, .. means.Select(mean => mean * v)];
+    private ControlBasis(Design covariates, int sampleRows, OutcomeSample group)
+    {
+        (Covariates, Rows, isWritten) = (covariates, group.Modelled, covariates.UsesPlaceholder);
+        (plain, Example) = (DesignRows.Of(covariates, sampleRows).Take(Rows), covariates.Take([Rows[0]]));
+        if (isWritten)
+            Example = Example.WithPlaceholder([group.Estimate.Ranks[0]]);
+    }
 
-    /// <summary>The derivative of W in a covariate, with V held fixed.</summary>
-    public static Design Derivative(Design covariates, string variable, double[] ranks) => covariates.UsesPlaceholder
-        ? covariates.WithPlaceholder(ranks).Derivative(variable)
-        : Interacted(covariates.Derivative(variable), ranks, new double[ranks.Length]);
+    /// <summary>The whole sample's, as observed.</summary>
+    public Design Covariates { get; }
+
+    public int[] Rows { get; }
+
+    /// <summary>The first row, with any variables set.</summary>
+    public Design Example { get; private init; }
+
+    private string[] SetVariables { get; init; } = [];
+
+    private string? Differentiated { get; init; }
+
+    /// <summary>
+    /// A basis for each group. One group's coefficients are applied to another's rows, so the knots and polynomials of terms in
+    /// <c>.v</c> come from the sample's own V in all groups.
+    /// </summary>
+    public static ControlBasis[] Common(ModelSample sample, OutcomeSample[] groups)
+    {
+        var covariates = sample.Covariates;
+        if (covariates.UsesPlaceholder)
+        {
+            covariates = covariates.WithBasesFittedTo(Join(Array.ConvertAll(groups, group => group.Modelled)),
+                Join(Array.ConvertAll(groups, group => group.Estimate.Ranks)));
+        }
+
+        return Array.ConvertAll(groups, group => new ControlBasis(covariates, sample.RowCount, group));
+    }
 
     /// <summary>
     /// The first step's regressors R: the covariates' terms that are free of <c>.v</c>, then the excluded terms.
@@ -31,18 +60,88 @@ internal static class ControlBasis
         return new Design([.. columns.DistinctBy(column => column.Name)], covariates.HasIntercept);
     }
 
-    private static Design Interacted(Design covariates, double[] ranks, double[] squares) => new(
-    [
-        .. covariates.Columns, new($"I({V}^2)", squares),
-        .. covariates.Columns.Select(column =>
-            new DesignColumn(column.Name == Design.InterceptName ? V : $"{column.Name}:{V}", Product(column.Values, ranks))),
-    ], covariates.HasIntercept);
+    /// <summary>With each of these variables at one value in every row.</summary>
+    public ControlBasis At(IReadOnlyList<VariableSetting> settings) =>
+        this with { Example = Example.At(settings), SetVariables = [.. settings.Select(setting => setting.Name)] };
 
-    private static double[] Product(double[] left, double[] right)
+    /// <summary>The derivative of W in a covariate, with V held fixed.</summary>
+    public ControlBasis Derivative(string variable)
     {
-        var product = GC.AllocateUninitializedArray<double>(left.Length);
-        for (var row = 0; row < product.Length; row++)
-            product[row] = left[row] * right[row];
-        return product;
+        // A variable without a derivative is refused now, and not after the fits.
+        _ = Example.Derivative(variable);
+        return this with { Differentiated = variable };
     }
+
+    /// <summary>W with each row at its own V.</summary>
+    public DesignRows Under(double[] ranks)
+    {
+        var (terms, k) = (Terms(RowValues.Of(ranks)), plain.Names.Length);
+        if (isWritten)
+            return plain with { Source = terms, Varies = true };
+        string[] names =
+            [.. plain.Names, $"I({V}^2)", .. plain.Names.Select(name => name == Design.InterceptName ? V : $"{name}:{V}")];
+        return new DesignRows(names, plain.HasIntercept, new RowSource(Rows.Length, names.Length, Read), Varies: true);
+
+        void Read(Span<int> rows, double[][] into)
+        {
+            var own = into[k];
+            for (var i = 0; i < rows.Length; i++)
+                own[i] = ranks[rows[i]];
+            terms.Read(rows, into);
+            for (var j = 0; j < k; j++)
+            {
+                var (values, products) = (into[j], into[k + 1 + j]);
+                for (var i = 0; i < rows.Length; i++)
+                    products[i] = values[i] * own[i];
+            }
+
+            for (var i = 0; i < rows.Length; i++)
+                own[i] = Square(own[i]);
+        }
+    }
+
+    /// <summary>The mean of W with every row at one v, for each. The default basis needs only the covariates' means.</summary>
+    public double[][] MeansAt(IReadOnlyList<double> points, RowValues weights)
+    {
+        double[] MeansOfTerms(double v) => Terms(RowValues.Constant(Rows.Length, v)).Means(weights);
+        if (isWritten)
+            return [.. points.Select(MeansOfTerms)];
+        var means = MeansOfTerms(double.NaN);
+        return [.. points.Select(double[] (v) => [.. means, Square(v), .. means.Select(mean => mean * v)])];
+    }
+
+    private static T[] Join<T>(T[][] parts)
+    {
+        var (joined, at) = (LargeArrays.Allocate<T>(parts.Sum(part => part.Length)), 0);
+        foreach (var part in parts)
+        {
+            part.CopyTo(joined, at);
+            at += part.Length;
+        }
+
+        return joined;
+    }
+
+    /// <summary>The term V², or its derivative in a covariate.</summary>
+    private double Square(double v) => Differentiated is null ? v * v : 0;
+
+    /// <summary>The formula's own columns. Unless they are as observed, the formula is evaluated for each chunk.</summary>
+    private RowSource Terms(RowValues ranks) => !isWritten && SetVariables.Length == 0 && Differentiated is null
+        ? plain.Source
+        : plain.Source with
+        {
+            Read = (places, into) =>
+            {
+                var (rows, own) = (new int[places.Length], new double[isWritten ? places.Length : 0]);
+                for (var i = 0; i < rows.Length; i++)
+                    rows[i] = Rows[places[i]];
+                for (var i = 0; i < own.Length; i++)
+                    own[i] = ranks[places[i]];
+                var design = isWritten ? Covariates.Take(rows).WithPlaceholder(own) : Covariates.Take(rows);
+                design = SetVariables.Length == 0 ? design : design.AtFirstRowOf(Example, SetVariables);
+                design = Differentiated is null ? design : design.Derivative(Differentiated);
+                for (var j = 0; j < design.Columns.Count; j++)
+                    design.Columns[j].Values.CopyTo(into[j], 0);
+            },
+        };
 }

@@ -1,5 +1,6 @@
 using Ogive.Data;
 using Ogive.Kernels;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
@@ -11,48 +12,49 @@ internal sealed class ControlFunction
 {
     private const int MostExactValues = 2000;
 
-    private readonly double[][] regressors;
-    private readonly int[] designRows;
-    private readonly double[] own;
+    private readonly RowSource regressors;
+    private readonly RowValues own;
     private readonly double[] levels;
     private readonly double[] thresholds;
     private readonly TieRule ties;
     private readonly double[] uniforms = [];
 
     /// <summary>
-    /// The design is the whole sample's, and the selector and weights are those of its rows <paramref name="members"/>.
-    /// <paramref name="wanted"/> lists the places among those whose V is needed.
+    /// The design, selector and weights are the whole sample's. The group's rows are <paramref name="members"/>, or all for
+    /// null, and <paramref name="wanted"/> lists those whose V is needed.
     /// </summary>
-    public ControlFunction(FitContext context, IDevice device, Design design, int[] members, DesignColumn selector,
-        int[] wanted, double[] weights, ControlFunctionOptions options, long seed)
+    public ControlFunction(FitContext context, IDevice device, DesignRows design, DesignColumn selector, RowValues weights,
+        int[]? members, int[] wanted, ControlFunctionOptions options, long seed)
     {
-        (Selector, own, ties) = (selector.Name, Rows.Take(selector.Values, wanted), options.Ties);
-        var selected = Enumerable.Range(0, weights.Length).Where(row => selector.Values[row] > options.Censor).ToArray();
-        var (sorted, selectedWeights) = (new SortedColumn(Rows.Take(selector.Values, selected)), Rows.Take(weights, selected));
-        var heaps = sorted.Heaps(selectedWeights).ToList();
-        (LargestHeap, SelectedShare) = (heaps.MaxBy(heap => heap.Share) ?? heaps[0], selectedWeights.Sum() / weights.Sum());
-        levels = [options.Censor, .. heaps.Select(heap => heap.Value)];
-        var grid = heaps.Count > MostExactValues && heaps.Count > options.ControlGrid
-            ? Grid(sorted.Quantiles(selectedWeights, ThresholdGrid.EvenLevels(options.ControlGrid - 2)))
+        var (values, amounts) = (selector.Values, RowValues.Of(selector.Values));
+        (Selector, own, regressors, ties) = (selector.Name, amounts.Take(wanted), design.Source.Take(wanted), options.Ties);
+        var group = new WeightedColumn(amounts.Take(members), weights.Take(members));
+        var rows = options.Trim is null ? wanted
+            : Estimators.Selector.RowsWhere(members, group.Values.Count, row => values[row] > options.Censor);
+        var selected = new WeightedColumn(amounts.Take(rows), weights.Take(rows));
+        (levels, LargestHeap) = Heap.Levels(options.Censor, selected);
+        SelectedShare = selected.Weights.Sum() / group.Weights.Sum();
+        var grid = levels.Length - 1 > Math.Max(MostExactValues, options.ControlGrid)
+            ? Grid(WeightedQuantiles.Of(ThresholdGrid.EvenLevels(options.ControlGrid - 2), selected))
             : levels;
         IsInterpolated = grid.Length < levels.Length;
 
         // Trimmed rows need no V, so neither do the thresholds that only they would use.
-        var highest = own.Max();
-        thresholds = grid[..(Array.FindIndex(grid, threshold => threshold >= highest) + 1)];
-        Model = new ThresholdModel(context, device, design.Take(members), selector.Values, thresholds, Link.Logit, weights);
-        (regressors, designRows) = (ThresholdModel.ValuesOf(design), Rows.Take(members, wanted));
-        Model.Problem.ReadRowsFrom(regressors, members);
+        thresholds = grid[..(ThresholdProblem.BinOf(own.Range().Highest, grid) + 1)];
+        levels = ties == TieRule.Upper ? [] : levels;
+        Model = new PredictiveModel(context, device, design.Take(members), group, thresholds, Link.Logit);
         if (ties == TieRule.Random)
         {
             var random = new SplitMix(seed);
-            uniforms = Array.ConvertAll(own, _ => random.NextUniform());
+            uniforms = LargeArrays.Allocate<double>(wanted.Length);
+            foreach (ref var uniform in uniforms.AsSpan())
+                uniform = random.NextUniform();
         }
     }
 
     public string Selector { get; }
 
-    public ThresholdModel Model { get; }
+    public PredictiveModel Model { get; }
 
     public Heap LargestHeap { get; }
 
@@ -60,18 +62,20 @@ internal sealed class ControlFunction
 
     public bool IsInterpolated { get; }
 
-    public double[] Ranks(ConditionalDistribution fit)
+    public double[] Ranks(ConditionalDistribution fit, int threads)
     {
-        var ranks = new double[own.Length];
-        for (var i = 0; i < ranks.Length; i++)
+        var ranks = LargeArrays.Allocate<double>(own.Count);
+        regressors.ForEachChunk(threads, chunk =>
         {
-            ranks[i] = Distribution(fit, own[i], designRows[i]);
-            if (ties == TieRule.Upper)
-                continue;
-            var lower = Distribution(fit, levels[Array.BinarySearch(levels, own[i]) - 1], designRows[i]);
-            ranks[i] = lower + ((ties == TieRule.Mid ? 0.5 : uniforms[i]) * (ranks[i] - lower));
-        }
-
+            for (int i = 0, row = chunk.First; i < chunk.Count; i++, row++)
+            {
+                ranks[row] = Distribution(fit, own[row], chunk.Columns, i);
+                if (ties == TieRule.Upper)
+                    continue;
+                var lower = Distribution(fit, levels[ThresholdProblem.BinOf(own[row], levels) - 1], chunk.Columns, i);
+                ranks[row] = lower + ((ties == TieRule.Mid ? 0.5 : uniforms[row]) * (ranks[row] - lower));
+            }
+        });
         return ranks;
     }
 
@@ -80,27 +84,31 @@ internal sealed class ControlFunction
     /// thresholds may cross, so a rank is first raised to the least that its own rule selects. No one is retained
     /// if a draw leaves the other rule unidentified for anyone.
     /// </summary>
-    public double[] RetainedUnder(ConditionalDistribution rule, ConditionalDistribution fit, double[] ranks, double[] weights)
+    public RowValues RetainedUnder(ConditionalDistribution rule, ConditionalDistribution fit, double[] ranks, RowValues weights,
+        int threads)
     {
-        var retained = new double[ranks.Length];
-        for (var i = 0; i < ranks.Length; i++)
+        if (!rule.Fits.IsConstant(0) && rule.Free?.MoveAnyoneWeighted(regressors, weights) == true)
+            return RowValues.Constant(ranks.Length, 0);
+        var retained = LargeArrays.Allocate<double>(ranks.Length);
+        regressors.ForEachChunk(threads, chunk =>
         {
-            if (weights[i] > 0 && !rule.Fits.IsConstant(0) && rule.Free?.MoveRow(regressors, designRows[i]) == true)
-                return new double[ranks.Length];
-            var needed = rule.LogitProbability(0, regressors, designRows[i]);
-            retained[i] = ranks[i] >= needed || fit.LogitProbability(0, regressors, designRows[i]) >= needed ? weights[i] : 0;
-        }
-
-        return retained;
+            for (int i = 0, row = chunk.First; i < chunk.Count; i++, row++)
+            {
+                var needed = rule.LogitProbability(0, chunk.Columns, i);
+                retained[row] = ranks[row] >= needed || fit.LogitProbability(0, chunk.Columns, i) >= needed ? weights[row] : 0;
+            }
+        });
+        return RowValues.Of(retained);
     }
 
-    private double Distribution(ConditionalDistribution fit, double value, int row)
+    private double Distribution(ConditionalDistribution fit, double value, double[][] columns, int row)
     {
-        var at = Array.BinarySearch(thresholds, value);
-        if (at >= 0)
-            return fit.LogitProbability(at, regressors, row);
-        var (below, above) = (fit.LogitProbability(~at - 1, regressors, row), fit.LogitProbability(~at, regressors, row));
-        return below + ((value - thresholds[~at - 1]) / (thresholds[~at] - thresholds[~at - 1]) * (above - below));
+        var at = ThresholdProblem.BinOf(value, thresholds);
+        var above = fit.LogitProbability(at, columns, row);
+        if (value == thresholds[at])
+            return above;
+        var below = fit.LogitProbability(at - 1, columns, row);
+        return below + ((value - thresholds[at - 1]) / (thresholds[at] - thresholds[at - 1]) * (above - below));
     }
 
     /// <summary>

@@ -1,5 +1,6 @@
 using Ogive.Data;
 using Ogive.Kernels;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
@@ -10,22 +11,20 @@ internal sealed class GlobalEffects
 {
     private const int MostDiscreteValues = 50;
 
-    private readonly Design covariates;
     private readonly string variable;
     private readonly Setting from;
     private readonly Setting to;
     private readonly double[] thresholds;
     private readonly double[] taus;
 
-    public GlobalEffects(Design covariates, string variable, string from, string to, double[] thresholds, double[] taus)
+    public GlobalEffects(ControlBasis basis, string variable, string from, string to, double[] thresholds, double[] taus)
     {
         OptionChecks.Require(variable != Variable.Placeholder, "--contrast cannot be .v; compare the local objects over --v.");
-        (this.covariates, this.variable, this.thresholds, this.taus) = (covariates, variable, thresholds, taus);
-        var (start, end) =
-            (covariates.At(new VariableSetting(variable, from)), covariates.At(new VariableSetting(variable, to)));
-        var observed = covariates.ValuesOf(variable);
-        if (observed.Labels is null && observed.Values.Distinct().Skip(MostDiscreteValues).Any())
-            Bandwidth = KernelBandwidth(observed.Values);
+        (this.variable, this.thresholds, this.taus) = (variable, thresholds, taus);
+        var (start, end) = (basis.At([new(variable, from)]), basis.At([new(variable, to)]));
+        var observed = basis.Covariates.ValuesOf(variable);
+        if (observed.Labels is null && basis.Rows.Select(row => observed.Values[row]).Distinct().Skip(MostDiscreteValues).Any())
+            Bandwidth = KernelBandwidth(Rows.Take(observed.Values, basis.Rows));
         (this.from, this.to) = (new($"{variable}={from}", start, Nearness(start)), new($"{variable}={to}", end, Nearness(end)));
     }
 
@@ -34,15 +33,17 @@ internal sealed class GlobalEffects
 
     public void Report(List<Finding> findings, IDevice device, FirstStepFit first, ConditionalDistribution outcome)
     {
-        double[] treated = [.. first.Weights.Zip(from.Nearness, (weight, nearness) => weight * nearness)];
+        var treated = LargeArrays.Allocate<double>(first.Ranks.Length);
+        for (var row = 0; row < treated.Length; row++)
+            treated[row] = first.Weights[row] * from.Nearness(row);
         MarginalDistribution[] before = Everyone(from), after = Everyone(to);
         Effects("ate", "qte", before[0], after[0]);
         Effects("att", "qtt", before[1], after[1]);
 
         MarginalDistribution[] Everyone(Setting setting)
         {
-            var columns = ThresholdModel.ValuesOf(ControlBasis.Of(setting.Covariates, first.Ranks));
-            var distributions = outcome.Over(device, columns, first.Weights, treated);
+            var people = setting.Basis.Under(first.Ranks).Source;
+            var distributions = outcome.Over(device, people, first.Weights, RowValues.Of(treated));
             var (function, mean) = distributions[0];
             findings.Add(new(new("asf") { Term = setting.Label, Value = mean }));
             findings.AddRange(function.Select((value, t) =>
@@ -67,13 +68,13 @@ internal sealed class GlobalEffects
     public bool ReviewSupport(FirstStepFit first, List<string> warnings)
     {
         var (treated, reached) = (Observed(from), Observed(to));
-        if (treated.Length == 0)
+        if (!treated.Any())
             warnings.Add($"No selected row is observed at {from.Label}, so the effects on the treated are missing.");
-        if (reached.Length == 0)
+        if (!reached.Any())
         {
             warnings.Add(
                 $"No selected row is observed at {to.Label}, so V has no support there and the effects are extrapolated.");
-            return treated.Length > 0;
+            return treated.Any();
         }
 
         var (lowest, highest) = (reached.Min(row => first.Ranks[row]), reached.Max(row => first.Ranks[row]));
@@ -87,34 +88,41 @@ internal sealed class GlobalEffects
                 + "those observed there.");
         }
 
-        return treated.Length > 0;
+        return treated.Any();
 
-        int[] Observed(Setting setting) =>
-            [.. Enumerable.Range(0, first.Ranks.Length).Where(row => setting.Nearness[row] * first.Weights[row] > 0)];
+        IEnumerable<int> Observed(Setting setting) =>
+            Enumerable.Range(0, first.Ranks.Length).Where(row => setting.Nearness(row) * first.Weights[row] > 0);
     }
 
+    /// <summary>Reorders the values.</summary>
     private static double KernelBandwidth(double[] values)
     {
-        var (mean, copy) = (values.Average(), (double[])values.Clone());
+        var mean = values.Average();
         var deviation = Math.Sqrt(values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1));
-        var spread = new ColumnSpread(deviation, Selection.Quantile(copy, 0.25), Selection.Quantile(copy, 0.75));
+        var spread = new ColumnSpread(deviation, Selection.Quantile(values, 0.25), Selection.Quantile(values, 0.75));
         return RuleOfThumb.Bandwidth(spread, values.Length);
     }
 
     private double[] Quantiles(MarginalDistribution distribution) =>
         ThresholdGrid.Invert(thresholds, distribution.Function, taus);
 
-    /// <summary>1 for the rows observed at the design's value and 0 for others, or a biweight kernel around it.</summary>
-    private double[] Nearness(Design set)
+    /// <summary>1 for the rows observed at the value that is set and 0 for others, or a biweight kernel around it.</summary>
+    private Func<int, double> Nearness(ControlBasis set)
     {
-        var (observed, value) = (covariates.ValuesOf(variable), set.ValuesOf(variable));
+        var (observed, value, rows) = (set.Covariates.ValuesOf(variable), set.Example.ValuesOf(variable), set.Rows);
         if (observed.Labels is { } labels)
-            return Array.ConvertAll(labels.Codes, code => labels.Levels[code] == value.TextAt(0) ? 1.0 : 0);
-        var centre = value.Values[0];
-        return Array.ConvertAll(observed.Values, own => Bandwidth is { } h
-            ? Math.Pow(Math.Max(0, 1 - Math.Pow((own - centre) / h, 2)), 2)
-            : own == centre ? 1 : 0);
+        {
+            var code = labels.Levels.ToList().IndexOf(value.TextAt(0) ?? "");
+            return row => labels.Codes[rows[row]] == code ? 1 : 0;
+        }
+
+        var (values, centre) = (observed.Values, value.Values[0]);
+        return Bandwidth is { } h
+            ? row => Square(Math.Max(0, 1 - Square((values[rows[row]] - centre) / h)))
+            : row => values[rows[row]] == centre ? 1 : 0;
+
+        static double Square(double number) => number * number;
     }
 
-    private sealed record Setting(string Label, Design Covariates, double[] Nearness);
+    private sealed record Setting(string Label, ControlBasis Basis, Func<int, double> Nearness);
 }

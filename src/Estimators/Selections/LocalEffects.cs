@@ -7,43 +7,43 @@ namespace Ogive.Estimators;
 /// <summary>The local structural functions and their derivatives, at one x and each v, and the average derivative.</summary>
 internal sealed class LocalEffects
 {
-    private readonly Design covariates;
-    private readonly Design located;
+    private readonly ControlBasis located;
+    private readonly ControlBasis? locatedSlopes;
+    private readonly ControlBasis? ownSlopes;
     private readonly SelectionOptions options;
     private readonly double[] thresholds;
 
-    public LocalEffects(Design covariates, SelectionOptions options, double[] thresholds)
+    public LocalEffects(ControlBasis basis, SelectionOptions options, double[] thresholds)
     {
         var settings = options.At is null ? [] : VariableSetting.ParseList(options.At);
         OptionChecks.Require(settings.All(setting => setting.Name != Variable.Placeholder), "--at cannot set .v; use --v.");
-        (this.covariates, this.options, this.thresholds) = (covariates, options, thresholds);
-        located = settings.Count == 0 ? covariates : covariates.At(settings);
+        (located, this.options, this.thresholds) = (settings.Count == 0 ? basis : basis.At(settings), options, thresholds);
+        if (options.Derivative is { } variable)
+            (locatedSlopes, ownSlopes) = (located.Derivative(variable), basis.Derivative(variable));
     }
 
     /// <summary><paramref name="quantiles"/> holds the quantile regression's coefficients for each tau.</summary>
     public void Report(List<Finding> findings, IDevice device, FirstStepFit first, ConditionalDistribution outcome,
         double[][] quantiles)
     {
-        var means = located.UsesPlaceholder ? [] : located.Means(first.Weights);
-        foreach (var v in options.V)
+        var (points, slopes) = (located.MeansAt(options.V, first.Weights), locatedSlopes?.MeansAt(options.V, first.Weights));
+        for (var k = 0; k < points.Length; k++)
         {
-            var point = ControlBasis.MeansAt(located, means, v, first.Weights);
-            Linear("lasf", "lqsf", null, v, point);
-            if (options.Derivative is { } variable)
-            {
-                var slopes = ControlBasis.Derivative(located, variable, Rows.Filled(first.Ranks.Length, v));
-                Linear("ladf", "lqdf", variable, v, slopes.Means(first.Weights));
-            }
+            var v = options.V[k];
+            Linear("lasf", "lqsf", null, v, points[k]);
+            if (slopes is not null)
+                Linear("ladf", "lqdf", options.Derivative, v, slopes[k]);
 
-            var function = outcome.Over(device, Array.ConvertAll(point, value => new[] { value }), [1.0])[0].Function;
+            var person = RowSource.Of(1, [.. points[k].Select(value => new HostColumn([value]))]);
+            var function = outcome.Over(device, person, RowValues.Constant(1, 1))[0].Function;
             for (var t = 0; t < thresholds.Length; t++)
                 findings.Add(new(new("ldsf") { V = v, Y = thresholds[t], Value = function[t] }));
         }
 
-        if (options.Derivative is { } term)
+        if (ownSlopes is not null)
         {
-            var slopes = ControlBasis.Derivative(covariates, term, first.Ranks).Means(first.Weights);
-            findings.Add(new(new("average_derivative") { Term = term, Value = At(slopes, outcome.MeanCoefficients) }));
+            var average = At(ownSlopes.Under(first.Ranks).Source.Means(first.Weights), outcome.MeanCoefficients);
+            findings.Add(new(new("average_derivative") { Term = options.Derivative, Value = average }));
         }
 
         void Linear(string ofMean, string ofQuantile, string? term, double v, double[] point)

@@ -1,4 +1,3 @@
-using Ogive.Data;
 using Ogive.Kernels;
 using Ogive.Solvers;
 
@@ -11,15 +10,15 @@ namespace Ogive.Estimators;
 /// <param name="NonUniqueTau">Where several coefficient vectors reach the minimum.</param>
 internal sealed record LocalQuantiles(double[][] Coefficients, double[] NonUniqueTau)
 {
-    public static LocalQuantiles Fit(IDevice device, Design basis, double[] outcome, double[] weights, double[] taus,
+    public static LocalQuantiles Fit(IDevice device, DesignRows basis, RowValues outcome, RowValues weights, double[] taus,
         CancellationToken cancellation)
     {
-        using var stored = ThresholdProblem.Upload(device, weights);
-        var (rowWeights, total) = (RowWeights.Of(stored), weights.Sum());
-        var design = WhitenedDesign.Create(device, new HostSample(weights.Length, weights), ThresholdModel.ValuesOf(basis),
-            basis.HasIntercept, rowWeights, total, spareColumns: 1);
+        using var placed = new PlacedWeights(device, weights);
+        var (rowWeights, total) = (placed.Weights, weights.Sum());
+        var design = WhitenedDesign.Create(device, weights.AsSample(), basis.Source, basis.HasIntercept, rowWeights, total,
+            spareColumns: 1);
         using var storage = design.Storage;
-        var problem = new QuantileProblem(device, design, outcome, storage.Column(design.Columns), cancellation);
+        var problem = new QuantileProblem(device, design, outcome.ToArray(), storage.Column(design.Columns), cancellation);
         try
         {
             var fits = problem.Solve(device, taus, rowWeights, total);
@@ -33,7 +32,7 @@ internal sealed record LocalQuantiles(double[][] Coefficients, double[] NonUniqu
 
         double[] Spread(QuantileFit fit)
         {
-            var coefficients = new double[basis.Columns.Count];
+            var coefficients = new double[basis.Names.Length];
             for (var j = 0; j < design.Columns; j++)
                 coefficients[design.Kept[j]] = fit.Coefficients[j];
             return coefficients;

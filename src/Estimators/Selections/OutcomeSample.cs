@@ -1,36 +1,40 @@
 using System.Collections.Concurrent;
 using Ogive.Data;
 using Ogive.Kernels;
+using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
 /// <summary>One group's rows whose outcome is modelled, and the control function that their selection gives them.</summary>
 internal sealed class OutcomeSample
 {
-    private readonly int[] members;
+    private readonly int[]? members;
+    private readonly int rows;
 
     /// <summary>
-    /// Fits the first step. <paramref name="members"/> are the group's rows, and the weights are the whole sample's.
+    /// Fits the first step. <paramref name="members"/> are the group's rows, or null for all, and the weights are the whole
+    /// sample's.
     /// </summary>
-    public OutcomeSample(FitContext context, IDevice device, ModelSample sample, string? name, int[] members, double[] weights,
+    public OutcomeSample(FitContext context, IDevice device, ModelSample sample, string? name, int[]? members, RowValues weights,
         ControlFunctionOptions options)
     {
-        var selector = Selector.Of(sample)?.Take(members);
-        var places = Enumerable.Range(0, members.Length)
-            .Where(i => selector is null || Selector.RevealsOutcome(selector.Values[i], options)).ToArray();
-        (Name, this.members, Modelled) = (name, members, Rows.Take(members, places));
-        (Outcome, Weights) = (Rows.Take(sample.Outcome.Values, Modelled), Rows.Take(weights, Modelled));
+        var selector = Selector.Of(sample);
+        (Name, this.members, rows) = (name, members, members?.Length ?? sample.RowCount);
+        var modelled = selector?.Values is { } amounts
+            ? Selector.RowsWhere(members, rows, row => Selector.RevealsOutcome(amounts[row], options))
+            : members;
+        Modelled = modelled ?? [.. Enumerable.Range(0, rows)];
+        (Outcome, Weights) = (RowValues.Of(sample.Outcome.Values).Take(Modelled), weights.Take(Modelled));
         if (!(Weights.Sum() > 0))
-            throw NoOne(selector, options, hasRows: places.Length > 0);
-        Sorted = new SortedColumn(Outcome);
+            throw NoOne(selector, options, hasRows: Modelled.Length > 0);
         if (selector is null)
             return;
 
-        var regressors = ControlBasis.OfSelector(sample.Covariates, sample.Instruments);
+        var regressors = DesignRows.Of(ControlBasis.OfSelector(sample.Covariates, sample.Instruments), sample.RowCount);
         var stream = new SplitMix(options.Seed);
-        Control = new ControlFunction(context, device, regressors, members, selector, places, Rows.Take(weights, members),
-            options, seed: unchecked((long)stream.NextBits() + members[0]));
-        Estimate = new FirstStepFit(Weights, Control.Model.Estimate, Control.Ranks(Control.Model.Estimate));
+        Control = new ControlFunction(context, device, regressors, selector, weights, members, Modelled, options,
+            seed: unchecked((long)stream.NextBits() + (members?[0] ?? 0)));
+        Estimate = new FirstStepFit(Weights, Control.Model.Estimate, Control.Ranks(Control.Model.Estimate, device.Threads));
     }
 
     public string? Name { get; }
@@ -38,11 +42,9 @@ internal sealed class OutcomeSample
     /// <summary>The sample's rows that are selected and not trimmed.</summary>
     public int[] Modelled { get; }
 
-    public double[] Outcome { get; }
+    public RowValues Outcome { get; }
 
-    public SortedColumn Sorted { get; }
-
-    public double[] Weights { get; }
+    public RowValues Weights { get; }
 
     /// <summary>Null without a selector.</summary>
     public ControlFunction? Control { get; }
@@ -59,20 +61,20 @@ internal sealed class OutcomeSample
     public GroupDiagnostics Diagnostics => new()
     {
         Group = Name,
-        Rows = members.Length,
+        Rows = rows,
         OutcomeRows = Modelled.Length,
         SelectedShare = Control?.SelectedShare,
         ControlThresholds = Control?.Model.Problem.Thresholds.Length,
     };
 
     /// <summary>The first step under a draw's weights for the whole sample. Null if no modelled row has any.</summary>
-    public FirstStepFit? Refit(IDevice device, double[] weights, ConcurrentBag<string> lost)
+    public FirstStepFit? Refit(IDevice device, RowValues weights, ConcurrentBag<string> lost)
     {
-        var own = Rows.Take(weights, Modelled);
-        if (!own.AsSpan().ContainsAnyExcept(0))
+        var own = weights.Take(Modelled);
+        if (!(own.Sum() > 0))
             return null;
-        var fit = Control?.Model.Refit(device, Rows.Take(weights, members), lost);
-        return new FirstStepFit(own, fit, fit is null ? [] : Control?.Ranks(fit) ?? []);
+        var fit = Control?.Model.Refit(device, weights.Take(members), lost);
+        return new FirstStepFit(own, fit, fit is null ? [] : Control?.Ranks(fit, device.Threads) ?? []);
     }
 
     private InputException NoOne(DesignColumn? selector, ControlFunctionOptions options, bool hasRows)
@@ -88,4 +90,4 @@ internal sealed class OutcomeSample
 }
 
 /// <summary>The modelled rows' weights and, with a selector, its distribution and their ranks V in it.</summary>
-internal sealed record FirstStepFit(double[] Weights, ConditionalDistribution? Selector, double[] Ranks);
+internal sealed record FirstStepFit(RowValues Weights, ConditionalDistribution? Selector, double[] Ranks);

@@ -52,22 +52,18 @@ public static class SelectionModel
         var (rows, dropped) = Selector.Usable(all, options, context.Warnings);
         var (sample, device) = (new WeightedSample(context.Device, rows), context.Device);
         double[] taus = [.. options.Tau];
-        var selected = new OutcomeSample(context, device, rows, null, [.. Enumerable.Range(0, rows.RowCount)],
-            HostWeightDraws.WeightsOf(sample), options);
+        var selected = new OutcomeSample(context, device, rows, null, null, HostWeightDraws.WeightsOf(sample), options);
         var (thresholds, ranks) = (ThresholdGrid.Bracketing(options, [selected], taus), selected.Estimate.Ranks);
-
-        // The sample's own V fixes the knots and polynomials of any terms in .v.
-        var covariates = rows.Covariates.Take(selected.Modelled);
-        covariates = covariates.UsesPlaceholder ? covariates.WithPlaceholder(ranks) : covariates;
-        var local = new LocalEffects(covariates, options, thresholds);
+        var basis = ControlBasis.Common(rows, [selected])[0];
+        var local = new LocalEffects(basis, options, thresholds);
         var global = options is { Contrast: { } variable, From: { } from, To: { } to }
-            ? new GlobalEffects(covariates, variable, from, to, thresholds, taus)
+            ? new GlobalEffects(basis, variable, from, to, thresholds, taus)
             : null;
 
-        var basis = ControlBasis.Of(covariates, ranks);
-        var model = new ThresholdModel(context, device, basis, selected.Outcome, thresholds, ThresholdGrid.LinkOf(options),
-            selected.Weights, columnsVary: true);
-        var quantiles = LocalQuantiles.Fit(device, basis, selected.Outcome, selected.Weights, taus, context.Cancellation);
+        var regressors = basis.Under(ranks);
+        var model = new PredictiveModel(context, device, regressors, new WeightedColumn(selected.Outcome, selected.Weights),
+            thresholds, ThresholdGrid.LinkOf(options));
+        var quantiles = LocalQuantiles.Fit(device, regressors, selected.Outcome, selected.Weights, taus, context.Cancellation);
         var findings = Report(device, selected.Estimate, model.Estimate, quantiles);
 
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
@@ -81,11 +77,11 @@ public static class SelectionModel
             [model, .. selected.SelectorModels.Select(first => first.Model)], Redraw);
         return fit with { Dropped = dropped };
 
-        List<Finding> Redraw(IDevice lane, double[] weights, ConcurrentBag<string> lost)
+        List<Finding> Redraw(IDevice lane, RowValues weights, ConcurrentBag<string> lost)
         {
             var first = selected.Refit(lane, weights, lost) ?? throw new SolverException("no selected row had any weight");
-            var drawn = ControlBasis.Of(covariates, first.Ranks);
-            return Report(lane, first, model.Refit(lane, first.Weights, lost, drawn),
+            var drawn = basis.Under(first.Ranks);
+            return Report(lane, first, model.Refit(lane, first.Weights, lost, drawn.Source),
                 LocalQuantiles.Fit(lane, drawn, selected.Outcome, first.Weights, taus, context.Cancellation));
         }
 

@@ -32,6 +32,24 @@ internal static class Selector
     public static bool RevealsOutcome(double selector, ControlFunctionOptions options) =>
         selector > options.Censor && !(selector > options.Trim);
 
+    /// <summary>The listed rows, or all for null, that pass a test. The list itself comes back if they all do.</summary>
+    public static int[]? RowsWhere(int[]? rows, int count, Func<int, bool> passes)
+    {
+        var passing = 0;
+        for (var i = 0; i < count; i++)
+            passing += passes(rows?[i] ?? i) ? 1 : 0;
+        if (passing == count)
+            return rows;
+        var found = LargeArrays.Allocate<int>(passing);
+        for (int i = 0, at = 0; at < passing; i++)
+        {
+            found[at] = rows?[i] ?? i;
+            at += passes(found[at]) ? 1 : 0;
+        }
+
+        return found;
+    }
+
     /// <summary>The sample without the rows that should have an outcome but lack a finite one, and the count of those.</summary>
     public static (ModelSample Rows, Dictionary<string, int> Dropped) Usable(ModelSample rows, ControlFunctionOptions options,
         List<string> warnings)
@@ -59,10 +77,13 @@ internal static class Selector
                 + "If the data has unselected people, keep them and give them a selector of zero, not a missing one.");
         }
 
-        var kept = Enumerable.Range(0, values.Length)
-            .Where(row => double.IsFinite(outcome.Values[row]) || !RevealsOutcome(values[row], options)).ToArray();
-        if (kept.Length == values.Length)
+        var outcomes = outcome.Values;
+        if (RowsWhere(null, values.Length, row => double.IsFinite(outcomes[row]) || !RevealsOutcome(values[row], options))
+            is not { } kept)
+        {
             return (rows, []);
+        }
+
         if (!Array.Exists(kept, row => RevealsOutcome(values[row], options)))
             throw new InputException(
                 $"{Wording.Quote(outcome.Name)} is missing or non-finite in every selected row; check the outcome.");

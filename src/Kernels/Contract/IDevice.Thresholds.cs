@@ -18,6 +18,10 @@ internal partial interface IDevice
     void ThresholdLikelihood(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
         in RowWeights weights, Span<double> gradients, Span<double> logLikelihoods, Span<double> curvatures);
 
+    /// <summary>For each cut, Σ s s′ over the rows' terms s in that gradient.</summary>
+    void ThresholdScoreProducts(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
+        in RowWeights weights, Span<double> products);
+
     /// <summary>Writes a column for each cut: the derivative of each row's log-likelihood in its index.</summary>
     void ThresholdSlopes(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
         DeviceMatrix destination);

@@ -16,6 +16,16 @@ internal sealed unsafe partial class CpuDevice<TV>
         sums[(slopes + values)..].CopyTo(curvatures);
     }
 
+    public void ThresholdScoreProducts(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
+        in RowWeights weights, Span<double> products)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Count, 1);
+        var (x, slopes) = (models.X, cuts.Length * models.X.Columns);
+        products = products[..(slopes * x.Columns)];
+        fixed (double* at = cuts, b = coefficients[..slopes])
+            Sweep(new ThresholdScorePass<TV>(new(models, at, b, cuts.Length), Over(x, weights)), x, products);
+    }
+
     public void ThresholdSlopes(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
         DeviceMatrix destination)
     {

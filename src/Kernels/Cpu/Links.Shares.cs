@@ -6,23 +6,40 @@ namespace Ogive.Kernels.Cpu;
 // The same links for an outcome that is a share s, whose log-likelihood is s log F(t) + (1 - s) log F(-t).
 internal static unsafe partial class Links<TV>
 {
-    /// <summary>The weighted first derivative in the index, and minus the second.</summary>
+    /// <summary>The weighted first derivative in the index.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void LogitShareDerivatives(double* index, double* shares, double* weights, double* slope, double* curvature)
+    public static void LogitShareSlopes(double* index, double* shares, double* weights, double* slope)
     {
-        var one = TV.Of(1);
-        for (var i = 0; i < Height; i += TV.Count)
+        for (nint i = 0; i < Height; i += TV.Count)
         {
-            TV t = TV.Load(index + i), share = TV.Load(shares + i), w = TV.Load(weights + i);
+            var t = TV.Load(index + i);
             var odds = Exponential<TV>.Decay(TV.Abs(t));
-            var larger = one / (one + odds);
-            var smaller = odds * larger;
-            TV.Store(slope + i, w * TV.IfLess(t, default, share - smaller, share - one + smaller));
-            TV.Store(curvature + i, w * larger * smaller);
+            TV.Store(slope + i, TV.Load(weights + i) * LogitSlope(t, TV.Load(shares + i), odds / (TV.Of(1) + odds)));
         }
     }
 
-    /// <inheritdoc cref="LogitShareDerivatives"/>
+    /// <summary>The weighted log-likelihood. Writes the weighted first derivative in the index, and minus the second.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static double LogitShareLikelihood(double* index, double* shares, double* weights, double* slope, double* curvature)
+    {
+        // Two short loops overlap their iterations better than one long one. The odds wait where the curvature will go.
+        TV one = TV.Of(1), sum = default;
+        for (nint i = 0; i < Height; i += TV.Count)
+            TV.Store(curvature + i, Exponential<TV>.Decay(TV.Abs(TV.Load(index + i))));
+        for (nint i = 0; i < Height; i += TV.Count)
+        {
+            TV t = TV.Load(index + i), share = TV.Load(shares + i), w = TV.Load(weights + i), odds = TV.Load(curvature + i);
+            var smaller = odds / (one + odds);
+            TV.Store(slope + i, w * LogitSlope(t, share, smaller));
+            TV.Store(curvature + i, w * smaller * (one - smaller));
+            var loss = TV.MultiplyAdd(TV.IfLess(t, default, share, one - share), TV.Abs(t), LogOfOnePlus(odds));
+            sum = TV.MultiplyAdd(w, loss, sum);
+        }
+
+        return -TV.Sum(sum);
+    }
+
+    /// <summary>The weighted first derivative in the index, and minus the second, which may replace the index.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void ProbitShareDerivatives(double* index, double* shares, double* weights, double* slope, double* curvature)
     {
@@ -42,27 +59,40 @@ internal static unsafe partial class Links<TV>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static double ShareLogLikelihood(Link link, double* index, double* shares, double* weights)
+    public static double ProbitShareLikelihood(double* index, double* shares, double* weights)
     {
         TV one = TV.Of(1), sum = default;
         for (var i = 0; i < Height; i += TV.Count)
         {
-            TV t = TV.Load(index + i), size = TV.Abs(t), share = TV.Load(shares + i), loss;
-            var rare = TV.IfLess(t, default, share, one - share);
-            if (link == Link.Logit)
-            {
-                loss = TV.MultiplyAdd(rare, size, TV.Log(one + Exponential<TV>.Decay(size)));
-            }
-            else
-            {
-                TV exponent = TV.Of(0.5) * t * t, scaledTail = ScaledTail(size);
-                var tail = scaledTail * Exponential<TV>.Decay(exponent);
-                loss = (rare * (exponent - TV.Log(scaledTail))) - ((one - rare) * TV.Log(one - tail));
-            }
-
+            TV t = TV.Load(index + i), share = TV.Load(shares + i), exponent = TV.Of(0.5) * t * t;
+            TV rare = TV.IfLess(t, default, share, one - share), scaledTail = ScaledTail(TV.Abs(t));
+            var tail = scaledTail * Exponential<TV>.Decay(exponent);
+            var loss = (rare * (exponent - TV.Log(scaledTail))) - ((one - rare) * TV.Log(one - tail));
             sum = TV.MultiplyAdd(TV.Load(weights + i), loss, sum);
         }
 
         return -TV.Sum(sum);
+    }
+
+    /// <summary>From the smaller of the two probabilities, which keeps its precision in both tails.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TV LogitSlope(TV index, TV share, TV smaller) =>
+        TV.IfLess(index, default, share - smaller, share - TV.Of(1) + smaller);
+
+    /// <summary>log(1 + x) for x from 0 to 1, to rounding. The runtime's logarithm is a call, and slow at first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TV LogOfOnePlus(TV x)
+    {
+        // It is 2 atanh(s) for s = x/(2 + x), or log 2 more for s = (x - 1)/(x + 3). The smaller |s| is at most 0.172.
+        TV split = TV.Of(0.41421356237309503), shift = TV.IfLess(x, split, default, TV.Of(1));
+        var s = (x - shift) / (x + shift + TV.Of(2));
+        TV square = s * s, fourth = square * square;
+        var odd = TV.MultiplyAdd(TV.Of(2.0 / 19), fourth, TV.Of(2.0 / 15));
+        var even = TV.MultiplyAdd(TV.Of(2.0 / 17), fourth, TV.Of(2.0 / 13));
+        odd = TV.MultiplyAdd(TV.MultiplyAdd(TV.MultiplyAdd(odd, fourth, TV.Of(2.0 / 11)), fourth, TV.Of(2.0 / 7)), fourth,
+            TV.Of(2.0 / 3));
+        even = TV.MultiplyAdd(TV.MultiplyAdd(TV.MultiplyAdd(even, fourth, TV.Of(2.0 / 9)), fourth, TV.Of(2.0 / 5)), fourth,
+            TV.Of(2));
+        return TV.MultiplyAdd(TV.MultiplyAdd(odd, square, even), s, shift * TV.Of(0.6931471805599453));
     }
 }

@@ -31,6 +31,24 @@ internal sealed partial class GpuDevice
         DownloadSymmetric(pass, information, p, curvatures);
     }
 
+    public void ThresholdScoreProducts(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
+        in RowWeights weights, Span<double> products)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(weights.Count, 1);
+        var (p, count) = (models.X.Columns, cuts.Length);
+        using var pass = Begin();
+        var (at, b, totals) = (pass.Upload(cuts), pass.Upload(coefficients[..(count * p)]), pass.Zeros(count * p * p));
+        foreach (var slab in pass.Slabs(models.X.Rows))
+        {
+            var kernel = SlopesOf(slab, models, at, b, slab.Scratch(count)) with { Weights = slab.Weights(weights) };
+            slab.ForEach(count, kernel);
+            slab.ForEach(count, new SquareInPlaceKernel(kernel.Slopes));
+            slab.AddProducts(kernel.Slopes, kernel.X, kernel.X, totals, lowerOnly: true);
+        }
+
+        DownloadSymmetric(pass, totals, p, products);
+    }
+
     public void ThresholdSlopes(in ThresholdModels models, ReadOnlySpan<double> cuts, ReadOnlySpan<double> coefficients,
         DeviceMatrix destination)
     {

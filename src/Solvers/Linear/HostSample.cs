@@ -32,6 +32,12 @@ internal sealed class HostSample
     /// <summary>The host's row for each of the device's, where they differ.</summary>
     public int[]? Order { get; }
 
+    /// <summary>Evenly spread rows that have weight.</summary>
+    public ReadOnlySpan<int> TypicalRows => typicalRows;
+
+    /// <summary>The power of two that brings a size to about 1.</summary>
+    public static double ScaleFor(double size) => Math.ScaleB(1, -Math.Clamp(Math.ILogB(size), -1000, 1000));
+
     public int HostRow(int deviceRow) => Order is null ? deviceRow : Order[deviceRow];
 
     /// <summary>
@@ -58,8 +64,8 @@ internal sealed class HostSample
         }
 
         var size = count > 0 ? Selection.AtRank(typical[..count], count / 2) : offset != 0 ? Math.Abs(offset) : 1;
-        return new HostColumn(values, offset, Math.ScaleB(1, -Math.Clamp(Math.ILogB(size), -1000, 1000)));
+        return new HostColumn(values, offset, ScaleFor(size));
     }
 
-    private bool HasWeight(int row) => weights is null || weights[row] > 0;
+    public bool HasWeight(int row) => weights is null || weights[row] > 0;
 }

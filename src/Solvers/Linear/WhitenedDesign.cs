@@ -52,13 +52,17 @@ internal sealed partial class WhitenedDesign
         in RowWeights weights, double totalWeight, int spareColumns = 0)
     {
         var all = new HostColumn[columns.Count];
+        for (var j = 0; j < all.Length; j++)
+            all[j] = hasIntercept && j == 0 ? HostColumn.Ones : sample.Standardise(columns[j], centre: hasIntercept);
+        return Create(device, sample, all, null, hasIntercept, weights, totalWeight, spareColumns);
+    }
+
+    private static WhitenedDesign Create(IDevice device, HostSample sample, HostColumn[] all, RowSource? source,
+        bool hasIntercept, in RowWeights weights, double totalWeight, int spareColumns)
+    {
         var kept = new List<int>();
         for (var j = 0; j < all.Length; j++)
-        {
-            all[j] = hasIntercept && j == 0 ? HostColumn.Ones : sample.Standardise(columns[j], centre: hasIntercept);
             kept.Add(j);
-        }
-
         while (true)
         {
             var originals = new HostColumn[kept.Count];
@@ -66,7 +70,11 @@ internal sealed partial class WhitenedDesign
                 originals[j] = all[kept[j]];
             var design = new WhitenedDesign(sample, device.Allocate(sample.Rows, kept.Count + spareColumns), originals, [.. kept],
                 hasIntercept);
-            device.Upload(originals, sample.Order, design.X);
+            design.source = source;
+            if (source is null)
+                device.Upload(originals, sample.Order, design.X);
+            else
+                design.Upload(device, source.Take(sample.Order), design.X);
             if (design.Whiten(device, weights, totalWeight) is not { } deficient)
                 return design;
 

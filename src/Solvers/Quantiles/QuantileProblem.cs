@@ -121,8 +121,7 @@ internal sealed class QuantileProblem
         for (var i = 0; i < rows.Length; i++)
         {
             var row = Design.Sample.HostRow(rows[i]);
-            for (var j = 0; j < p; j++)
-                scratch[(i * p) + j] = Design.Originals[j][row];
+            Design.CopyOriginalRow(row, scratch[(i * p)..]);
             coefficients[i] = Outcome.Values[row];
         }
 

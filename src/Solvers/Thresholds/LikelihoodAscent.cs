@@ -9,11 +9,15 @@ namespace Ogive.Solvers;
 /// </summary>
 /// <param name="p">The number of whitened columns. A step's norm is then the typical change in the index.</param>
 /// <param name="totalWeight">The sum of the weights.</param>
-/// <param name="endsOnCurvature">Whether the Hessian at the maximum is wanted.</param>
-internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCurvature)
+/// <param name="isEstimate">
+/// Whether this is the sample's own fit. It goes further than a draw's, and if it ever needs a Hessian of its own, as it
+/// does under separation, it ends on one.
+/// </param>
+internal sealed class LikelihoodAscent(int p, double totalWeight, bool isEstimate)
 {
     // A decrement this small, as a share of the weight, puts the index within about 1e-9 of its limit.
     private const double ConvergedDecrement = 1e-19;
+    private const double EstimateDecrement = 1e-22;
 
     // Newton's method squares an error this small, and the decrement is about that of such a step.
     private const double LastNewtonStep = 1e-6;
@@ -58,6 +62,7 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
     private double coldLikelihood;
     private double anchorLikelihood;
     private double lastDecrement;
+    private double firstContraction;
     private double damping;
     private int passes;
     private int curvatures;
@@ -70,26 +75,39 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
 
     public bool NeedsCurvature { get; private set; }
 
+    /// <summary>Whether the last pass will be, or was, for the Hessian at the maximum.</summary>
+    public bool EndsOnCurvature { get; private set; }
+
     public bool IsDone { get; private set; }
 
     /// <summary>The passes for gradients that cost as much as one for a Hessian, and the few that follow it.</summary>
-    private double PassesWorthCurvature => (endsOnCurvature ? 3 : 4) + (p / 6.0);
+    private double PassesWorthCurvature => (EndsOnCurvature ? 3 : 4) + (p / 6.0);
 
     /// <summary>The longest step. It grows with the coefficients, which complete separation sends far.</summary>
     private double Reach => 20 + (2 * Dense.Norm(Point));
 
     /// <summary>
     /// Starts from <see cref="Point"/>, stepping with <paramref name="borrowed"/> if there is one. A start that proves worse
-    /// than the fallback, whose first coefficient and likelihood are given, is replaced by it.
+    /// than the fallback, whose first coefficient and likelihood are given, is replaced by it. A fit that ends on a Hessian,
+    /// which checks it, counts on its first step to shrink the decrement by <paramref name="hopedContraction"/>.
     /// </summary>
-    public void Start(Cholesky? borrowed, double fallbackIntercept, double fallbackLikelihood)
+    public void Start(Cholesky? borrowed, bool endsOnCurvature, double hopedContraction, double fallbackIntercept,
+        double fallbackLikelihood)
     {
         (guide, cold[0], coldLikelihood) = (borrowed, fallbackIntercept, fallbackLikelihood);
+        (EndsOnCurvature, firstContraction) = (endsOnCurvature, endsOnCurvature ? hopedContraction : 1);
         (anchorLikelihood, lastDecrement, damping, passes, curvatures) =
             (double.NegativeInfinity, double.PositiveInfinity, 1, 0, 0);
         if (Point.AsSpan().SequenceEqual(cold))
             coldLikelihood = double.NegativeInfinity;
         (NeedsCurvature, IsDone, fruitless, stretched, newtonDecrement) = (borrowed is null, false, 0, false, 0);
+    }
+
+    /// <summary>A Hessian in a form that this fit can start with.</summary>
+    public Cholesky Borrow(Span<double> hessian)
+    {
+        FactorWithRidge(own, hessian, 0);
+        return own;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -98,7 +116,8 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
         CountPass();
         var decrement = Solve(gradient);
         var contraction = decrement / lastDecrement;
-        var isFlat = decrement <= ConvergedDecrement || Dense.Norm(gradient) <= FlatGradient * totalWeight;
+        var converged = isEstimate ? EstimateDecrement : ConvergedDecrement;
+        var isFlat = decrement <= converged || Dense.Norm(gradient) <= FlatGradient * totalWeight;
         if (!isFlat && !(contraction < 1 && Dense.Norm(step) <= Reach))
         {
             if (passes > 1)
@@ -109,10 +128,10 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
 
         Point.CopyTo(previous, 0);
         Dense.AddScaled(Point, 1, step);
-        var goal = endsOnCurvature ? LastNewtonDecrement : ConvergedDecrement;
-        var expected = passes == 1 ? decrement : decrement * Math.Max(contraction, FastestTrustedContraction);
+        var goal = EndsOnCurvature ? LastNewtonDecrement : converged;
+        var expected = decrement * (passes == 1 ? firstContraction : Math.Max(contraction, FastestTrustedContraction));
         if (isFlat || expected <= goal)
-            (IsDone, NeedsCurvature) = (!endsOnCurvature, endsOnCurvature);
+            (IsDone, NeedsCurvature) = (!EndsOnCurvature, EndsOnCurvature);
         else
             NeedsCurvature = passes > 1 && Math.Log(goal / decrement) < PassesWorthCurvature * Math.Log(contraction);
         lastDecrement = decrement;
@@ -122,6 +141,7 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
     public void TakeCurvature(ReadOnlySpan<double> gradient, double likelihood, Span<double> hessian)
     {
         CountPass();
+        EndsOnCurvature |= isEstimate;
 
         // Near the maximum a step's gain is smaller than the likelihood's rounding.
         var rounding = 1e-12 * totalWeight;
@@ -149,7 +169,7 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
         FactorWithRidge(guide = own, hessian, damping * slope / Reach);
         damping *= DampingDecay;
         (lastDecrement, anchorLikelihood, NeedsCurvature) = (Solve(gradient), likelihood, curvatures > MostCurvaturesReused);
-        var flat = Math.Max(endsOnCurvature ? FlatGradientOfGuide : FlatGradient, IndexRounding * Dense.Norm(Point));
+        var flat = Math.Max(EndsOnCurvature ? FlatGradientOfGuide : FlatGradient, IndexRounding * Dense.Norm(Point));
         if (slope <= flat * totalWeight || fruitless > MostFruitlessSteps)
         {
             IsDone = true;
@@ -168,18 +188,19 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool endsOnCur
         Point.CopyTo(previous, 0);
     }
 
-    /// <summary>The factorisations of <see cref="ThresholdFits"/>, from the Hessian at the maximum.</summary>
-    public (Cholesky Curvature, Cholesky Guide) Factorise(Span<double> hessian)
+    /// <summary>Records the Hessian at the maximum.</summary>
+    public void Keep(Span<double> hessian, ThresholdFits fits, int threshold)
     {
-        var curvature = new Cholesky(p);
+        var curvature = fits.Curvatures[threshold] = new Cholesky(p);
         curvature.Factor(hessian, p, SeparatedCurvature * totalWeight);
         if (curvature.Rank == p)
-            return (curvature, curvature);
+        {
+            (fits.Guides[threshold], fits.Hessians[threshold]) = (curvature, hessian.ToArray());
+            return;
+        }
 
         // With a ridge, steps leave the separated rows where they are.
-        var ridged = new Cholesky(p);
-        FactorWithRidge(ridged, hessian, GuideRidge * totalWeight);
-        return (curvature, ridged);
+        FactorWithRidge(fits.Guides[threshold] = new Cholesky(p), hessian, GuideRidge * totalWeight);
     }
 
     private void FactorWithRidge(Cholesky factor, Span<double> hessian, double ridge)

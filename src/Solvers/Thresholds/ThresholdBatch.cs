@@ -5,33 +5,28 @@ namespace Ogive.Solvers;
 /// <summary>One lane's workspace for fitting several thresholds together, each pass over the data serving them all.</summary>
 internal sealed class ThresholdBatch : IDisposable
 {
-    private readonly IDevice device;
     private readonly ThresholdSample sample;
-    private readonly bool keepsCurvature;
+    private readonly ThresholdFits fits;
     private readonly int p;
-    private readonly int[] members;
+    private readonly int[] thresholds, members;
     private readonly double[] cuts, points, gradients, likelihoods, hessians;
-    private readonly double[][] shares = [];
-    private readonly HostColumn[] shareColumns = [];
+    private readonly LikelihoodAscent[] ascents;
+    private readonly CellShares? shares;
     private readonly ThresholdModels models;
+    private int size;
 
-    public ThresholdBatch(IDevice device, ThresholdSample sample, int size, bool keepsCurvature)
+    public ThresholdBatch(ThresholdSample sample, ThresholdFits fits, int most, bool isEstimate)
     {
-        (this.device, this.sample, this.keepsCurvature, p) = (device, sample, keepsCurvature, sample.X.Columns);
-        (members, cuts, likelihoods) = (new int[size], new double[size], new double[size]);
-        (points, gradients, hessians) = (new double[size * p], new double[size * p], new double[size * p * p]);
-        Ascents = Array.ConvertAll(members, _ => new LikelihoodAscent(p, sample.Total, keepsCurvature));
-        var isMerged = sample.Problem.Merged is not null;
-        models = new(sample.X, sample.Problem.Link, isMerged ? device.Allocate(sample.X.Rows, size) : sample.Outcome, isMerged);
-        if (!isMerged)
-            return;
-        (shares, shareColumns) = (new double[size][], new HostColumn[size]);
-        for (var k = 0; k < size; k++)
-            shareColumns[k] = new HostColumn(shares[k] = new double[sample.X.Rows]);
+        (this.sample, this.fits, p) = (sample, fits, sample.X.Columns);
+        (thresholds, members, cuts, likelihoods) = (new int[most], new int[most], new double[most], new double[most]);
+        (points, gradients, hessians) = (new double[most * p], new double[most * p], new double[most * p * p]);
+        ascents = new LikelihoodAscent[most];
+        for (var k = 0; k < most; k++)
+            ascents[k] = new LikelihoodAscent(p, sample.Total, isEstimate);
+        shares = sample.Problem.Merged is { } merged ? new CellShares(sample, merged) : null;
+        var outcome = sample.Outcome ?? sample.Device.Allocate(sample.X.Rows, most);
+        models = new(sample.X, sample.Problem.Link, outcome, HoldsShares: shares is not null);
     }
-
-    /// <summary>The caller starts one for each threshold.</summary>
-    public LikelihoodAscent[] Ascents { get; }
 
     public void Dispose()
     {
@@ -39,57 +34,56 @@ internal sealed class ThresholdBatch : IDisposable
             models.Outcome.Dispose();
     }
 
-    /// <summary>
-    /// Takes these increasing thresholds to their maxima, or only as far as that many rounds of passes get them.
-    /// </summary>
-    public void Fit(ReadOnlySpan<int> thresholds, ThresholdFits fits, int mostRounds)
+    /// <summary>Takes these increasing thresholds to their maxima or, with <paramref name="stepsOnce"/>, a step on.</summary>
+    public void Fit(IDevice device, ReadOnlySpan<ThresholdPlace> places, ThresholdStarts starts, bool stepsOnce)
     {
-        if (sample.Problem.Merged is { } merged)
+        size = places.Length;
+        for (var k = 0; k < size; k++)
         {
-            sample.WriteShares(merged, thresholds, shares);
-            device.Upload(shareColumns.AsSpan(0, thresholds.Length), null, models.Outcome.Slice(0, thresholds.Length));
+            thresholds[k] = places[k].Threshold;
+            starts.Start(ascents[k], stepsOnce ? new ThresholdPlace(thresholds[k]) : places[k], hessians.AsSpan(0, p * p));
+            if (shares is not null)
+                device.Upload(shares.At(thresholds[k]), models.Outcome.Column(k), 0);
         }
 
-        for (var round = 0; round < mostRounds; round++)
-        {
+        // Hessians wait for each other, since they cost less together.
+        if (stepsOnce)
+            _ = Pass(device, withCurvature: true) | Pass(device, withCurvature: false);
+        while (!stepsOnce && (Pass(device, withCurvature: false) || Pass(device, withCurvature: true)))
             sample.Problem.Cancellation.ThrowIfCancellationRequested();
-            if (Pass(thresholds, fits, withCurvature: true) + Pass(thresholds, fits, withCurvature: false) == 0)
-                break;
-        }
-
-        for (var k = 0; k < thresholds.Length; k++)
-            Ascents[k].Point.CopyTo(fits[thresholds[k]]);
+        for (var k = 0; k < size; k++)
+            ascents[k].Point.CopyTo(fits[thresholds[k]]);
     }
 
-    /// <summary>Serves the fits that want this kind of pass, and counts them.</summary>
-    private int Pass(ReadOnlySpan<int> thresholds, ThresholdFits fits, bool withCurvature)
+    /// <summary>Serves the fits that want this kind of pass, if any do.</summary>
+    private bool Pass(IDevice device, bool withCurvature)
     {
         var count = 0;
-        for (var k = 0; k < thresholds.Length; k++)
+        for (var k = 0; k < size; k++)
         {
-            if (Ascents[k].IsDone || Ascents[k].NeedsCurvature != withCurvature)
+            if (ascents[k].IsDone || ascents[k].NeedsCurvature != withCurvature)
                 continue;
-            Ascents[k].Point.CopyTo(points, count * p);
+            ascents[k].Point.CopyTo(points, count * p);
             (members[count], cuts[count]) = (k, models.HoldsShares ? k : sample.Problem.Thresholds[thresholds[k]]);
             count++;
         }
 
         if (count == 0)
-            return 0;
+            return false;
         device.ThresholdLikelihood(models, cuts.AsSpan(0, count), points, sample.Weights, gradients,
             withCurvature ? likelihoods : [], withCurvature ? hessians : []);
         for (var i = 0; i < count; i++)
         {
-            var (ascent, threshold) = (Ascents[members[i]], thresholds[members[i]]);
+            var ascent = ascents[members[i]];
             var hessian = hessians.AsSpan(i * p * p, p * p);
             if (withCurvature)
                 ascent.TakeCurvature(gradients.AsSpan(i * p, p), likelihoods[i], hessian);
             else
                 ascent.TakeGradient(gradients.AsSpan(i * p, p));
-            if (ascent.IsDone && keepsCurvature)
-                (fits.Curvatures[threshold], fits.Guides[threshold]) = ascent.Factorise(hessian);
+            if (ascent.IsDone && ascent.EndsOnCurvature)
+                ascent.Keep(hessian, fits, thresholds[members[i]]);
         }
 
-        return count;
+        return true;
     }
 }

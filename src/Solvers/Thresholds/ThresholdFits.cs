@@ -1,5 +1,3 @@
-using Ogive.Kernels;
-
 namespace Ogive.Solvers;
 
 /// <summary>A logit or probit at every threshold of a problem.</summary>
@@ -14,11 +12,14 @@ internal sealed class ThresholdFits(double[] shares, int columns)
     /// <summary>The share of the weight at or below each threshold.</summary>
     public double[] Shares => shares;
 
-    /// <summary>Minus the Hessian, where it was asked for. Its dropped columns are the separating directions.</summary>
+    /// <summary>Minus the Hessian, where a fit ended on it. Its dropped columns are the separating directions.</summary>
     public Cholesky?[] Curvatures { get; } = new Cholesky?[shares.Length];
 
     /// <summary>The curvatures in a form that other fits can step with.</summary>
     public Cholesky?[] Guides { get; } = new Cholesky?[shares.Length];
+
+    /// <summary>The curvatures unfactorised, where nothing is separated. Fits in between step with a blend of two.</summary>
+    public double[]?[] Hessians { get; } = new double[]?[shares.Length];
 
     public Span<double> this[int threshold] => Coefficients.AsSpan(threshold * columns, columns);
 
@@ -27,15 +28,19 @@ internal sealed class ThresholdFits(double[] shares, int columns)
 
     public bool IsSeparated(int threshold) => Curvatures[threshold]?.Rank < columns;
 
-    /// <summary>
-    /// The mean probability at each threshold, for each member of the weights. The coefficients are these fits' in the
-    /// coordinates of <paramref name="x"/>.
-    /// </summary>
-    public double[][] MeanProbabilities(IDevice device, DeviceMatrix x, Link link, double[] coefficients, in RowWeights weights,
-        double[] totals)
+    /// <summary>The typical change in the index from one threshold to another.</summary>
+    public double Distance(int from, int to)
     {
-        var (sums, means) = (new double[shares.Length * totals.Length], new double[totals.Length][]);
-        device.ProbabilitySums(x, link, coefficients, weights, sums);
+        var squares = 0.0;
+        for (var j = 0; j < columns; j++)
+            squares += (this[to][j] - this[from][j]) * (this[to][j] - this[from][j]);
+        return Math.Sqrt(squares);
+    }
+
+    /// <summary>The mean probability at each threshold, for each member, from the device's sums of probabilities.</summary>
+    public double[][] MeanProbabilities(double[] sums, double[] totals)
+    {
+        var means = new double[totals.Length][];
         for (var k = 0; k < means.Length; k++)
         {
             means[k] = new double[shares.Length];

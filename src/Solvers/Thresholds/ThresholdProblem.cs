@@ -6,90 +6,90 @@ namespace Ogive.Solvers;
 /// <summary>A design and an outcome, ready for a logit or probit of 1{y ≤ t} at every threshold t, under any weights.</summary>
 internal sealed class ThresholdProblem
 {
-    private IReadOnlyList<double[]> source;
-    private int[]? sourceRows;
+    private bool holdsRows = true;
 
     /// <summary>
-    /// The thresholds increase, and some weight is positive. With <paramref name="columnsVary"/>, each fit brings its own
-    /// values of the columns, so rows are neither merged nor kept.
+    /// The thresholds increase, and some weight is positive. With <paramref name="columnsVary"/>, each draw brings its own
+    /// values of the columns, so rows are not merged.
     /// </summary>
-    public ThresholdProblem(IDevice device, IReadOnlyList<double[]> columns, bool hasIntercept, double[] outcome,
-        double[] thresholds, Link link, double[] weights, bool columnsVary, CancellationToken cancellation)
+    public ThresholdProblem(IDevice device, RowSource columns, bool hasIntercept, RowValues outcome, double[] thresholds,
+        Link link, RowValues weights, bool columnsVary, CancellationToken cancellation)
     {
-        (Outcome, Thresholds, Link, Cancellation, GivenColumns) = (outcome, thresholds, link, cancellation, columns.Count);
-        Bins = BinsOf(outcome, thresholds);
-        if (!columnsVary && MergedRows.Find(columns, Bins, thresholds.Length + 1) is { } merged)
+        (Outcome, Thresholds, Link, Cancellation, Bins) = (outcome, thresholds, link, cancellation, BinsOf(outcome, thresholds));
+        if (!columnsVary && MergedRows.Find(columns, Bins, thresholds.Length + 1, device.Threads) is { } merged)
         {
-            columns = [.. columns.Select(column => Array.ConvertAll(merged.FirstRows, row => column[row]))];
-            (Merged, weights) = (merged, merged.CellTotals(weights));
+            (Merged, Bins) = (merged, merged.BinOfSlot);
+            (columns, weights) = (columns.Take(merged.FirstRows), merged.CellTotals(weights));
         }
 
-        using var stored = Upload(device, weights);
-        Design = WhitenedDesign.Create(device, new HostSample(weights.Length, weights), columns, hasIntercept,
-            RowWeights.Of(stored), weights.Sum());
+        using var placed = new PlacedWeights(device, weights);
+        Columns = columns;
+        Design = WhitenedDesign.Create(device, weights.AsSample(), columns, hasIntercept, placed.Weights, weights.Sum());
         if (Design.Columns == 0)
             throw new SolverException("every term is zero in the sample");
-        source = columnsVary ? [] : columns;
-        if (columnsVary)
-            Design.ReleaseRows();
+        BinGroups = EventSums.AreWorthwhile(this) ? device.Upload(Bins, thresholds.Length + 1) : null;
     }
 
     /// <summary>It has a row for each cell when rows are merged.</summary>
     public WhitenedDesign Design { get; }
 
-    /// <summary>The columns given, at the rows of <see cref="Design"/>. Empty when they vary.</summary>
-    public IReadOnlyList<double[]> Columns =>
-        sourceRows is { } rows ? [.. source.Select(column => Array.ConvertAll(rows, row => column[row]))] : source;
-
-    /// <summary>The number of columns before collinear ones were dropped.</summary>
-    public int GivenColumns { get; }
+    /// <summary>The columns given, collinear ones included, at the rows of <see cref="Design"/>.</summary>
+    public RowSource Columns { get; }
 
     public MergedRows? Merged { get; }
 
-    public double[] Outcome { get; }
+    public RowValues Outcome { get; }
 
     public double[] Thresholds { get; }
 
-    /// <summary>For each row, the first threshold that its outcome does not exceed, or their number if there is none.</summary>
+    /// <summary>The <see cref="BinOf"/> each row's outcome, or of each slot's when rows are merged.</summary>
     public int[] Bins { get; }
+
+    /// <summary>The bins on the device, where fits start from <see cref="EventSums"/>.</summary>
+    public DeviceGroups? BinGroups { get; }
 
     public Link Link { get; }
 
     public CancellationToken Cancellation { get; }
 
-    /// <summary>A new device matrix, which the caller disposes of.</summary>
-    public static DeviceMatrix Upload(IDevice device, params IReadOnlyList<double[]> columns)
+    /// <summary>About how many numbers a fit keeps beside the problem.</summary>
+    public double WorkingNumbers => (Columns.Rows * ((holdsRows ? 0 : Design.Columns) + 2.0))
+        + (Merged is null ? 0 : Bins.Length + (Columns.Rows * (2.0 + ThresholdSolver.LargestBatch)));
+
+    /// <summary>The first threshold that a value does not exceed, or their number if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int BinOf(double value, double[] thresholds)
     {
-        var (matrix, host) = (device.Allocate(columns[0].Length, columns.Count), new HostColumn[columns.Count]);
-        for (var j = 0; j < host.Length; j++)
-            host[j] = new HostColumn(columns[j]);
-        device.Upload(host, null, matrix);
-        return matrix;
+        var low = 0;
+        for (var length = thresholds.Length; length > 1; length -= length >> 1)
+            low += (length >> 1) & -(thresholds[low + (length >> 1) - 1] < value ? 1 : 0);
+        return low + (thresholds[low] < value ? 1 : 0);
     }
 
     /// <summary>
-    /// Frees the problem's own copies of its columns, which are these rows of <paramref name="whole"/>. Each fit then
-    /// whitens them anew, which is one pass among its hundreds, and many groups need not all be held at once.
+    /// Frees the whitened rows. Each fit then whitens them anew, which is one pass among its hundreds, and many groups and
+    /// steps need not all be held at once.
     /// </summary>
-    public void ReadRowsFrom(IReadOnlyList<double[]> whole, int[] rows)
+    public void ReleaseRows()
     {
-        (source, sourceRows) = (whole, Merged is null ? rows : Array.ConvertAll(Merged.FirstRows, row => rows[row]));
-        Design.ReleaseRows();
+        holdsRows = false;
+        Design.Storage.Dispose();
     }
 
-    /// <summary>A new matrix of the whitened rows, or null if <see cref="Design"/> still holds them.</summary>
-    public DeviceMatrix? WhitenAnew(IDevice device) => sourceRows is null ? null : Design.WhitenOther(device, source, sourceRows);
+    /// <summary>A new matrix of these rows or the problem's own, whitened. Null if <see cref="Design"/> holds them.</summary>
+    public DeviceMatrix? WhitenAnew(IDevice device, RowSource? columns) =>
+        columns is null && holdsRows ? null : Design.WhitenOther(device, columns ?? Columns);
 
     /// <summary>Vectors of whitened coefficients as those of the columns given, with zero for a dropped column.</summary>
     public double[] ToGiven(double[] whitened)
     {
         var p = Design.Columns;
-        var (given, kept) = (new double[whitened.Length / p * GivenColumns], new double[p]);
+        var (given, kept) = (new double[whitened.Length / p * Columns.Columns], new double[p]);
         for (var t = 0; t < whitened.Length / p; t++)
         {
             Design.ToOriginal(whitened.AsSpan(t * p, p), kept);
             for (var j = 0; j < p; j++)
-                given[(t * GivenColumns) + Design.Kept[j]] = kept[j];
+                given[(t * Columns.Columns) + Design.Kept[j]] = kept[j];
         }
 
         return given;
@@ -109,17 +109,11 @@ internal sealed class ThresholdProblem
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int[] BinsOf(double[] outcome, double[] thresholds)
+    private static int[] BinsOf(RowValues outcome, double[] thresholds)
     {
-        var bins = new int[outcome.Length];
+        var bins = HugePages.Allocate<int>(outcome.Count);
         for (var row = 0; row < bins.Length; row++)
-        {
-            var low = 0;
-            for (var length = thresholds.Length; length > 1; length -= length / 2)
-                low += length / 2 * (thresholds[low + (length / 2) - 1] < outcome[row] ? 1 : 0);
-            bins[row] = low + (thresholds[low] < outcome[row] ? 1 : 0);
-        }
-
+            bins[row] = BinOf(outcome[row], thresholds);
         return bins;
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
@@ -10,33 +9,28 @@ internal sealed class ThresholdSample : IDisposable
     private const double NegligiblePivot = 1e-20;
 
     private readonly bool ownsDesign;
-    private readonly double[] rowWeights;
-    private readonly double[] designWeights;
-    private readonly double[] slotWeights = [];
-    private readonly DeviceMatrix stored;
+    private readonly RowValues rowWeights;
+    private readonly PlacedWeights placed;
 
-    /// <summary><paramref name="columns"/> are needed exactly when the problem's columns vary.</summary>
-    public ThresholdSample(IDevice device, ThresholdProblem problem, double[] weights, IReadOnlyList<double[]>? columns = null)
+    /// <summary><paramref name="columns"/> are a draw's own, where the problem's vary.</summary>
+    public ThresholdSample(IDevice device, ThresholdProblem problem, RowValues weights, RowSource? columns = null)
     {
-        (Device, Problem, rowWeights, designWeights) = (device, problem, weights, weights);
+        (Device, Problem, rowWeights) = (device, problem, weights);
+        BinnedWeights = problem.Merged?.SlotTotals(weights) ?? weights;
+        DesignWeights = problem.Merged?.CellTotalsOfSlots(BinnedWeights) ?? weights;
 
         // Running sums end on the total itself, so a share is exactly 1 when no weight lies above its threshold.
-        var running = MergedRows.Totals(weights, problem.Bins, problem.Thresholds.Length + 1);
+        var running = BinnedWeights.Totals(problem.Bins, problem.Thresholds.Length + 1);
         for (var bin = 1; bin < running.Length; bin++)
             running[bin] += running[bin - 1];
         Total = running[^1] > 0 ? running[^1] : throw new SolverException("no row of a group had any weight");
-        Shares = Array.ConvertAll(running[..^1], below => below / running[^1]);
+        Shares = running[..^1];
+        for (var t = 0; t < Shares.Length; t++)
+            Shares[t] /= Total;
 
-        if (problem.Merged is { } merged)
-        {
-            slotWeights = MergedRows.Totals(weights, merged.SlotOfRow, merged.SlotRows.Length);
-            designWeights = MergedRows.Totals(slotWeights, merged.CellOfSlot, merged.FirstRows.Length);
-        }
-
-        var own = columns is null ? problem.WhitenAnew(device) : problem.Design.WhitenOther(device, columns);
-        (X, ownsDesign) = (own ?? problem.Design.X, own is not null);
-        stored = ThresholdProblem.Upload(device, designWeights,
-            problem.Merged is null ? problem.Outcome : CellMeans(problem.Merged));
+        var own = problem.WhitenAnew(device, columns);
+        (X, ownsDesign, placed) = (own ?? problem.Design.X, own is not null, new PlacedWeights(device, DesignWeights));
+        Outcome = problem.Merged is null ? problem.Outcome.Upload(device) : null;
     }
 
     public IDevice Device { get; }
@@ -45,10 +39,16 @@ internal sealed class ThresholdSample : IDisposable
 
     public DeviceMatrix X { get; }
 
-    public RowWeights Weights => RowWeights.Of(stored.Column(0));
+    public RowWeights Weights => placed.Weights;
 
-    /// <summary>Each row's outcome, or each cell's mean outcome.</summary>
-    public DeviceMatrix Outcome => stored.Column(1);
+    /// <summary>The weight of each row of <see cref="X"/>.</summary>
+    public RowValues DesignWeights { get; }
+
+    /// <summary>The weight of each row, or of each slot when rows are merged.</summary>
+    public RowValues BinnedWeights { get; }
+
+    /// <summary>Null when rows are merged.</summary>
+    public DeviceMatrix? Outcome { get; }
 
     public double Total { get; }
 
@@ -56,11 +56,12 @@ internal sealed class ThresholdSample : IDisposable
     public double[] Shares { get; }
 
     /// <summary>Only then can these weights identify fewer terms than the sample's do.</summary>
-    public bool HasWeightlessRows => rowWeights.AsSpan().Contains(0);
+    public bool HasWeightlessRows => rowWeights.HasZero();
 
     public void Dispose()
     {
-        stored.Dispose();
+        placed.Dispose();
+        Outcome?.Dispose();
         if (ownsDesign)
             X.Dispose();
     }
@@ -71,37 +72,34 @@ internal sealed class ThresholdSample : IDisposable
         var p = X.Columns;
         var (products, coefficients, gram) = (new double[p * p], new double[p], new Cholesky(p));
         Device.Products(X, X, Weights, products);
-        Device.Products(Outcome, X, Weights, coefficients);
+        if (Problem.Merged is { } merged)
+        {
+            using var totals = OutcomeTotals(merged).Upload(Device);
+            Device.Sums(X, RowWeights.Of(totals), coefficients);
+        }
+        else if (Outcome is { } outcome)
+        {
+            Device.Sums(X, Weights.Times(outcome), coefficients);
+        }
+
         gram.Factor(products, p, NegligiblePivot * Total);
         gram.Solve(coefficients);
         return (coefficients, gram);
     }
 
-    /// <summary>
-    /// Writes a column for each of these increasing thresholds: the share of each cell's weight at or below it.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void WriteShares(MergedRows merged, ReadOnlySpan<int> thresholds, double[][] shares)
+    /// <summary>The mean probability at each threshold.</summary>
+    public double[] MeanProbabilities(ThresholdFits fits)
     {
-        var (below, cells, slot) = (shares[thresholds.Length - 1], merged.CellOfSlot, 0);
-        Array.Clear(below);
-        for (var k = 0; k < thresholds.Length; k++)
-        {
-            for (var end = merged.SlotsThrough[thresholds[k]]; slot < end; slot++)
-                below[cells[slot]] += slotWeights[slot];
-            var own = shares[k];
-            for (var cell = 0; cell < own.Length; cell++)
-                own[cell] = below[cell] / (designWeights[cell] > 0 ? designWeights[cell] : 1);
-        }
+        var sums = new double[Shares.Length];
+        Device.ProbabilitySums(X, Problem.Link, fits.Coefficients, Weights, sums);
+        return fits.MeanProbabilities(sums, [Total])[0];
     }
 
-    private double[] CellMeans(MergedRows merged)
+    private RowValues OutcomeTotals(MergedRows merged)
     {
-        var means = new double[designWeights.Length];
-        for (var row = 0; row < rowWeights.Length; row++)
-            means[merged.CellOfRow[row]] += rowWeights[row] * Problem.Outcome[row];
-        for (var cell = 0; cell < means.Length; cell++)
-            means[cell] /= designWeights[cell] > 0 ? designWeights[cell] : 1;
-        return means;
+        var totals = new double[X.Rows];
+        for (var row = 0; row < rowWeights.Count; row++)
+            totals[merged.CellOfSlot[merged.SlotOfRow[row]]] += rowWeights[row] * Problem.Outcome[row];
+        return RowValues.Of(totals);
     }
 }

@@ -3,17 +3,20 @@ using Ogive.Kernels;
 namespace Ogive.Solvers;
 
 /// <summary>
-/// Fits every threshold by bisection: the two ends, then the middle, then the middles of the halves. Each fit starts
-/// between two finished neighbours, and those of one level are independent, so they share passes and threads. A draw
-/// starts from the full-sample fit, moved as its neighbours moved.
+/// Fits every threshold by bisection: the two ends and the middle, then the middles of the halves. Each fit starts
+/// between two finished neighbours, and those of one level are independent, so they share passes and threads.
 /// </summary>
 internal sealed class ThresholdSolver
 {
-    private const int LargestBatch = 12;
+    public const int LargestBatch = 18;
+
     private const int MostHessianElements = 1 << 20;
 
-    // A probit's index is about a logit's divided by this.
-    private const double LogitPerProbit = 1.8;
+    // Threads share a pass, instead of each taking thresholds, when the rows are enough to divide and either the thresholds
+    // are few or the design outgrows the cache.
+    private const int FewestRowsForEachThread = 1 << 14;
+    private const int FewestThresholdsForEachThread = 6;
+    private const int MostCachedNumbers = 1 << 22;
 
     private readonly ThresholdSample sample;
     private readonly ThresholdFits? pilot;
@@ -22,52 +25,44 @@ internal sealed class ThresholdSolver
     private ThresholdSolver(ThresholdSample sample, ThresholdFits? pilot) =>
         (this.sample, this.pilot, fits) = (sample, pilot, new ThresholdFits(sample.Shares, sample.X.Columns));
 
-    /// <summary>The maxima, with their curvatures.</summary>
-    public static ThresholdFits Fit(ThresholdSample sample) => new ThresholdSolver(sample, null).Run(true, int.MaxValue);
+    /// <summary>The maxima, with every curvature or just those that guide other fits or show separation.</summary>
+    public static ThresholdFits Fit(ThresholdSample sample, bool everyCurvature) =>
+        new ThresholdSolver(sample, null).Run(everyCurvature, stepsOnce: false);
 
-    /// <summary>The maxima under other weights than the pilot's, with curvatures only if asked.</summary>
-    public static ThresholdFits Refit(ThresholdSample sample, ThresholdFits pilot, bool keepCurvature = false) =>
-        new ThresholdSolver(sample, pilot).Run(keepCurvature, int.MaxValue);
+    /// <summary>The maxima under other weights than the pilot's. Only if asked do the curvatures show all separation.</summary>
+    public static ThresholdFits Refit(ThresholdSample sample, ThresholdFits pilot, bool everyCurvature = false) =>
+        new ThresholdSolver(sample, pilot).Run(everyCurvature, stepsOnce: false);
 
     /// <summary>
-    /// The pilot plus its inverse curvature times the score under the new weights: a first-order approximation.
+    /// A first-order approximation: the pilot, which has every curvature, plus its inverse times the score under the new weights.
     /// </summary>
     public static ThresholdFits Perturb(ThresholdSample sample, ThresholdFits pilot) =>
-        new ThresholdSolver(sample, pilot).Run(false, mostRounds: 1);
+        new ThresholdSolver(sample, pilot).Run(everyCurvature: false, stepsOnce: true);
 
-    private static double LogOdds(double share) => Math.Log(share / (1 - share));
-
-    private ThresholdFits Run(bool keepCurvature, int mostRounds)
+    private ThresholdFits Run(bool everyCurvature, bool stepsOnce)
     {
-        var (device, p) = (sample.Device, sample.X.Columns);
-        var (first, last) =
-            (Array.FindIndex(sample.Shares, share => share > 0), Array.FindLastIndex(sample.Shares, share => share < 1));
-        if (first < 0 || first > last)
+        var (device, first, last) = (sample.Device, 0, sample.Shares.Length - 1);
+        while (first <= last && fits.IsConstant(first))
+            first++;
+        while (first <= last && fits.IsConstant(last))
+            last--;
+        if (first > last)
             return fits;
 
-        var largest = Math.Clamp(Math.Min(MostHessianElements / (p * p), last - first + 1), 1, LargestBatch);
+        var (starts, largest) = (new ThresholdStarts(sample, fits, pilot, everyCurvature), BatchSize(last - first + 1));
         var (batches, lanes) = (new ThresholdBatch?[device.Threads], new IDevice?[device.Threads]);
         try
         {
-            foreach (var level in Levels(first, last))
+            for (var level = ThresholdPlace.Top(first, last); level.Length > 0; level = ThresholdPlace.Under(level, fits))
             {
-                // As many batches as keeps the threads equally busy. A fit does not depend on its batch.
-                var jobs = Math.Min(level.Count, device.Threads * (1 + ((level.Count - 1) / (largest * device.Threads))));
-                Workers.Run(device.Threads, jobs, (worker, job) =>
+                // As many batches as keeps the workers equally busy. A fit does not depend on its batch.
+                var workers = SharesPasses(level.Length) ? 1 : device.Threads;
+                var jobs = Math.Min(level.Length, workers * (1 + ((level.Length - 1) / (largest * workers))));
+                Workers.Run(workers, jobs, (worker, job) =>
                 {
-                    var batch = batches[worker] ??=
-                        new ThresholdBatch(device.Threads > 1 ? lanes[worker] = device.Fork() : device, sample,
-                            largest, keepCurvature);
-                    var (start, end) = ((int)((long)job * level.Count / jobs), (int)((job + 1L) * level.Count / jobs));
-                    Span<int> thresholds = stackalloc int[end - start];
-                    for (var k = 0; k < thresholds.Length; k++)
-                    {
-                        var place = level[start + k];
-                        thresholds[k] = place.Threshold;
-                        Start(batch.Ascents[k], mostRounds == 1 ? new Place(place.Threshold) : place);
-                    }
-
-                    batch.Fit(thresholds, fits, mostRounds);
+                    var batch = batches[worker] ??= new ThresholdBatch(sample, fits, largest, isEstimate: pilot is null);
+                    var (start, end) = ((int)((long)job * level.Length / jobs), (int)((job + 1L) * level.Length / jobs));
+                    batch.Fit(workers > 1 ? lanes[worker] ??= device.Fork() : device, level.AsSpan(start..end), starts, stepsOnce);
                 });
             }
         }
@@ -80,77 +75,17 @@ internal sealed class ThresholdSolver
         return fits;
     }
 
-    private static IEnumerable<List<Place>> Levels(int first, int last)
+    private int BatchSize(int thresholds)
     {
-        yield return first == last ? [new(first)] : [new(first), new(last)];
-
-        // The ends are often extreme, so the middle is better off without them.
-        for (List<Place> level = last - first > 1 ? [new((first + last) / 2, first, last, IsGuided: false)]
-            : []; level.Count > 0;)
-        {
-            yield return level;
-            var next = new List<Place>();
-            foreach (var (middle, below, above, _) in level)
-            {
-                if (middle - below > 1)
-                    next.Add(new((below + middle) / 2, below, middle, IsGuided: true));
-                if (above - middle > 1)
-                    next.Add(new((middle + above) / 2, middle, above, IsGuided: true));
-            }
-
-            level = next;
-        }
+        // Merged rows have a column of shares for each member, and these must fit in the room that merging saved.
+        var (cells, p) = (sample.X.Rows, sample.X.Columns);
+        var room = sample.Problem.Merged is { } merged
+            ? Math.Max(MostCachedNumbers / 2, (double)(merged.SlotOfRow.Length - cells) * p / 2) / cells
+            : LargestBatch;
+        return (int)Math.Clamp(Math.Min(room, Math.Min(MostHessianElements / (p * p), thresholds)), 1, LargestBatch);
     }
 
-    private void Start(LikelihoodAscent ascent, Place place)
-    {
-        var (t, share, hasIntercept) = (place.Threshold, sample.Shares[place.Threshold], sample.Problem.Design.HasIntercept);
-        var intercept = !hasIntercept ? 0 : LogOdds(share) / (sample.Problem.Link == Link.Logit ? 1 : LogitPerProbit);
-        var entropy = hasIntercept ? (share * Math.Log(share)) + ((1 - share) * Math.Log(1 - share)) : Math.Log(0.5);
-        Array.Clear(ascent.Point);
-        Cholesky? guide = null;
-        if (pilot is not null && !pilot.IsConstant(t))
-        {
-            pilot[t].CopyTo(ascent.Point);
-            guide = pilot.Guides[t];
-            if (place.IsGuided && IsRegular(pilot, place.Below) && IsRegular(pilot, place.Above))
-            {
-                AddBetween(ascent.Point, 1, fits, place, NearnessToAbove(place));
-                AddBetween(ascent.Point, -1, pilot, place, NearnessToAbove(place));
-            }
-        }
-        else if (place.IsGuided && pilot is null)
-        {
-            // Coefficients that separation sent far say little about a neighbour that it may have spared.
-            var (below, above) = (fits.Curvatures[place.Below]?.Rank, fits.Curvatures[place.Above]?.Rank);
-            var nearness = below == above ? NearnessToAbove(place) : below < above ? 1 : 0;
-            AddBetween(ascent.Point, 1, fits, place, nearness);
-            guide = fits.Guides[nearness > 0.5 ? place.Above : place.Below];
-        }
-        else
-        {
-            ascent.Point[0] = intercept;
-        }
-
-        ascent.Start(guide, intercept, entropy * sample.Total);
-
-        static bool IsRegular(ThresholdFits known, int threshold) =>
-            !known.IsConstant(threshold) && !known.IsSeparated(threshold);
-    }
-
-    private static void AddBetween(double[] point, double sign, ThresholdFits known, Place place, double nearnessToAbove)
-    {
-        Dense.AddScaled(point, sign * (1 - nearnessToAbove), known[place.Below]);
-        Dense.AddScaled(point, sign * nearnessToAbove, known[place.Above]);
-    }
-
-    /// <summary>Measured in log odds, which allows for heaps between thresholds.</summary>
-    private double NearnessToAbove(Place place)
-    {
-        var (low, high) = (LogOdds(sample.Shares[place.Below]), LogOdds(sample.Shares[place.Above]));
-        return high > low ? (LogOdds(sample.Shares[place.Threshold]) - low) / (high - low) : 0;
-    }
-
-    /// <summary>A threshold, and the two finished ones around it.</summary>
-    private sealed record Place(int Threshold, int Below = 0, int Above = 0, bool IsGuided = false);
+    private bool SharesPasses(int thresholds) => sample.X.Rows / sample.Device.Threads >= FewestRowsForEachThread
+        && (thresholds / sample.Device.Threads < FewestThresholdsForEachThread
+            || (double)sample.X.Rows * sample.X.Columns > MostCachedNumbers);
 }

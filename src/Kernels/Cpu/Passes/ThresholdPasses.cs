@@ -3,12 +3,12 @@ using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
-/// <summary>For one tile and cut: each row's index, its event and the derivatives of its likelihood.</summary>
+/// <summary>For one tile and every cut: the derivatives of each row's likelihood in its index.</summary>
 internal readonly unsafe struct ThresholdTiles<TV>(ThresholdModels models, double* cuts, double* coefficients, int count)
     where TV : unmanaged, IVector<TV>
 {
-    /// <summary>Working memory holds the index, the events and the curvature.</summary>
-    public const int Length = 3 * Height;
+    /// <summary>Working memory holds the index and the events.</summary>
+    public const int Length = 2 * Height;
 
     private readonly Tiles outcome = new(models.Outcome);
 
@@ -16,33 +16,50 @@ internal readonly unsafe struct ThresholdTiles<TV>(ThresholdModels models, doubl
 
     public int Count => count;
 
-    public static double* Curvature(double* work) => work + (2 * Height);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Differentiate(int tile, int cut, double* weights, double* work, double* slope)
+    /// <summary>
+    /// Writes a column of weighted slopes for each cut. Unless they are null, also writes the columns of curvatures and adds to
+    /// the log-likelihoods.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Differentiate(int tile, double* weights, double* work, double* slopes, double* curvatures, double* values)
     {
-        Tile<TV>.Combine(X[tile], X.Columns, coefficients + (cut * X.Columns), work);
-        if (!models.HoldsShares)
+        for (var cut = 0; cut < count; cut++, slopes += Height)
         {
-            TV threshold = TV.Of(cuts[cut]), one = TV.Of(1);
-            var values = outcome[tile];
-            for (var i = 0; i < Height; i += TV.Count)
-                TV.Store(work + Height + i, TV.IfLess(threshold, TV.Load(values + i), default, one));
+            Tile<TV>.Combine(X[tile], X.Columns, coefficients + (cut * X.Columns), work);
+            var events = Events(tile, cut, work + Height);
+            if (models.Link == Link.Probit)
+            {
+                Links<TV>.ProbitShareDerivatives(work, events, weights, slopes,
+                    curvatures is null ? work : curvatures + (cut * Height));
+                if (curvatures is not null)
+                    values[cut] += Links<TV>.ProbitShareLikelihood(work, events, weights);
+            }
+            else if (curvatures is null)
+            {
+                Links<TV>.LogitShareSlopes(work, events, weights, slopes);
+            }
+            else
+            {
+                values[cut] += Links<TV>.LogitShareLikelihood(work, events, weights, slopes, curvatures + (cut * Height));
+            }
         }
-
-        if (models.Link == Link.Logit)
-            Links<TV>.LogitShareDerivatives(work, Events(tile, cut, work), weights, slope, Curvature(work));
-        else
-            Links<TV>.ProbitShareDerivatives(work, Events(tile, cut, work), weights, slope, Curvature(work));
     }
 
-    /// <summary>Of the tile and cut that were differentiated last.</summary>
-    public double LogLikelihood(int tile, int cut, double* weights, double* work) =>
-        Links<TV>.ShareLogLikelihood(models.Link, work, Events(tile, cut, work), weights);
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double* Events(int tile, int cut, double* work) =>
-        models.HoldsShares ? outcome[tile] + ((int)cuts[cut] * Height) : work + Height;
+    private double* Events(int tile, int cut, double* work)
+    {
+        var stored = outcome[tile];
+        if (models.HoldsShares)
+        {
+            Prefetcher.Column(outcome[tile + 1] + ((int)cuts[cut] * Height));
+            return stored + ((int)cuts[cut] * Height);
+        }
+
+        TV threshold = TV.Of(cuts[cut]), one = TV.Of(1);
+        for (var i = 0; i < Height; i += TV.Count)
+            TV.Store(work + i, TV.IfLess(threshold, TV.Load(stored + i), default, one));
+        return work;
+    }
 }
 
 /// <summary>Sums are the gradients and then, if asked for, the log-likelihoods and the curvatures.</summary>
@@ -50,46 +67,57 @@ internal readonly unsafe struct ThresholdLikelihoodPass<TV>(ThresholdTiles<TV> m
     bool withCurvature) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => ProductSums<TV>.Length(models.Count, Columns) + ProductSums<TV>.Length(CurvatureRows, Columns)
-        + weights.Length + ThresholdTiles<TV>.Length + ((models.Count + Columns) * Height);
-
-    private int Columns => models.X.Columns;
-
-    private int CurvatureRows => withCurvature ? models.Count * Columns : 0;
+    public long Scratch => ProductSums<TV>.Length(models.Count, models.X.Columns) + weights.Length + ThresholdTiles<TV>.Length
+        + (2 * models.Count * Height) + (withCurvature ? GramBatch<TV>.Length(models.Count, models.X.Columns) : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
-        var (x, p, count) = (models.X, Columns, models.Count);
+        var (x, p, count) = (models.X, models.X.Columns, models.Count);
         var scores = new ProductSums<TV>(ref scratch, count, p);
-        var information = new ProductSums<TV>(ref scratch, CurvatureRows, p);
-        double* work = scratch + weights.Length, slopes = work + ThresholdTiles<TV>.Length, scaled = slopes + (count * Height);
-        var values = new Span<double>(sums + (count * p), withCurvature ? count : 0);
-        values.Clear();
+        var information = withCurvature ? new GramBatch<TV>(ref scratch, count, p) : default;
+        double* work = scratch + weights.Length, slopes = work + ThresholdTiles<TV>.Length, values = sums + (count * p);
+        var curvatures = withCurvature ? slopes + (count * Height) : null;
+        new Span<double>(values, withCurvature ? count : 0).Clear();
         for (var tile = first; tile < end; tile++)
         {
             weights.Fill(tile, scratch);
-            scores.FetchAfter(x, tile);
-            for (var cut = 0; cut < count; cut++)
-            {
-                models.Differentiate(tile, cut, scratch, work, slopes + (cut * Height));
-                if (!withCurvature)
-                    continue;
-                values[cut] += models.LogLikelihood(tile, cut, scratch, work);
-
-                // With the root of the curvature on both sides, the product reads one tile, which the first-level cache holds.
-                var roots = ThresholdTiles<TV>.Curvature(work);
-                for (var i = 0; i < Height; i += TV.Count)
-                    TV.Store(roots + i, TV.Sqrt(TV.Load(roots + i)));
-                Tile<TV>.Scale(x[tile], p, roots, scaled);
-                information.Add(scaled, cut * p, p, scaled, lowerOnly: true);
-            }
-
+            models.Differentiate(tile, scratch, work, slopes, curvatures, values);
+            if (!withCurvature)
+                scores.FetchAfter(x, tile);
             scores.Add(slopes, 0, count, x[tile]);
+            if (withCurvature)
+                information.Add(x, tile, curvatures);
         }
 
         scores.Finish(sums);
-        information.Finish(sums + (count * p) + values.Length, mirror: true);
+        if (withCurvature)
+            information.Finish(values + count);
+    }
+}
+
+/// <summary>Σ s s′ over the rows' weighted scores, for each cut.</summary>
+internal readonly unsafe struct ThresholdScorePass<TV>(ThresholdTiles<TV> models, WeightTiles<TV> weights) : IPass
+    where TV : unmanaged, IVector<TV>
+{
+    public long Scratch => GramBatch<TV>.Length(models.Count, models.X.Columns) + weights.Length + ThresholdTiles<TV>.Length
+        + (models.Count * Height);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
+        var products = new GramBatch<TV>(ref scratch, models.Count, models.X.Columns);
+        double* work = scratch + weights.Length, slopes = work + ThresholdTiles<TV>.Length;
+        for (var tile = first; tile < end; tile++)
+        {
+            weights.Fill(tile, scratch);
+            models.Differentiate(tile, scratch, work, slopes, null, null);
+            for (var i = 0; i < models.Count * Height; i += TV.Count)
+                TV.Store(slopes + i, TV.Load(slopes + i) * TV.Load(slopes + i));
+            products.Add(models.X, tile, slopes);
+        }
+
+        products.Finish(sums);
     }
 }
 
@@ -102,10 +130,7 @@ internal readonly unsafe struct ThresholdSlopePass<TV>(ThresholdTiles<TV> models
     {
         new Span<double>(scratch, Height).Fill(1);
         for (var tile = first; tile < end; tile++)
-        {
-            for (var cut = 0; cut < models.Count; cut++)
-                models.Differentiate(tile, cut, scratch, scratch + Height, destination[tile] + (cut * Height));
-        }
+            models.Differentiate(tile, scratch, scratch + Height, destination[tile], null, null);
     }
 }
 

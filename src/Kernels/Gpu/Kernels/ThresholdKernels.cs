@@ -32,3 +32,8 @@ internal readonly record struct ThresholdKernel(Block X, Block Coefficients, Blo
         }
     }
 }
+
+internal readonly record struct SquareInPlaceKernel(Block Values) : IRowKernel
+{
+    public void Run(int row, int column) => Values[row, column] = Values[row, column] * Values[row, column];
+}

@@ -1,0 +1,129 @@
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>A variable and its rows' weights.</summary>
+internal sealed record WeightedColumn(RowValues Values, RowValues Weights)
+{
+    public double Mean()
+    {
+        var sum = 0.0;
+        for (var row = 0; row < Values.Count; row++)
+            sum += Weights[row] * Values[row];
+        return sum / Weights.Sum();
+    }
+}
+
+/// <summary>Exact quantiles in two passes. One weighs narrow buckets, and only those that hold a level are sorted.</summary>
+internal sealed class WeightedQuantiles
+{
+    private const int SampledRows = 512;
+    private const int RowsInBucket = 8;
+    private const int MostBuckets = 1 << 15;
+
+    private readonly WeightedColumn[] parts;
+    private readonly Bucket[] buckets;
+    private readonly double origin;
+    private readonly double scale;
+
+    private WeightedQuantiles(WeightedColumn[] parts)
+    {
+        // The buckets span most of a sample of the values, and the two at the ends take the tails.
+        var (rows, sample) = (0L, new double[parts.Length * (1 + (SampledRows / parts.Length))]);
+        for (int k = 0, each = sample.Length / parts.Length; k < parts.Length; rows += parts[k++].Values.Count)
+        {
+            for (var i = 0; i < each; i++)
+                sample[(k * each) + i] = parts[k].Values[(int)((long)i * parts[k].Values.Count / each)];
+        }
+
+        (this.parts, buckets) = (parts, new Bucket[Math.Min(1 + (rows / RowsInBucket), MostBuckets)]);
+        origin = Selection.Quantile(sample, 0.005);
+        scale = buckets.Length / Math.Max(Selection.Quantile(sample, 0.995) - origin, 1e-300);
+    }
+
+    /// <summary>
+    /// At each increasing level, the lowest value that has this share of the weight at or below it, over all the parts
+    /// together. Each part has rows, and some weight is positive.
+    /// </summary>
+    public static double[] Of(double[] levels, params WeightedColumn[] parts) => new WeightedQuantiles(parts).At(levels);
+
+    private int BucketOf(double value) => Math.Clamp((int)((value - origin) * scale), 0, buckets.Length - 1);
+
+    private double[] At(double[] levels)
+    {
+        // The slack keeps a level that falls exactly on a step from being decided by rounding.
+        var (total, homes, needs) = (Weigh() * (1 - 1e-12), new int[levels.Length], new double[levels.Length]);
+        var (below, gathered) = (0.0, 0);
+        for (int k = 0, b = 0; k < levels.Length; k++)
+        {
+            while (b + 1 < buckets.Length && (buckets[b].Rows == 0 || below + buckets[b].Weight < levels[k] * total))
+                below += buckets[b++].Weight;
+            (homes[k], needs[k]) = (b, (levels[k] * total) - below);
+            if (!buckets[b].IsGathered && buckets[b].IsMixed)
+                (buckets[b].IsGathered, buckets[b].Start, gathered) = (true, gathered, gathered + buckets[b].Rows);
+        }
+
+        var (values, weights) = GatherInOrder(gathered);
+        var quantiles = new double[levels.Length];
+        for (int k = 0, at = 0; k < levels.Length; k++)
+        {
+            var home = buckets[homes[k]];
+            if (home.IsGathered && (k == 0 || homes[k] != homes[k - 1]))
+                (at, below) = (home.Start, weights[home.Start]);
+            while (home.IsGathered && below < needs[k] && at + 1 < home.Start + home.Rows)
+                below += weights[++at];
+            quantiles[k] = home.IsGathered ? values[at] : home.Latest;
+        }
+
+        return quantiles;
+    }
+
+    private double Weigh()
+    {
+        foreach (var (values, weights) in parts)
+        {
+            for (var row = 0; row < values.Count; row++)
+            {
+                var (value, weight) = (values[row], weights[row]);
+                if (!(weight > 0))
+                    continue;
+                ref var bucket = ref buckets[BucketOf(value)];
+                bucket.IsMixed |= bucket.Rows++ > 0 & value != bucket.Latest;
+                (bucket.Latest, bucket.Weight) = (value, bucket.Weight + weight);
+            }
+        }
+
+        var total = 0.0;
+        foreach (var bucket in buckets)
+            total += bucket.Weight;
+        return total;
+    }
+
+    private (double[] Values, double[] Weights) GatherInOrder(int count)
+    {
+        var (gathered, theirWeights, at) = (HugePages.Allocate<double>(count), HugePages.Allocate<double>(count), 0);
+        foreach (var (values, weights) in parts)
+        {
+            for (var row = 0; row < values.Count && at < count; row++)
+            {
+                if (buckets[BucketOf(values[row])].IsGathered && weights[row] > 0)
+                    (gathered[at], theirWeights[at++]) = (values[row], weights[row]);
+            }
+        }
+
+        Array.Sort(gathered, theirWeights);
+        return (gathered, theirWeights);
+    }
+
+    /// <summary>The rows with weight in a range of values. Unless it is mixed they all have the latest value.</summary>
+    private struct Bucket
+    {
+        public double Weight;
+        public double Latest;
+        public int Rows;
+        public int Start;
+        public bool IsMixed;
+        public bool IsGathered;
+    }
+}
