@@ -33,6 +33,6 @@ internal static class Rehearsal
         if (command is "qr" or "qte")
             QuantileRegression.FitArrays(outcome, covariates, options: new() { Threads = 1 });
         else
-            DistributionRegression.FitArrays(outcome, covariates, options: new() { Grid = 5, Threads = 1 });
+            DistributionRegression.FitArrays(outcome, covariates, options: new() { Grid = 20, Threads = 1 });
     }
 }

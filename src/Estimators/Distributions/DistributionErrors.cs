@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ogive.Data;
 using Ogive.Kernels;
 using Ogive.Solvers;
@@ -10,8 +11,8 @@ internal static class DistributionErrors
     private const int MostThresholdsAtOnce = 12;
     private const int MostProductsAtOnce = 1 << 20;
 
-    /// <summary>The sandwich at each threshold that was fitted. Separating directions are held at their limits.</summary>
-    public static Sandwich?[] OfCoefficients(WeightedSample sample, ThresholdModel model, RowValues weights)
+    /// <summary>The sandwich's errors at each threshold that was fitted. Separating directions are held at their limits.</summary>
+    public static double[]?[] OfCoefficients(WeightedSample sample, ThresholdModel model, RowValues weights)
     {
         var (problem, fits, p, device) = (model.Problem, model.Pilot, model.Terms.Length, sample.Device);
         var (source, outcome, cuts) = ((RowSource?)null, problem.Outcome, problem.Thresholds);
@@ -30,7 +31,7 @@ internal static class DistributionErrors
         using var stored = outcome.Upload(device);
         using var placed = new PlacedWeights(device, weights);
         var models = new ThresholdModels(expanded ?? problem.Design.X, problem.Link, stored, HoldsShares: false);
-        var covariances = new Sandwich?[cuts.Length];
+        var (errors, gradients) = (new double[]?[cuts.Length], GradientsOfOriginals(problem.Design));
 
         // Sums within clusters take a column of slopes and a matrix for each lane.
         var lanes = sample.Clusters is not { } clusters ? device.Threads
@@ -61,14 +62,11 @@ internal static class DistributionErrors
                 for (var k = 0; k < own.Length; k++)
                 {
                     if (fits.Curvatures[first + k] is { } bread)
-                    {
-                        covariances[first + k] = Sandwich.Of(Inverse(bread), meats[(k * p * p)..((k + 1) * p * p)], p)
-                            .ToOriginal(problem.Design, 1);
-                    }
+                        errors[first + k] = StandardErrors(gradients, bread, meats.AsSpan(k * p * p));
                 }
             }
         });
-        return covariances;
+        return errors;
     }
 
     /// <summary>The errors of the empirical distribution function, whose scores are w (1{y ≤ t} - F)/Σ w.</summary>
@@ -119,12 +117,38 @@ internal static class DistributionErrors
         return RowValues.Of(roots);
     }
 
-    private static double[] Inverse(Cholesky factor)
+    /// <summary>A row for each original coefficient: its gradient in the whitened ones.</summary>
+    private static double[] GradientsOfOriginals(WhitenedDesign design)
     {
-        var inverse = new double[factor.Size * factor.Size];
-        Dense.SetIdentity(inverse, factor.Size);
-        for (var j = 0; j < factor.Size; j++)
-            factor.Solve(inverse.AsSpan(j * factor.Size, factor.Size));
-        return inverse;
+        var p = design.Columns;
+        var (gradients, unit, column) = (new double[p * p], new double[p], new double[p]);
+        for (var j = 0; j < p; unit[j++] = 0)
+        {
+            unit[j] = 1;
+            design.ToOriginal(unit, column);
+            for (var i = 0; i < p; i++)
+                gradients[(i * p) + j] = column[i];
+        }
+
+        return gradients;
+    }
+
+    /// <summary>Only the diagonal is reported, and it takes a third of the work of the whole sandwich.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] StandardErrors(double[] gradients, Cholesky bread, ReadOnlySpan<double> meat)
+    {
+        var p = bread.Size;
+        var (errors, loadings) = (new double[p], new double[p]);
+        for (var j = 0; j < p; j++)
+        {
+            Array.Copy(gradients, j * p, loadings, 0, p);
+            bread.Solve(loadings);
+            var variance = 0.0;
+            for (var i = 0; i < p; i++)
+                variance += loadings[i] * Dense.Dot(loadings, meat[(i * p)..]);
+            errors[j] = Math.Sqrt(Math.Max(0, variance));
+        }
+
+        return errors;
     }
 }

@@ -46,13 +46,13 @@ public static class DistributionRegression
         review.OfFits([(null, model)], []);
         review.OfConstantThresholds(model, given: options.Thresholds is not null);
 
+        // Only a logit with an intercept has the empirical distribution as its mean fitted value, and only at its maximum.
+        var isEmpirical = options.Link == BinaryLink.Logit && rows.Covariates.HasIntercept;
+        var function = isEmpirical ? model.Pilot.Shares : MeanProbabilities(context.Device, model, weights);
+
         // The errors of merged rows need a larger matrix in place of theirs.
-        var function = MeanProbabilities(context.Device, model, weights);
         if (model.Problem.Merged is not null)
             model.Problem.ReleaseRows();
-
-        // Only a logit with an intercept has the empirical distribution as its mean fitted value.
-        var isEmpirical = options.Link == BinaryLink.Logit && rows.Covariates.HasIntercept;
         var findings = context.HasDraws
             ? Findings(model, model.Pilot, model.Pilot, function)
             : Findings(model, model.Pilot, model.Pilot, function, DistributionErrors.OfCoefficients(sample, model, weights),
@@ -64,7 +64,8 @@ public static class DistributionRegression
             var fits = context.UsesMultiplier
                 ? ThresholdSolver.Perturb(draw, model.Pilot)
                 : ThresholdSolver.Refit(draw, model.Pilot, everyCurvature: mayLoseTerms);
-            return Findings(model, fits, mayLoseTerms ? fits : model.Pilot, draw.MeanProbabilities(fits));
+            return Findings(model, fits, mayLoseTerms ? fits : model.Pilot,
+                isEmpirical && !context.UsesMultiplier ? fits.Shares : draw.MeanProbabilities(fits));
         });
     }
 
@@ -79,7 +80,7 @@ public static class DistributionRegression
     /// or not identified.
     /// </summary>
     private static List<Finding> Findings(ThresholdModel model, ThresholdFits fits, ThresholdFits judged, double[] function,
-        Sandwich?[]? covariances = null, double[]? functionErrors = null)
+        double[]?[]? errors = null, double[]? functionErrors = null)
     {
         var (problem, terms) = (model.Problem, model.Terms);
         var (findings, coefficients) = (new List<Finding>(), new double[terms.Length]);
@@ -95,7 +96,7 @@ public static class DistributionRegression
                     Term = terms[j],
                     Y = problem.Thresholds[t],
                     Value = fits.IsConstant(t) || undetermined?[j] != false ? double.NaN : coefficients[j],
-                    StandardError = covariances?[t]?.StandardError(j),
+                    StandardError = errors?[t]?[j],
                 }, IsEffect: terms[j] != Design.InterceptName));
             }
         }

@@ -69,29 +69,25 @@ internal readonly unsafe struct GramBatch<TV>
             return;
         }
 
-        var (blocks, groups) = (Blocks(p), (members + MostTogether - 1) / MostTogether);
-        var (size, larger, fetched) = (members / groups, members % groups, 1 + (p * Height / CacheLineDoubles / blocks));
+        var (blocks, fetched) = (Blocks(p), 1 + (p * Height / CacheLineDoubles / Blocks(p)));
         double* own = x[tile], to = sums, ahead = x[tile + 1];
         for (var places = (int*)work; blocks > 0; blocks--, places += 2 * Pairs)
         {
             for (var line = 0; line < fetched; line++, ahead += CacheLineDoubles)
                 Prefetcher.Line(ahead);
             var c = factors;
-            for (var group = 0; group < groups; group++)
+            for (int left = members, count; left > 0; left -= count)
             {
-                var count = size + (group < larger ? 1 : 0);
-                if (count == 1)
-                    AddBlock<Size1>(own, places, c, to);
-                else if (count == 2)
-                    AddBlock<Size2>(own, places, c, to);
-                else if (count == 3)
-                    AddBlock<Size3>(own, places, c, to);
+                // Each size takes a few milliseconds to compile, so there are few.
+                count = left == 1 ? 1 : Math.Min(left & -2, MostTogether);
+                if (count == 6)
+                    AddBlock<Size6>(own, places, c, to);
                 else if (count == 4)
                     AddBlock<Size4>(own, places, c, to);
-                else if (count == 5)
-                    AddBlock<Size5>(own, places, c, to);
+                else if (count == 2)
+                    AddBlock<Size2>(own, places, c, to);
                 else
-                    AddBlock<Size6>(own, places, c, to);
+                    AddBlock<Size1>(own, places, c, to);
                 c += count * Height;
                 to += count * Pairs * TV.Count;
             }

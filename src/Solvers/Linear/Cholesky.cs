@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ogive.Solvers;
 
 /// <summary>
@@ -25,6 +27,7 @@ internal sealed class Cholesky(int size)
     /// <param name="stride">The length of its rows.</param>
     /// <param name="floor">A column is also dropped when its pivot is no more than this.</param>
     /// <param name="floors">If not empty, the only floor for each column.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Factor(ReadOnlySpan<double> matrix, int stride, double floor = 0, ReadOnlySpan<double> floors = default)
     {
         Rank = 0;
@@ -49,6 +52,7 @@ internal sealed class Cholesky(int size)
     }
 
     /// <summary>Replaces b by L⁻¹ b, over as many leading columns as b has elements.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void SolveLower(Span<double> b)
     {
         for (var i = 0; i < b.Length; i++)
@@ -85,6 +89,7 @@ internal sealed class Cholesky(int size)
         vector[column] = -1;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SolveUpper(Span<double> b)
     {
         for (var i = b.Length - 1; i >= 0; i--)

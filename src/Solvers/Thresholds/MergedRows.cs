@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 
@@ -13,9 +12,9 @@ internal sealed class MergedRows
     // Shares cost a little more than outcomes do, so merging has to save a good part of the rows.
     private const double LargestWorthwhileShare = 0.8;
 
-    // Counting the cells in a slice of the hashes, of about this many rows, gives their number to within a few percent.
-    private const int ScreenedRows = 4096;
-    private const double ScreenMargin = 1.1;
+    // If enough rows repeat, a random sample of this many times the root of their number expects 25 repeats or more.
+    private const int SampledForEachRoot = 16;
+    private const int FewestSampledRepeats = 4;
 
     private MergedRows(int[] cellOfRow, int[] firstRows, int[] bins, int binCount)
     {
@@ -53,13 +52,14 @@ internal sealed class MergedRows
     /// <summary>Null when too few rows repeat. A row's bin is the first threshold that its outcome does not exceed.</summary>
     public static MergedRows? Find(RowSource source, int[] bins, int binCount, int threads)
     {
-        var hashes = HugePages.Allocate<ulong>(source.Rows);
-        source.ForEachChunk(threads, chunk => Hash(chunk, hashes.AsSpan(chunk.First, chunk.Count)));
-        var (most, slices) = (LargestWorthwhileShare * source.Rows, 1 << BitOperations.Log2((uint)(source.Rows / ScreenedRows)));
-        if (slices > 1 && (double)slices * Number(FirstSlice(hashes, slices)).FirstRows.Length > ScreenMargin * most)
+        if (Sample(source.Rows) is { } sample
+            && sample.Length - Number(source.Take(sample), threads: 1).FirstRows.Length < FewestSampledRepeats)
+        {
             return null;
-        var (cellOfRow, firstRows) = Number(hashes);
-        return firstRows.Length <= most && AreAlike(source, cellOfRow, firstRows, threads)
+        }
+
+        var (cellOfRow, firstRows) = Number(source, threads);
+        return firstRows.Length <= LargestWorthwhileShare * source.Rows && AreAlike(source, cellOfRow, firstRows, threads)
             ? new MergedRows(cellOfRow, firstRows, bins, binCount)
             : null;
     }
@@ -98,23 +98,23 @@ internal sealed class MergedRows
         }
     }
 
-    private static ulong[] FirstSlice(ulong[] hashes, int slices)
+    /// <summary>Rows at random gaps, so that neighbours can both be among them. Null if that would be most rows.</summary>
+    private static int[]? Sample(int rows)
     {
-        var (slice, last) = (new ulong[4 * ScreenedRows], ulong.MaxValue / (ulong)slices);
-        var count = 0;
-        foreach (var hash in hashes)
-        {
-            // A slice that overflows has many repeats, and then too low a count only passes the screen.
-            if (hash <= last && count < slice.Length)
-                slice[count++] = hash * (ulong)slices;
-        }
-
-        return slice[..count];
+        var (gap, state, count) = ((int)Math.Sqrt(rows) / SampledForEachRoot, 1UL, 0);
+        if (gap < 2)
+            return null;
+        var sample = new int[2 * (rows / gap)];
+        for (var row = 0L; row < rows && count < sample.Length; row += 1 + (long)((state >> 32) * (ulong)((2 * gap) - 1) >> 32))
+            (sample[count++], state) = ((int)row, (state * 6364136223846793005) + 1442695040888963407);
+        return sample[..count];
     }
 
     /// <summary>Numbers the distinct hashes as they come, by open addressing. A place holds its cell's number plus one.</summary>
-    private static (int[] CellOfRow, int[] FirstRows) Number(ulong[] hashes)
+    private static (int[] CellOfRow, int[] FirstRows) Number(RowSource source, int threads)
     {
+        var hashes = HugePages.Allocate<ulong>(source.Rows);
+        source.ForEachChunk(threads, chunk => Hash(chunk, hashes.AsSpan(chunk.First, chunk.Count)));
         var places = HugePages.Allocate<int>((int)Math.Min(2L * hashes.Length, Array.MaxLength));
         var (cellOfRow, firstRows, cells) = (HugePages.Allocate<int>(hashes.Length), HugePages.Allocate<int>(hashes.Length), 0);
         Array.Clear(places);
