@@ -81,7 +81,7 @@ public static class Decomposition
         var findings = counterfactuals.Decompose(context.Device);
 
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
-        review.OfFits([.. groups.Zip(counterfactuals.Models, (group, model) => (group.Name, model))],
+        review.OfFits([.. groups.Zip(counterfactuals.Models, (group, model) => new GroupModel(group.Name, model))],
             [.. groups.SelectMany(group => group.SelectorModels)]);
         review.OfSamples(groups, options);
         BaseGroup.Review(groups, groups[baseGroup], context.Warnings);

@@ -43,7 +43,7 @@ public static class DistributionRegression
         var model = new ThresholdModel(context, context.Device, DesignRows.Of(rows.Covariates, rows.RowCount), outcome,
             thresholds, ThresholdGrid.LinkOf(options), everyCurvature: true);
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
-        review.OfFits([(null, model)], []);
+        review.OfFits([new(null, model)], []);
         review.OfConstantThresholds(model, given: options.Thresholds is not null);
 
         // Only a logit with an intercept has the empirical distribution as its mean fitted value, and only at its maximum.

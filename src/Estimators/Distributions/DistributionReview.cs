@@ -19,8 +19,7 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
         (100 * share).ToString(share < 0.001 ? "0.####" : "0.#", CultureInfo.InvariantCulture) + "%";
 
     /// <summary>The outcome's fits and the selector's, each under its group's name if there are groups.</summary>
-    public void OfFits(List<(string? Group, ThresholdModel Model)> outcomes,
-        List<(string? Group, ThresholdModel Model)> selectors)
+    public void OfFits(List<GroupModel> outcomes, List<GroupModel> selectors)
     {
         collinear = [.. Collinear(outcomes, "").Union(Collinear(selectors, " from the selector's model"))];
         separated = [.. outcomes.Concat(selectors).SelectMany(fit => fit.Model.SeparatedTerms()).Distinct()];
@@ -34,7 +33,13 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
 
     public void OfConstantThresholds(ThresholdModel model, bool given)
     {
-        var constant = model.Problem.Thresholds.Where((_, t) => model.Pilot.IsConstant(t)).Select(Wording.Number).ToList();
+        List<string> constant = [];
+        for (var t = 0; t < model.Problem.Thresholds.Length; t++)
+        {
+            if (model.Pilot.IsConstant(t))
+                constant.Add(Wording.Number(model.Problem.Thresholds[t]));
+        }
+
         if (constant.Count > 0)
         {
             warnings.Add(
@@ -104,8 +109,10 @@ internal sealed class DistributionReview(List<string> warnings, string outcome)
             ? $" in {(some.Count == 1 ? "group" : "groups")} {Wording.List(some)}"
             : "";
 
-    private List<string> Collinear(List<(string? Group, ThresholdModel Model)> fits, string from)
+    private List<string> Collinear(List<GroupModel> fits, string from)
     {
+        if (!fits.Exists(fit => fit.Model.CollinearTerms.Any()))
+            return [];
         var dropped = fits.SelectMany(fit => fit.Model.CollinearTerms.Select(term => (Term: term, fit.Group)))
             .GroupBy(entry => entry.Term, entry => entry.Group).ToList();
         foreach (var alike in dropped.GroupBy(groups => In(groups, fits.Count), groups => groups.Key))

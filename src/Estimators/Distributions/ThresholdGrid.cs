@@ -21,7 +21,8 @@ internal static class ThresholdGrid
 
     /// <summary>The thresholds given, or else evenly spaced quantiles of the outcome. They increase and never repeat.</summary>
     public static double[] Choose(ThresholdOptions options, params WeightedColumn[] outcomes) =>
-        Increasing(options.Thresholds ?? WeightedQuantiles.Of(EvenLevels(options.Grid), outcomes));
+        options.Thresholds is { } given ? Increasing(given)
+        : WithoutRepeats(WeightedQuantiles.Of(EvenLevels(options.Grid), outcomes));
 
     /// <summary>
     /// As <see cref="Choose"/> over all groups, extended into a group's tails where they hold a tau. Two more thresholds
@@ -69,6 +70,11 @@ internal static class ThresholdGrid
     {
         double[] sorted = [.. values];
         Array.Sort(sorted);
+        return WithoutRepeats(sorted);
+    }
+
+    private static double[] WithoutRepeats(double[] sorted)
+    {
         var count = 0;
         foreach (var value in sorted)
         {

@@ -50,3 +50,6 @@ internal class ThresholdModel
         return blamed.Length > 1 ? blamed.Where(term => term != Design.InterceptName) : blamed;
     }
 }
+
+/// <summary>A model under its group's name, if there are groups.</summary>
+internal sealed record GroupModel(string? Group, ThresholdModel Model);

@@ -20,6 +20,7 @@ internal sealed class WeightedQuantiles
 {
     private const int SampledRows = 512;
     private const int RowsInBucket = 8;
+    private const int MostRowsInserted = 128;
     private const int MostBuckets = 1 << 15;
 
     private readonly WeightedColumn[] parts;
@@ -48,6 +49,18 @@ internal sealed class WeightedQuantiles
     /// </summary>
     public static double[] Of(double[] levels, params WeightedColumn[] parts) => new WeightedQuantiles(parts).At(levels);
 
+    /// <summary>Most buckets are tiny, and the library's sort takes longer to compile than they do to sort.</summary>
+    private static void Sort(double[] values, double[] weights, int start, int end)
+    {
+        if (end - start > MostRowsInserted)
+            Array.Sort(values, weights, start, end - start);
+        for (var next = start + 1; next < end; next++)
+        {
+            for (var i = next; i > start && values[i - 1] > values[i]; i--)
+                (values[i - 1], values[i], weights[i - 1], weights[i]) = (values[i], values[i - 1], weights[i], weights[i - 1]);
+        }
+    }
+
     private int BucketOf(double value) => Math.Clamp((int)((value - origin) * scale), 0, buckets.Length - 1);
 
     private double[] At(double[] levels)
@@ -61,17 +74,21 @@ internal sealed class WeightedQuantiles
                 below += buckets[b++].Weight;
             (homes[k], needs[k]) = (b, (levels[k] * total) - below);
             if (!buckets[b].IsGathered && buckets[b].IsMixed)
-                (buckets[b].IsGathered, buckets[b].Start, gathered) = (true, gathered, gathered + buckets[b].Rows);
+                (buckets[b].IsGathered, buckets[b].Next, gathered) = (true, gathered, gathered + buckets[b].Rows);
         }
 
-        var (values, weights) = GatherInOrder(gathered);
+        var (values, weights) = Gather(gathered);
         var quantiles = new double[levels.Length];
         for (int k = 0, at = 0; k < levels.Length; k++)
         {
             var home = buckets[homes[k]];
             if (home.IsGathered && (k == 0 || homes[k] != homes[k - 1]))
-                (at, below) = (home.Start, weights[home.Start]);
-            while (home.IsGathered && below < needs[k] && at + 1 < home.Start + home.Rows)
+            {
+                Sort(values, weights, at = home.Next - home.Rows, home.Next);
+                below = weights[at];
+            }
+
+            while (home.IsGathered && below < needs[k] && at + 1 < home.Next)
                 below += weights[++at];
             quantiles[k] = home.IsGathered ? values[at] : home.Latest;
         }
@@ -100,19 +117,19 @@ internal sealed class WeightedQuantiles
         return total;
     }
 
-    private (double[] Values, double[] Weights) GatherInOrder(int count)
+    private (double[] Values, double[] Weights) Gather(int count)
     {
-        var (gathered, theirWeights, at) = (HugePages.Allocate<double>(count), HugePages.Allocate<double>(count), 0);
+        var (gathered, theirWeights) = (HugePages.Allocate<double>(count), HugePages.Allocate<double>(count));
         foreach (var (values, weights) in parts)
         {
-            for (var row = 0; row < values.Count && at < count; row++)
+            for (var row = 0; count > 0 && row < values.Count; row++)
             {
-                if (buckets[BucketOf(values[row])].IsGathered && weights[row] > 0)
-                    (gathered[at], theirWeights[at++]) = (values[row], weights[row]);
+                ref var bucket = ref buckets[BucketOf(values[row])];
+                if (bucket.IsGathered && weights[row] > 0)
+                    (gathered[bucket.Next], theirWeights[bucket.Next++]) = (values[row], weights[row]);
             }
         }
 
-        Array.Sort(gathered, theirWeights);
         return (gathered, theirWeights);
     }
 
@@ -122,7 +139,9 @@ internal sealed class WeightedQuantiles
         public double Weight;
         public double Latest;
         public int Rows;
-        public int Start;
+
+        /// <summary>Where its next row is gathered, and so in the end where its rows stop.</summary>
+        public int Next;
         public bool IsMixed;
         public bool IsGathered;
     }

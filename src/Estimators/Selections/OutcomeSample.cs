@@ -56,7 +56,7 @@ internal sealed class OutcomeSample
     }
 
     /// <summary>The first step's model under this group's name, if there is one.</summary>
-    public List<(string? Group, ThresholdModel Model)> SelectorModels => Control is null ? [] : [(Name, Control.Model)];
+    public List<GroupModel> SelectorModels => Control is null ? [] : [new(Name, Control.Model)];
 
     public GroupDiagnostics Diagnostics => new()
     {

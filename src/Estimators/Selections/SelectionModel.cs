@@ -67,7 +67,7 @@ public static class SelectionModel
         var findings = Report(device, selected.Estimate, model.Estimate, quantiles);
 
         var review = new DistributionReview(context.Warnings, rows.Outcome.Name);
-        review.OfFits([(null, model)], selected.SelectorModels);
+        review.OfFits([new(null, model)], selected.SelectorModels);
         review.OfSamples([selected], options);
         var hasTreated = global?.ReviewSupport(selected.Estimate, context.Warnings) == true;
         review.OfInversions(findings.Where(finding => finding.Estimate.Quantity == "qsf" || (hasTreated && finding.IsEffect)));

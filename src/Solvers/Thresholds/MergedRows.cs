@@ -84,9 +84,11 @@ internal sealed class MergedRows
     public RowValues CellTotals(RowValues ofRows) => CellTotalsOfSlots(SlotTotals(ofRows));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Hash(RowSource.Chunk chunk, Span<ulong> hashes)
+    private static void Hash(RowSource.Chunk chunk, ulong[] all)
     {
-        hashes.Fill(0x2545f4914f6cdd1d);
+        var hashes = all.AsSpan(chunk.First, chunk.Count);
+        for (var i = 0; i < hashes.Length; i++)
+            hashes[i] = 0x2545f4914f6cdd1d;
         foreach (var column in chunk.Columns)
         {
             for (var i = 0; i < hashes.Length; i++)
@@ -114,7 +116,7 @@ internal sealed class MergedRows
     private static (int[] CellOfRow, int[] FirstRows) Number(RowSource source, int threads)
     {
         var hashes = HugePages.Allocate<ulong>(source.Rows);
-        source.ForEachChunk(threads, chunk => Hash(chunk, hashes.AsSpan(chunk.First, chunk.Count)));
+        source.ForEachChunk(threads, chunk => Hash(chunk, hashes));
         var places = HugePages.Allocate<int>((int)Math.Min(2L * hashes.Length, Array.MaxLength));
         var (cellOfRow, firstRows, cells) = (HugePages.Allocate<int>(hashes.Length), HugePages.Allocate<int>(hashes.Length), 0);
         Array.Clear(places);

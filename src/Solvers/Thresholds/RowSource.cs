@@ -19,15 +19,9 @@ internal sealed record RowSource(int Rows, int Columns, RowSource.Reader Read)
     {
         for (var j = 0; j < columns.Length; j++)
         {
-            var (from, to) = (columns[j].Values, into[j]);
-            if (columns[j].IsOnes)
-            {
-                Array.Fill(to, 1, 0, rows.Length);
-                continue;
-            }
-
+            var (from, to, isOnes) = (columns[j].Values, into[j], columns[j].IsOnes);
             for (var i = 0; i < rows.Length; i++)
-                to[i] = from[rows[i]];
+                to[i] = isOnes ? 1 : from[rows[i]];
         }
     });
 
