@@ -64,5 +64,27 @@ public class ThresholdTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(TestDevices.VectorWidths), MemberType = typeof(TestDevices))]
+    public void AMembersMatricesDoNotDependOnItsBatch(int bits)
+    {
+        const int Most = 13, P = 7;
+        using var rig = new Rig($"cpu-{bits}", 300);
+        var models = new ThresholdModels(rig.Matrix(P).Device, Link.Logit, rig.Matrix(1).Device, HoldsShares: false);
+        var (cuts, b, w) = (rig.Numbers(Most), rig.Numbers(Most * P, -9, 9), rig.Weights(1).Device);
+        double[][] Matrices(int first, int count)
+        {
+            double[] curvatures = new double[count * P * P], products = new double[count * P * P];
+            rig.Device.ThresholdLikelihood(models, cuts.AsSpan(first, count), b.AsSpan(first * P), w, new double[count * P],
+                new double[count], curvatures);
+            rig.Device.ThresholdScoreProducts(models, cuts.AsSpan(first, count), b.AsSpan(first * P), w, products);
+            return [.. curvatures.Chunk(P * P).Zip(products.Chunk(P * P), double[] (left, right) => [.. left, .. right])];
+        }
+
+        double[][] alone = [.. Enumerable.Range(0, Most).Select(k => Matrices(k, 1)[0])];
+        for (var count = 2; count <= Most; count++)
+            Assert.Equal(alone[..count], Matrices(0, count));
+    }
+
     private static double Cdf(Link link, double t) => link == Link.Probit ? Normal.CDF(0, 1, t) : 1 / (1 + Math.Exp(-t));
 }
