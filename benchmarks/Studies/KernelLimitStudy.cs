@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
+using Ogive.Kernels;
 using Ogive.Kernels.Cpu;
 
 namespace Ogive.Benchmarks;
@@ -13,6 +13,8 @@ internal sealed class KernelLimitStudy : Study
 {
     private const int Chains = 12;
     private const int Steps = 5_000_000;
+
+    private static readonly int[] StreamCounts = [1, 2, 4, 8];
 
     public override string Name => "limits";
 
@@ -52,20 +54,27 @@ internal sealed class KernelLimitStudy : Study
         return Stopwatch.GetElapsedTime(start).TotalSeconds;
     });
 
+    /// <summary>The best of several ways to read as much memory as a kernel does, on the same huge pages.</summary>
     private static double Bandwidth()
     {
-        var values = new double[KernelSuite.Rows * KernelSuite.Terms];
+        var values = HugePages.Allocate<double>(KernelSuite.Rows * KernelSuite.Terms);
         Array.Fill(values, 1);
-        return values.Length * 8.0 / Fastest(() => Stream(MemoryMarshal.Cast<double, Vector256<double>>(values)));
+        return values.Length * 8.0 / StreamCounts.Min(streams => Fastest(() => Stream(values, streams)));
     }
 
+    /// <summary>Reads one number from each cache line.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static Vector256<double> Stream(ReadOnlySpan<Vector256<double>> values)
+    private static long Stream(double[] values, int streams)
     {
-        // Four streams at once draw more bandwidth than one.
-        var (quarter, seen) = (values.Length / 4, Vector256<double>.Zero);
-        for (var i = 0; i < quarter; i++)
-            seen |= values[i] | values[i + quarter] | values[i + (2 * quarter)] | values[i + (3 * quarter)];
+        const int Line = 8;
+        var bits = MemoryMarshal.Cast<double, long>(values.AsSpan());
+        var (length, seen) = (bits.Length / streams, 0L);
+        for (var i = 0; i < length; i += Line)
+        {
+            for (var at = i; at < bits.Length; at += length)
+                seen |= bits[at];
+        }
+
         return seen;
     }
 

@@ -14,9 +14,8 @@ public class BandTests
         const int Rows = 260;
         const double NearKey = 0.02;
         using var rig = new Rig(device, Rows);
-        var (x, y, zero, inverseNorm, w) =
-            (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, 0, 0), rig.Matrix(1, 0.5, 1), rig.Weights(2));
-        var (data, solver) = (new CheckLossData(x.Device, y.Device, zero.Device, inverseNorm.Device), (IBandDevice)rig.Device);
+        var (x, y, zero, w) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, 0, 0), rig.Weights(2));
+        var (data, solver) = (new CheckLossData(x.Device, y.Device, zero.Device), (IBandDevice)rig.Device);
         var order = Enumerable.Range(0, Rows).OrderBy(i => Math.Abs(y[i, 0])).ToArray();
         var band = new BandRows(order, [.. order.Select(i => y[i, 0])], NearKey);
         double[] scores = new double[4 * p], centres = rig.Numbers(4 * BandCentre.Length(p), 1, 2);
@@ -34,7 +33,7 @@ public class BandTests
                 centre.Score.ToArray());
             for (var i = 0; i < centre.Count; i++)
                 near.Add(centre.Near(i));
-            Close(order.Where(i => Math.Abs(Residual(i)) * inverseNorm[i, 0] < NearKey)
+            Close(order.Where(i => Math.Abs(Residual(i)) / x.Norm(i) < NearKey)
                 .SelectMany(i => new[] { i, Residual(i), w.At(i, k) }),
                 near.Order().SelectMany(row => new[] { order[row.Row], row.Residual, row.Weight }));
 

@@ -9,18 +9,19 @@ public class CheckLossTests
 
     [SkippableTheory]
     [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
-    public void PreparationWritesNormsAndAFixedJitter(string device, int n, int p)
+    public void TheJitterIsFixedAndLongRowsAreFound(string device, int n, int p)
     {
         using var rig = new Rig(device, n);
-        var (x, y, derived) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(2).Device);
-        rig.Device.PrepareCheckLoss(new(x.Device, y.Device, derived.Column(0), derived.Column(1)), 0.5);
+        var (x, y, jitter) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1).Device);
+        rig.Device.WriteJitter(new(x.Device, y.Device, jitter), 0.5);
         double Uniform(int row) => (ScalarRandom.Philox([(uint)row, 0, 0, 2], 0)[0] / Math.Pow(2, 31)) - 1;
-        Close(Table(2, n, (j, i) => j == 0 ? 0.5 * Uniform(i) * (1 + Math.Abs(y[i, 0]))
-            : 1 / Math.Sqrt(x.Host.Sum(c => c[i] * c[i]))),
-            rig.Download(derived));
+        Close(Table(1, n, (_, i) => 0.5 * Uniform(i) * (1 + Math.Abs(y[i, 0]))), rig.Download(jitter));
 
-        rig.Device.PrepareCheckLoss(new(rig.Matrix(1, 0, 0).Device, y.Device, derived.Column(0), derived.Column(1)), 0.5);
-        Assert.InRange(rig.Download(derived.Column(1))[0], 1e50, double.MaxValue);
+        var length = Math.Sqrt(p / 3.0);
+        Assert.Equal(Enumerable.Range(0, n).Where(i => x.Norm(i) > length), rig.Device.LongRows(x.Device, length));
+        var key = new double[1];
+        rig.Device.Keys(new(rig.Matrix(1, 0, 0).Device, y.Device, jitter), [1], key);
+        Assert.InRange(key[0], 1e50, double.MaxValue);
     }
 
     [SkippableTheory]
@@ -28,12 +29,11 @@ public class CheckLossTests
     public void ScoresKeysAndResidualsMatchScalarLoops(string device, int n, int p)
     {
         using var rig = new Rig(device, n);
-        var (x, y, jitter, inverseNorm) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, -0.1, 0.1), rig.Matrix(1, 0.5, 2));
-        var (data, fits, w) = (new CheckLossData(x.Device, y.Device, jitter.Device, inverseNorm.Device), rig.Numbers(3 * p),
-            rig.Weights(5));
+        var (x, y, jitter) = (rig.Matrix(p), rig.Matrix(1), rig.Matrix(1, -0.1, 0.1));
+        var (data, fits, w) = (new CheckLossData(x.Device, y.Device, jitter.Device), rig.Numbers(3 * p), rig.Weights(5));
         var plain = Table(3, n, (t, i) => y[i, 0] - x.Dot(i, fits, t));
         double Residual(int t, int i) => plain[(t * n) + i] + jitter[i, 0];
-        double Key(int t, int i) => Math.Abs(Residual(t, i)) * inverseNorm[i, 0];
+        double Key(int t, int i) => Math.Abs(Residual(t, i)) / x.Norm(i);
         static double Slope(int t, double r) => Taus[t] - (r < 0 ? 1 : 0);
 
         double[] scores = new double[15 * p], alone = new double[15 * p], losses = new double[15], keys = new double[(n + 1) / 2];
@@ -43,10 +43,16 @@ public class CheckLossTests
         Close(Table(3, 5, (t, k) => rig.Sum(i => w.At(i, k) * Slope(t, Residual(t, i)) * Residual(t, i))), losses);
         Assert.Equal(scores, alone);
 
+        // Weights that differ by more than their draw take another path.
+        var own = rig.Matrix(5);
+        rig.Device.CheckScores(data, fits, Taus, w.Device.Times(own.Device), scores, losses);
+        Close(Table(3, 5, p, (t, k, j) => rig.Sum(i => w.At(i, k) * own[i, k] * Slope(t, Residual(t, i)) * x[i, j])), scores);
+        Close(Table(3, 5, (t, k) => rig.Sum(i => w.At(i, k) * own[i, k] * Slope(t, Residual(t, i)) * Residual(t, i))), losses);
+
         rig.Device.Keys(data, fits, keys);
         Close(Table(1, keys.Length, Key), keys);
         double[] radii = [0.2, 0, double.PositiveInfinity];
-        var near = rig.Device.FindNearRows(data, fits, radii);
+        var near = Array.ConvertAll(rig.Device.FindNearRows(data, fits, radii), rows => rows.Span.ToArray());
         for (var t = 0; t < 3; t++)
         {
             Assert.Equal(Enumerable.Range(0, n).Where(i => Key(t, i) < radii[t]), near[t].Select(row => row.Row));
@@ -68,9 +74,9 @@ public class CheckLossTests
         using var rig = new Rig(device, Rows);
         var (x, fit, zero, score) = (rig.Matrix(7), rig.Numbers(7), rig.Matrix(1, 0, 0).Device, new double[7]);
         var y = rig.Upload([Table(1, Rows, (_, i) => x.Dot(i, fit) * (1 + ((i % 3) * 2e-16)))]);
-        var data = new CheckLossData(x.Device, y.Device, zero, zero);
+        var data = new CheckLossData(x.Device, y.Device, zero);
         rig.Device.CheckScores(data, fit, [0.5], RowWeights.Unit, score, []);
-        var near = rig.Device.FindNearRows(data, fit, [1])[0];
+        var near = rig.Device.FindNearRows(data, fit, [1])[0].Span.ToArray();
         Close(Table(1, 7, (_, j) => near.Sum(row => (row.Residual < 0 ? -0.5 : 0.5) * x[row.Row, j])), score);
     }
 }

@@ -72,7 +72,6 @@ public class CopyTests
             Close([Math.Sqrt(sorted.Sum(v => (v - mean) * (v - mean)) / Math.Max(1, n - 1)), At((n - 1) * 0.25),
                 At((n - 1) * 0.75)],
                 [spreads[j].StandardDeviation, spreads[j].LowerQuartile, spreads[j].UpperQuartile]);
-            Assert.Equal(Enumerable.Range(0, n).Where(i => x[i, j] < j), rig.Device.RowsBelow(x.Device.Column(j), j));
         }
     }
 }

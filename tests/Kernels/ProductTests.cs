@@ -50,6 +50,19 @@ public class ProductTests
             (i, j) => loadings[(2 * j) + cells[i]]);
     }
 
+    [Theory]
+    [MemberData(nameof(TestDevices.VectorWidths), MemberType = typeof(TestDevices))]
+    public void EveryShapeOfBlockMatchesScalarLoops(int bits)
+    {
+        using var rig = new Rig($"cpu-{bits}", 140);
+        var (x, w, found) = (rig.Matrix(9), rig.Weights(1), new double[81]);
+        foreach (var (left, right) in Enumerable.Range(0, 81).Select(shape => (1 + (shape / 9), 1 + (shape % 9))))
+        {
+            rig.Device.Products(x.Device.Slice(0, left), x.Device.Slice(0, right), w.Device, found);
+            Close(Table(left, right, (a, b) => rig.Sum(i => w.At(i, 0) * x[i, a] * x[i, b])), found[..(left * right)]);
+        }
+    }
+
     [SkippableTheory]
     [MemberData(nameof(TestDevices.All), MemberType = typeof(TestDevices))]
     public void NeitherThreadsNorTheBatchChangeABit(string device)
@@ -59,7 +72,7 @@ public class ProductTests
         {
             using var rig = new Rig(device, TestDevices.ManyRows(device), threads);
             var (x, y, all, fit) = (rig.Matrix(P), rig.Binary(), rig.Weights(Members).Device, rig.Numbers(P));
-            var data = new CheckLossData(x.Device, y.Device, y.Device, y.Device);
+            var data = new CheckLossData(x.Device, y.Device, y.Device);
             using var lane = rig.Device.Fork();
             var (runner, results) = (threads == 1 ? lane : rig.Device, new List<double>());
             var weights = all with { Count = batch, FirstDraw = all.FirstDraw + Members - batch };
@@ -69,6 +82,9 @@ public class ProductTests
             runner.Products(x.Device, x.Device, weights, matrices);
             KeepLast();
             runner.CheckScores(data, fit, [0.3], weights, vectors, totals);
+            KeepLast();
+            var own = rig.Upload([.. Enumerable.Repeat(x.Host[0], batch)]).Device;
+            runner.CheckScores(data, fit, [0.3], weights.Times(own), vectors, totals);
             KeepLast();
             runner.BinaryLikelihood(new(x.Device, Link.Probit, null, Table(batch, P, (_, j) => fit[j])), y.Device, weights,
                 vectors,

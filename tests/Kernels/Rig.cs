@@ -7,6 +7,8 @@ internal sealed record Twin(DeviceMatrix Device, double[][] Host)
 {
     public double this[int row, int column] => Host[column][row];
 
+    public double Norm(int row) => Math.Sqrt(Host.Sum(column => column[row] * column[row]));
+
     public double Dot(int row, double[] coefficients, int member = 0) =>
         Enumerable.Range(0, Host.Length).Sum(j => Host[j][row] * coefficients[(member * Host.Length) + j]);
 }

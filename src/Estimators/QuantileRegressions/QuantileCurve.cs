@@ -20,7 +20,12 @@ internal interface IQuantileScores
 /// <summary>Exact fits at several quantiles, with their objectives and sandwich errors.</summary>
 internal sealed class QuantileCurve
 {
-    private const int MostResidualColumns = 10;
+    // Bounds on the memory that a batch of fits takes for its quartiles and for its matrices.
+    private const int MostFitsAtOnce = 32;
+    private const int MostCellsAtOnce = 1 << 17;
+
+    // Beyond this, one column of residuals serves every thread.
+    private const long MostResidualBytes = 32 << 20;
 
     private readonly WeightedSample sample;
     private readonly RowWeights weights;
@@ -46,10 +51,16 @@ internal sealed class QuantileCurve
         (Objectives, InverseBreads) = (new double[fits.Length], new double[fits.Length][]);
         (Covariances, Corrections) = (new Sandwich?[fits.Length], new ScoreCorrection?[fits.Length]);
 
-        var batch = Math.Min(fits.Length, Math.Clamp(problem.Columns / 2, 1, MostResidualColumns));
-        using var residuals = sample.Device.Allocate(sample.Rows, batch);
+        // Without clusters or corrections a meat needs no stored residuals, and comes cheaply from its neighbour's.
+        var (isPlain, order) = (scores is null && sample.Clusters is null, new int[fits.Length]);
+        for (var t = 0; t < order.Length; t++)
+            order[t] = t;
+        Array.Sort(Array.ConvertAll(fits, static fit => fit.Tau), order);
+        var batch = Math.Clamp(MostCellsAtOnce / problem.Columns / problem.Columns, 1, MostFitsAtOnce);
         for (var first = 0; first < fits.Length; first += batch)
-            EstimateErrors(first, residuals.Slice(0, Math.Min(batch, fits.Length - first)), scores);
+            EstimateBreads(order[first..Math.Min(fits.Length, first + batch)], withMeats: isPlain);
+        if (!isPlain)
+            EstimateMeats(scores);
     }
 
     public QuantileProblem Problem { get; }
@@ -128,32 +139,59 @@ internal sealed class QuantileCurve
         }
     }
 
-    private void EstimateErrors(int first, DeviceMatrix residuals, IQuantileScores? scores)
+    /// <summary>Finds the objectives and inverse breads of some quantiles and, with their meats, their covariances.</summary>
+    private void EstimateBreads(int[] quantiles, bool withMeats)
     {
         Problem.Cancellation.ThrowIfCancellationRequested();
-        var (device, x, p, count) = (sample.Device, Problem.Design.X, Problem.Columns, residuals.Columns);
-        var losses = Problem.Residuals(device, Fits.AsSpan(first, count), weights, residuals);
-        var (spreads, bandwidths, breads) = (new ColumnSpread[count], new double[count], new double[count * p * p]);
-        device.Spreads(residuals, spreads);
-        for (var k = 0; k < count; k++)
+        var (p, residuals) = (Problem.Columns, Problem.ResidualsOf(Array.ConvertAll(quantiles, t => Fits[t])));
+        var summaries = ResidualSummary.Of(sample.Device, Problem.Sample, residuals, weights);
+        var (bandwidths, breads) = (new double[quantiles.Length], new double[quantiles.Length * p * p]);
+        for (var k = 0; k < quantiles.Length; k++)
         {
-            Objectives[first + k] = losses[k] / sample.Total;
-            bandwidths[k] = spreads[k].StandardDeviation > 0 ? RuleOfThumb.Bandwidth(spreads[k], sample.Rows) : 1;
+            var (loss, spread) = summaries[k];
+            Objectives[quantiles[k]] = loss / Problem.Outcome.Scale / sample.Total;
+            bandwidths[k] = spread.StandardDeviation > 0 ? RuleOfThumb.Bandwidth(spread, sample.Rows) : 1;
         }
 
-        device.Products(x, x, weights.Times(residuals, RowFunction.Biweight, bandwidths), breads);
-        Lanes.ForEach(device, count, (lane, k) =>
+        var meats = new double[withMeats ? breads.Length : 0];
+        sample.Device.SandwichProducts(residuals, weights, bandwidths, breads, meats);
+        Workers.Run(sample.Device.Threads, quantiles.Length, (_, k) =>
         {
-            var t = first + k;
+            var t = quantiles[k];
             var inverse = Sandwich.Invert(breads.AsSpan(k * p * p), p);
             if (inverse is null && isSigned)
                 isIndefinite[t] = (inverse = Sandwich.InvertIndefinite(breads.AsSpan(k * p * p), p)) is not null;
-            if (spreads[k].StandardDeviation == 0 || inverse is null)
+            if (summaries[k].Spread.StandardDeviation == 0 || inverse is null)
                 return;
-            (InverseBreads[t], Corrections[t]) = (inverse, scores?.Correct(lane, t, residuals.Column(k), inverse));
-            var signed = ScoreWeights.Times(residuals.Column(k), RowFunction.CheckScore, new[] { Fits[t].Tau });
-            var meat = Sandwich.Meat(lane, new RowScores(x, signed, Corrections[t]), sample.Clusters);
-            Covariances[t] = Sandwich.Of(inverse, meat, p).ToOriginal(Problem.Design, Problem.Outcome.Scale);
+            InverseBreads[t] = inverse;
+            if (withMeats)
+                Covariances[t] = Covariance(inverse, meats[(k * p * p)..((k + 1) * p * p)]);
         });
     }
+
+    /// <summary>Clusters and corrections take a quantile at a time, with a column of residuals for each lane.</summary>
+    private void EstimateMeats(IQuantileScores? scores)
+    {
+        var affordable = Math.Max(1, MostResidualBytes / sizeof(double) / sample.Rows);
+        var lanes = (int)Math.Min(Math.Min(sample.Device.Threads, Fits.Length), affordable);
+        Workers.Run(lanes, lanes, (_, first) =>
+        {
+            using var lane = sample.Device.Fork(sample.Device.Threads / lanes);
+            using var residuals = lane.Allocate(sample.Rows, 1);
+            for (var t = first; t < Fits.Length; t += lanes)
+            {
+                Problem.Cancellation.ThrowIfCancellationRequested();
+                if (InverseBreads[t] is not { } inverse)
+                    continue;
+                Problem.Residuals(lane, Fits.AsSpan(t, 1), weights, residuals);
+                Corrections[t] = scores?.Correct(lane, t, residuals, inverse);
+                var signed = ScoreWeights.Times(residuals, RowFunction.CheckScore, new[] { Fits[t].Tau });
+                Covariances[t] =
+                    Covariance(inverse, Sandwich.Meat(lane, new RowScores(Problem.Design.X, signed, Corrections[t]), sample.Clusters));
+            }
+        });
+    }
+
+    private Sandwich Covariance(double[] inverseBread, double[] meat) =>
+        Sandwich.Of(inverseBread, meat, Problem.Columns).ToOriginal(Problem.Design, Problem.Outcome.Scale);
 }

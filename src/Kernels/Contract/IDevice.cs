@@ -44,11 +44,11 @@ internal partial interface IDevice : IDisposable
     /// <summary>Replaces column j by the columns up to j combined with row j of a lower triangular matrix.</summary>
     void Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle);
 
-    /// <summary>Writes 1/‖x‖, or a huge finite number for a zero row, and a fixed jitter within ±size·(1 + |y|).</summary>
-    void PrepareCheckLoss(in CheckLossData data, double jitterSize);
+    /// <summary>Writes a fixed jitter within ±size·(1 + |y|).</summary>
+    void WriteJitter(in CheckLossData data, double size);
 
-    /// <summary>The rows whose value is below the limit, in order.</summary>
-    int[] RowsBelow(DeviceMatrix column, double limit);
+    /// <summary>The rows whose norm exceeds a length, in order.</summary>
+    int[] LongRows(DeviceMatrix x, double length);
 
     void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads);
 
@@ -83,7 +83,7 @@ internal partial interface IDevice : IDisposable
     /// For each fit, the rows whose key is below its radius, in order. Residuals equal those of <see cref="CheckScores"/>
     /// to the bit.
     /// </summary>
-    NearRow[][] FindNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> radii);
+    NearRows[] FindNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> radii);
 
     /// <summary>
     /// Writes y - x·b for each fit, as zero where it is within tolerance·(1 + |y|) of zero. The losses are Σ w ρ(y - x·b)

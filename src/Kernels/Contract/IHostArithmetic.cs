@@ -9,7 +9,7 @@ internal interface IHostArithmetic
     /// <summary>result = X v over the leading columns of X.</summary>
     void Multiply(HostMatrix x, int rows, ReadOnlySpan<double> v, Span<double> result);
 
-    /// <summary>1/‖x‖ for each row, as in <see cref="IDevice.PrepareCheckLoss"/>.</summary>
+    /// <summary>1/‖x‖ for each row, or a huge finite number for a zero row.</summary>
     void InverseNorms(HostMatrix x, int rows, Span<double> result);
 
     /// <summary>values -= step * direction.</summary>

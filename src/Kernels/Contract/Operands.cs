@@ -4,7 +4,7 @@ namespace Ogive.Kernels;
 /// The columns of a check-loss problem. A row's residual is (y - x·b) + jitter, in that order, so that the jitter
 /// keeps its precision where y - x·b cancels.
 /// </summary>
-internal readonly record struct CheckLossData(DeviceMatrix X, DeviceMatrix Y, DeviceMatrix Jitter, DeviceMatrix InverseNorm)
+internal readonly record struct CheckLossData(DeviceMatrix X, DeviceMatrix Y, DeviceMatrix Jitter)
 {
     public int Rows => X.Rows;
 
@@ -13,6 +13,21 @@ internal readonly record struct CheckLossData(DeviceMatrix X, DeviceMatrix Y, De
 
 /// <summary>A row close to a fit. Its key is |residual|/‖x‖: how far the coefficients must move to reach it.</summary>
 internal readonly record struct NearRow(int Row, double Residual, double Key);
+
+/// <summary>The rows near one fit, as a part of an array that several fits may share.</summary>
+internal readonly struct NearRows(NearRow[] store, int start, int length)
+{
+    public NearRows(NearRow[] rows)
+        : this(rows, 0, rows.Length)
+    {
+    }
+
+    public int Length => length;
+
+    public ReadOnlySpan<NearRow> Span => store.AsSpan(start, length);
+
+    public NearRow this[int index] => Span[index];
+}
 
 /// <summary>The map from an index to a probability.</summary>
 internal enum Link

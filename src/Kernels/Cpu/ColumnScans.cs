@@ -14,22 +14,6 @@ internal static unsafe class ColumnScans<TV>
     // Five standard deviations of a sample quartile's rank.
     private const int BracketRanks = 200;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int[] RowsBelow(Tiles column, int rows, double limit)
-    {
-        var found = new List<int>();
-        for (var row = 0; row < rows; row += TV.Count)
-        {
-            for (var bits = TV.LessBits(TV.Load(column.Row(row)), TV.Of(limit)); bits != 0; bits &= bits - 1)
-            {
-                if (row + BitOperations.TrailingZeroCount(bits) is var at && at < rows)
-                    found.Add(at);
-            }
-        }
-
-        return [.. found];
-    }
-
     /// <summary>A sample brackets each quartile, so that only the values near it are selected from.</summary>
     public static ColumnSpread Spread(Tiles column, int rows, ref double[]? buffer)
     {

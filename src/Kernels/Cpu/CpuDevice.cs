@@ -88,14 +88,9 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
 
     public void Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle)
     {
-        fixed (double* matrix = lowerTriangle[..(x.Columns * x.Columns)])
+        fixed (double* matrix = ZeroAbove(lowerTriangle, x.Columns))
             Sweep(new TransformPass<TV>(new Tiles(x), matrix), x, []);
     }
-
-    public void PrepareCheckLoss(in CheckLossData data, double jitterSize) =>
-        Sweep(new CheckLossSetupPass<TV>(data, jitterSize), data.X, []);
-
-    public int[] RowsBelow(DeviceMatrix column, double limit) => ColumnScans<TV>.RowsBelow(new Tiles(column), column.Rows, limit);
 
     public void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads)
     {
@@ -143,55 +138,6 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
     public void Predict(in Probabilities model, RowRange rows, DeviceMatrix destination) =>
         sweeper.Run(new PredictPass<TV>(new LinearTiles<TV>(model), model.Link, rows, destination), rows, 1, []);
 
-    public void CheckScores(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,
-        Span<double> scores, Span<double> losses)
-    {
-        var pairs = taus.Length * weights.Count;
-        var sums = JoinedSums(pairs * (data.Columns + (losses.IsEmpty ? 0 : 1)));
-        fixed (double* b = fits[..(taus.Length * data.Columns)], levels = taus)
-            Sweep(new CheckScorePass<TV>(new(data, b, taus.Length), levels, Over(data.X, weights), !losses.IsEmpty), data.X,
-                sums);
-        sums[..(pairs * data.Columns)].CopyTo(scores);
-        sums[(pairs * data.Columns)..].CopyTo(losses);
-    }
-
-    public void Keys(in CheckLossData data, ReadOnlySpan<double> fit, Span<double> keys)
-    {
-        fixed (double* b = fit[..data.Columns], to = keys)
-            sweeper.Run(new KeyPass<TV>(new(data, b, 1), to, keys.Length), new RowRange(0, keys.Length), 1, []);
-    }
-
-    public NearRow[][] FindNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> radii)
-    {
-        var bySegment = new List<NearRow>[]?[Tiles.Covering(data.Rows)];
-        fixed (double* b = fits[..(radii.Length * data.Columns)], limits = radii)
-            Sweep(new NearRowPass<TV>(new(data, b, radii.Length), limits, bySegment), data.X, []);
-        var joined = new NearRow[radii.Length][];
-        for (var fit = 0; fit < joined.Length; fit++)
-        {
-            var count = 0;
-            foreach (var lists in bySegment)
-                count += lists?[fit].Count ?? 0;
-            joined[fit] = GC.AllocateUninitializedArray<NearRow>(count);
-            count = 0;
-            foreach (var lists in bySegment)
-            {
-                lists?[fit].CopyTo(joined[fit], count);
-                count += lists?[fit].Count ?? 0;
-            }
-        }
-
-        return joined;
-    }
-
-    public void Residuals(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,
-        double tolerance, DeviceMatrix destination, Span<double> losses)
-    {
-        var (to, first) = (new Tiles(destination.Slice(0, taus.Length)), Over(data.X, weights.Member(0)));
-        fixed (double* b = fits[..(taus.Length * data.Columns)], levels = taus)
-            Sweep(new ResidualPass<TV>(new(data, b, taus.Length), levels, first, tolerance, to), data.X, losses[..taus.Length]);
-    }
-
     public void BinaryLikelihood(in Probabilities model, DeviceMatrix outcome, in RowWeights weights, Span<double> gradients,
         Span<double> logLikelihoods, Span<double> curvatures)
     {
@@ -222,7 +168,7 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
     public void SeriesLeaveOneOut(in SeriesBasis basis, DeviceMatrix target, in RowWeights weights,
         ReadOnlySpan<double> orthonormaliser, ReadOnlySpan<double> coefficients, Span<double> errors)
     {
-        fixed (double* matrix = orthonormaliser[..(basis.Columns * basis.Columns)], b = coefficients[..basis.Columns])
+        fixed (double* matrix = ZeroAbove(orthonormaliser, basis.Columns), b = coefficients[..basis.Columns])
         {
             sweeper.Run(new LeaveOneOutPass<TV>(new(basis), new(target), new(weights, basis.Rows), matrix, b), basis.Rows, 1,
                 errors[..basis.Columns]);
@@ -230,6 +176,14 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
     }
 
     private static WeightTiles<TV> Over(DeviceMatrix x, in RowWeights weights) => new(weights, new RowRange(0, x.Rows));
+
+    private static double[] ZeroAbove(ReadOnlySpan<double> lowerTriangle, int size)
+    {
+        var matrix = new double[size * size];
+        for (var j = 0; j < size; j++)
+            lowerTriangle.Slice(j * size, j + 1).CopyTo(matrix.AsSpan(j * size));
+        return matrix;
+    }
 
     private void Sweep<TPass>(in TPass pass, DeviceMatrix x, Span<double> sums)
         where TPass : struct, IPass => sweeper.Run(pass, new RowRange(0, x.Rows), x.Columns, sums);

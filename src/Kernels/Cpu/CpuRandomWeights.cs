@@ -16,12 +16,15 @@ internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long se
     /// <summary>The doubles of working memory that filling a tile needs.</summary>
     public const int Scratch = 5 * Height;
 
-    private const int DrawsInCounter = 8;
+    public const int DrawsInCounter = 8;
+
     private const uint TableIndexInEachHalf = (ExponentialTable.Size - 1) * 0x10001;
 
     // A byte is enough: the chance that a unit is picked 256 times is below 1e-500.
     private byte[][] picks = [];
     private int firstPrepared;
+
+    public bool IsExponential => kind == RandomWeightKind.Exponential;
 
     public override void Prepare(int firstDraw, int count)
     {
@@ -43,23 +46,42 @@ internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long se
         FillUnits((ulong*)scratch, firstDraw, count, weights);
     }
 
-    /// <summary>The same at a whole tile of consecutive rows.</summary>
+    /// <summary>The same at up to a tile of consecutive rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Fill(int firstRow, int firstDraw, int count, double* scratch, double* weights)
+    public void Fill(int firstRow, int rows, int firstDraw, int count, double* scratch, double* weights)
     {
-        var next = Vector128.CreateSequence((uint)firstRow, 1u);
-        fixed (int* listed = unitOfRow)
-        {
-            for (var i = 0; i < Height; i += 4, next += Vector128.Create(4u))
-            {
-                var units = listed is null ? next : Vector128.Load((uint*)listed + firstRow + i);
-                Vector128.WidenLower(units).Store((ulong*)scratch + i);
-                Vector128.WidenUpper(units).Store((ulong*)scratch + i + 2);
-            }
-        }
-
+        ListUnits(firstRow, rows, (ulong*)scratch);
         FillUnits((ulong*)scratch, firstDraw, count, weights);
     }
+
+    /// <summary>The units of up to a tile of consecutive rows. The last one is repeated to fill the tile.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void ListUnits(int firstRow, int rows, ulong* units)
+    {
+        var (i, next) = (0, Vector128.CreateSequence((uint)firstRow, 1u));
+        fixed (int* listed = unitOfRow)
+        {
+            for (; i + 4 <= rows; i += 4, next += Vector128.Create(4u))
+            {
+                var four = listed is null ? next : Vector128.Load((uint*)listed + firstRow + i);
+                Vector128.WidenLower(four).Store(units + i);
+                Vector128.WidenUpper(four).Store(units + i + 2);
+            }
+
+            for (; i < Height; i++)
+            {
+                var row = firstRow + Math.Min(i, rows - 1);
+                units[i] = (uint)(listed is null ? row : listed[row]);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Four columns, whose lowest half-words are the units' places in <see cref="ExponentialTable"/> for two draws each.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void TableIndices(ulong* units, int octet, ulong* words) =>
+        Philox<TV>.Generate(units, 0, (uint)octet, 0, (ulong)seed, TableIndexInEachHalf, words);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void FillUnits(ulong* units, int firstDraw, int count, double* weights)
@@ -77,7 +99,7 @@ internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long se
 
                 var half = draw % DrawsInCounter;
                 if (half == 0 || draw == firstDraw)
-                    Philox<TV>.Generate(units, 0, (uint)(draw / DrawsInCounter), 0, (ulong)seed, TableIndexInEachHalf, words);
+                    TableIndices(units, draw / DrawsInCounter, words);
                 LookUp((long*)table, (ushort*)(words + (half / 2 * Height)) + (half % 2), (long*)weights);
             }
         }

@@ -32,21 +32,21 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
         fixed (double* start = &Checked(x, rows, x.Columns), to = result[..rows])
         {
             for (var row = 0; row < rows; row += Height)
-                Tile<TV>.InverseNorms(start + ((long)row * x.Columns), x.Columns, to + row);
+                Tile<TV>.InverseNorms(start + ((long)row * x.Columns), x.Columns, to + row, null);
         }
     }
 
     public void Gram(HostMatrix x, int rows, int columns, ReadOnlySpan<double> weights, Span<double> gram)
     {
-        using var buffer = new CpuBuffer(ProductSums<TV>.Length(columns, columns) + (columns * Height));
-        var scaled = buffer.Start;
-        var products = new ProductSums<TV>(ref scaled, columns, columns);
+        using var buffer = new CpuBuffer(ProductSums<TV>.Length(columns, columns));
+        var scratch = buffer.Start;
+        var products = new ProductSums<TV>(ref scratch, columns, columns);
         fixed (double* start = &Checked(x, rows, columns), w = weights[..rows], result = gram[..(columns * columns)])
         {
             for (var row = 0; row < rows; row += Height)
             {
-                Tile<TV>.Scale(start + ((long)row * x.Columns), columns, w + row, scaled);
-                products.Add(scaled, 0, columns, start + ((long)row * x.Columns), lowerOnly: true);
+                var tile = start + ((long)row * x.Columns);
+                products.Add(tile, 0, columns, tile, lowerOnly: true, w + row);
             }
 
             products.Finish(result, mirror: true);
@@ -59,8 +59,10 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
         Span<double> moved, Span<double> score)
     {
         var p = step.Length;
-        var changes = stackalloc double[Height];
-        var sums = stackalloc TV[p];
+        // Aligned, so that no vector straddles two cache lines.
+        var memory = stackalloc double[Height + ((p + 1) * TV.Count)];
+        var changes = (double*)((nuint)(memory + TV.Count - 1) & ~(nuint)(sizeof(TV) - 1));
+        var sums = changes + Height;
         TV loss = default;
         fixed (double* origin = &Checked(x, rows, p), before = start[..rows], by = step, w = weights[..rows],
             after = moved[..rows])
@@ -76,25 +78,20 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
                     var change = TV.IfLess(old, default, weight, default) - TV.IfLess(now, default, weight, default);
                     TV.Store(after + row + i, now);
                     TV.Store(changes + i, change);
-                    loss = TV.MultiplyAdd(change, now, loss);
+                    loss += change * now;
                 }
 
-                for (var j = 0; j < p; j++, tile += Height)
+                // The band is read from the second-level cache, and needs no fetching.
+                for (var j = 0; j < p; j += ProductBlocks<TV>.MostRight)
                 {
-                    TV even = sums[j], odd = default;
-                    for (var i = 0; i < Height; i += 2 * TV.Count)
-                    {
-                        even = TV.MultiplyAdd(TV.Load(changes + i), TV.Load(tile + i), even);
-                        odd = TV.MultiplyAdd(TV.Load(changes + i + TV.Count), TV.Load(tile + i + TV.Count), odd);
-                    }
-
-                    sums[j] = even + odd;
+                    ProductBlocks<TV>.Add(changes, 1, tile + (j * Height), Math.Min(ProductBlocks<TV>.MostRight, p - j),
+                        sums + (j * TV.Count), 0, new Trickle((byte*)changes, 0));
                 }
             }
         }
 
         for (var j = 0; j < p; j++)
-            score[j] += TV.Sum(sums[j]);
+            score[j] += TV.Sum(TV.Load(sums + (j * TV.Count)));
         return TV.Sum(loss);
     }
 

@@ -21,6 +21,26 @@ internal readonly unsafe struct LinearTiles<TV>(DeviceMatrix regressors, DeviceG
 
     public void Fetch(int tile) => Prefetcher.Columns(x[tile], groups is null ? x.Columns : 0);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fetch(int tile, Prefetcher* ahead) => ahead->Add(groups is null ? x : default, tile);
+
+    /// <summary>Begins a tile's work by having the next tile fetched.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void FetchAfter(int tile, Prefetcher* ahead) => ahead->Start(groups is null ? x : default, tile + 1);
+
+    /// <summary>
+    /// A member's column, for members taken in order. They are worked out several at a time, in a buffer of
+    /// <see cref="Combinations{TV}.Length"/> doubles.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double* Next(int tile, int member, int members, double* buffer, Prefetcher* ahead)
+    {
+        var place = member % Combinations<TV>.Most;
+        if (place == 0)
+            Fill(tile, member, Math.Min(Combinations<TV>.Most, members - member), buffer, ahead);
+        return buffer + (place * Height);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(int tile, int member, double* result)
     {
@@ -35,5 +55,22 @@ internal readonly unsafe struct LinearTiles<TV>(DeviceMatrix regressors, DeviceG
         var codes = groups.Codes.AsSpan(tile * Height);
         for (var i = 0; i < Height; i++)
             result[i] = i < codes.Length ? table[codes[i]] : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Fill(int tile, int first, int count, double* results, Prefetcher* ahead)
+    {
+        if (groups is null)
+        {
+            fixed (double* own = coefficients.AsSpan(first * x.Columns, count * x.Columns))
+                Combinations<TV>.Fill(x[tile], x.Columns, own, x.Columns, count, results, ahead);
+            return;
+        }
+
+        for (var k = 0; k < count; k++)
+        {
+            ahead->Advance(TV.Count);
+            Fill(tile, first + k, results + (k * Height));
+        }
     }
 }

@@ -24,6 +24,9 @@ internal static unsafe partial class Links<TV>
         -0.31353315667128584, 0.49530561596998063, -0.6653825028900568, 0.769193049750063,
     ];
 
+    /// <summary>A link's arithmetic, in the units of <see cref="Prefetcher.Advance"/>.</summary>
+    public static int Cost(Link link) => link == Link.Identity ? 1 : link == Link.Logit ? 24 : 40;
+
     /// <summary>Replaces indices by probabilities.</summary>
     public static void Apply(Link link, double* values)
     {

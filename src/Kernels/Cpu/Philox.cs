@@ -21,14 +21,18 @@ internal static unsafe class Philox<TV>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Generate(ulong* firstWords, uint word1, uint word2, uint word3, ulong key, uint mask, ulong* output)
     {
-        var keys = stackalloc ulong[20];
+        var keys = stackalloc ulong[22];
         for (var round = 0u; round < 10; round++)
         {
             keys[2 * round] = (uint)key + (round * KeyStep0);
             keys[(2 * round) + 1] = (uint)(key >> 32) + (round * KeyStep1);
         }
 
-        // Four vectors at a time, because each round waits on its multiplications.
+        // Constants would be read from memory at each use.
+        (keys[20], keys[21]) = (Multiplier0, Multiplier1);
+        TV m0 = TV.OfBits(keys[20]), m1 = TV.OfBits(keys[21]);
+
+        // Four vectors at a time, because each round waits on its multiplications. Two rounds at a time save copying words.
         var (n, keep) = (TV.Count, TV.OfBits(mask));
         for (var i = 0; i < Height; i += 4 * n)
         {
@@ -36,13 +40,19 @@ internal static unsafe class Philox<TV>
             TV a0 = TV.Load(first), b0 = TV.Load(first + n), c0 = TV.Load(first + (2 * n)), d0 = TV.Load(first + (3 * n));
             TV a1 = TV.OfBits(word1), a2 = TV.OfBits(word2), a3 = TV.OfBits(word3);
             TV b1 = a1, b2 = a2, b3 = a3, c1 = a1, c2 = a2, c3 = a3, d1 = a1, d2 = a2, d3 = a3;
-            for (var round = keys; round < keys + 20; round += 2)
+            for (var round = keys; round < keys + 20; round += 4)
             {
                 TV k0 = TV.OfBits(round[0]), k1 = TV.OfBits(round[1]);
-                Round(ref a0, ref a1, ref a2, ref a3, k0, k1);
-                Round(ref b0, ref b1, ref b2, ref b3, k0, k1);
-                Round(ref c0, ref c1, ref c2, ref c3, k0, k1);
-                Round(ref d0, ref d1, ref d2, ref d3, k0, k1);
+                Round(ref a0, ref a1, ref a2, ref a3, m0, m1, k0, k1);
+                Round(ref b0, ref b1, ref b2, ref b3, m0, m1, k0, k1);
+                Round(ref c0, ref c1, ref c2, ref c3, m0, m1, k0, k1);
+                Round(ref d0, ref d1, ref d2, ref d3, m0, m1, k0, k1);
+                k0 = TV.OfBits(round[2]);
+                k1 = TV.OfBits(round[3]);
+                Round(ref a0, ref a1, ref a2, ref a3, m0, m1, k0, k1);
+                Round(ref b0, ref b1, ref b2, ref b3, m0, m1, k0, k1);
+                Round(ref c0, ref c1, ref c2, ref c3, m0, m1, k0, k1);
+                Round(ref d0, ref d1, ref d2, ref d3, m0, m1, k0, k1);
             }
 
             var to = (double*)output + i;
@@ -54,12 +64,12 @@ internal static unsafe class Philox<TV>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Round(ref TV word0, ref TV word1, ref TV word2, ref TV word3, TV key0, TV key1)
+    private static void Round(ref TV word0, ref TV word1, ref TV word2, ref TV word3, TV multiplier0, TV multiplier1, TV key0,
+        TV key1)
     {
-        TV product0 = TV.MultiplyLowHalves(word0, TV.OfBits(Multiplier0)),
-            product1 = TV.MultiplyLowHalves(word2, TV.OfBits(Multiplier1));
-        word0 = TV.HighHalves(product1) ^ (word1 ^ key0);
-        word2 = TV.HighHalves(product0) ^ (word3 ^ key1);
+        TV product0 = TV.MultiplyLowHalves(word0, multiplier0), product1 = TV.MultiplyLowHalves(word2, multiplier1);
+        word0 = TV.Xor(word1, TV.HighHalves(product1), key0);
+        word2 = TV.Xor(word3, TV.HighHalves(product0), key1);
         word1 = product1;
         word3 = product0;
     }

@@ -3,14 +3,43 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Ogive.Kernels.Cpu;
 
+/// <summary>A run of memory that a loop fetches as it goes, a step at each call.</summary>
+internal unsafe struct Trickle(byte* next, nint step)
+{
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fetch()
+    {
+        Prefetcher.Line((double*)next);
+        next += step;
+    }
+}
+
 /// <summary>
-/// Hands out the next tile a piece at a time, for the loops that work on this one to fetch as they go. The processor's
-/// own prefetcher stops while a tile is being computed on, so memory and arithmetic would otherwise take turns.
+/// Spreads the fetching of the next tile evenly over the work on this one. The processor's own prefetcher stops while a tile
+/// is being computed on, and a burst of requests stalls the loop, so memory and arithmetic would otherwise take turns. The
+/// pace comes from the work that the last tile took.
 /// </summary>
 internal unsafe struct Prefetcher
 {
-    private double* next;
-    private double* end;
+    /// <summary>The doubles of zeroed scratch memory that hold one.</summary>
+    public const int Length = 40;
+
+    private const int MostRanges = 16;
+    private const int LineBytes = 64;
+    private const int FractionBits = 16;
+
+    /// <summary>The start and end of each run of adjacent columns that is still to come.</summary>
+    private fixed long bounds[2 * MostRanges];
+    private int ranges;
+    private int taken;
+    private byte* next;
+    private byte* end;
+    private long bytes;
+    private long work;
+
+    /// <summary>The bytes for each unit of work, and those that are due, both with a binary fraction.</summary>
+    private long rate;
+    private long credit;
 
     /// <summary>Never faults, whatever the address.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -23,30 +52,13 @@ internal unsafe struct Prefetcher
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Column(double* column)
     {
-        for (var i = 0; i < Tiles.Height; i += 32)
+        for (var end = column + Tiles.Height; column < end; column += 32)
         {
-            Line(column + i);
-            Line(column + i + 8);
-            Line(column + i + 16);
-            Line(column + i + 24);
+            Line(column);
+            Line(column + 8);
+            Line(column + 16);
+            Line(column + 24);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Aim(double* tile, int columns)
-    {
-        next = tile;
-        end = tile + (columns * Tiles.Height);
-    }
-
-    /// <summary>The next columns to fetch or, when none is left, an address that is in the cache already.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double* Take(int columns, double* cached)
-    {
-        if (next >= end)
-            return cached;
-        next += columns * Tiles.Height;
-        return next - (columns * Tiles.Height);
     }
 
     /// <summary>Asks for the same eight rows of each of a tile's columns.</summary>
@@ -63,5 +75,77 @@ internal unsafe struct Prefetcher
     {
         for (var past = start + (columns * Tiles.Height); start < past; start += Tiles.Height)
             Column(start);
+    }
+
+    /// <summary>Begins a tile's work, during which this other tile is fetched.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Start(Tiles x, int tile)
+    {
+        rate = work > 0 ? ((bytes + LineBytes) << FractionBits) / work : 0;
+        credit = bytes = work = ranges = taken = 0;
+        next = end = x.Columns > 0 ? (byte*)x[tile] : next;
+        end += bytes = x.Columns * Tiles.Height * sizeof(double);
+    }
+
+    /// <summary>Also fetches a tile of another matrix.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(Tiles x, int tile)
+    {
+        if (x.Columns == 0 || ranges == MostRanges)
+            return;
+        bounds[2 * ranges] = (long)x[tile];
+        bounds[(2 * ranges++) + 1] = (long)(x[tile] + (x.Columns * Tiles.Height));
+        bytes += x.Columns * Tiles.Height * sizeof(double);
+    }
+
+    /// <summary>Announces work, counted in multiply-adds of whole columns, and fetches its share at once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Advance(int cost) => FetchBeyond(0, Due(cost));
+
+    /// <summary>Announces the work of a loop that fetches its share itself, in so many steps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Trickle Take(int cost, int steps)
+    {
+        var due = Due(cost);
+        if (due > steps * LineBytes || due > end - next)
+            due = FetchBeyond(steps * LineBytes, due);
+        next += due;
+
+        // With nothing to fetch, the loop asks for a line that the cache holds.
+        return new Trickle(due > 0 ? next - due : (byte*)Unsafe.AsPointer(ref this), (nint)((uint)due / (uint)steps));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long Due(int cost)
+    {
+        work += cost;
+        var due = ((credit += cost * rate) >> FractionBits) & -LineBytes;
+        credit -= due << FractionBits;
+        return due;
+    }
+
+    /// <summary>Fetches until what is due is at most the rest, and lies in one range. Returns what is left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private long FetchBeyond(long rest, long due)
+    {
+        while (due > rest || due > end - next)
+        {
+            if (next == end)
+            {
+                if (taken == ranges)
+                    return 0;
+                next = (byte*)bounds[2 * taken];
+                end = (byte*)bounds[(2 * taken++) + 1];
+                continue;
+            }
+
+            var length = due > end - next ? end - next : due - rest;
+            for (byte* line = next, past = line + length; line < past; line += LineBytes)
+                Line((double*)line);
+            next += length;
+            due -= length;
+        }
+
+        return due;
     }
 }

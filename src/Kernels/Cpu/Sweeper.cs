@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ogive.Kernels.Cpu;
 
 /// <summary>One operation over a run of tiles.</summary>
@@ -18,6 +20,10 @@ internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposabl
 {
     private const int FewestTilesInSegment = 64;
     private const int CacheLineDoubles = 8;
+
+    // Enough room for segments' sums that a worker seldom waits for a slower one.
+    private const int SlotsForEachWorker = 4;
+    private const int AmpleSums = 1 << 13;
     private CpuBuffer? workspace;
 
     public int Threads => threads;
@@ -36,7 +42,7 @@ internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposabl
         return workspace.Start;
     }
 
-    /// <summary>Fewer segments for wider matrices bound the memory that their partial Gram matrices take.</summary>
+    /// <summary>Wider matrices get fewer segments, since each costs a Gram matrix to clear and add.</summary>
     public void Run<TPass>(in TPass pass, RowRange rows, int columns, Span<double> totals)
         where TPass : struct, IPass
     {
@@ -59,6 +65,7 @@ internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposabl
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Add(double* sums, Span<double> totals)
     {
         for (var i = 0; i < totals.Length; i++)
@@ -72,11 +79,69 @@ internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposabl
         var segments = (end - first + length - 1) / length;
         var workers = Math.Min(threads, segments);
         var (scratchLength, sumsLength) = (WholeLines(pass.Scratch), WholeLines(totals.Length));
-        var scratch = Workspace((workers * scratchLength) + (segments * sumsLength));
-        var sums = scratch + (workers * scratchLength);
-        Workers.Run(workers, segments, (worker, segment) => pass.Run(first + (segment * length),
-            Math.Min(end, first + ((segment + 1) * length)), scratch + (worker * scratchLength), sums + (segment * sumsLength)));
-        for (var segment = 0; segment < segments; segment++)
-            Add(sums + (segment * sumsLength), totals);
+        var slots = (int)Math.Min(segments, Math.Max(SlotsForEachWorker * workers, AmpleSums / Math.Max(1, sumsLength)));
+        var scratch = Workspace((workers * scratchLength) + ((slots + 1) * sumsLength));
+        var sums = new OrderedSums(scratch + (workers * scratchLength), totals.Length, sumsLength, slots);
+        Workers.Run(workers, segments, (worker, segment) =>
+        {
+            try
+            {
+                pass.Run(first + (segment * length), Math.Min(end, first + ((segment + 1) * length)),
+                    scratch + (worker * scratchLength), sums.Take(segment));
+            }
+            finally
+            {
+                sums.Complete(segment);
+            }
+        });
+        sums.Totals.CopyTo(totals);
+    }
+
+    /// <summary>Adds segments' sums in order as they come, so that only a few segments need memory for theirs.</summary>
+    private sealed class OrderedSums
+    {
+        private readonly double* start;
+        private readonly int length;
+        private readonly long stride;
+        private readonly bool[] isComplete;
+        private int added;
+
+        /// <summary>The memory holds the totals and then the slots, a stride apart.</summary>
+        public OrderedSums(double* start, int length, long stride, int slots)
+        {
+            this.start = start;
+            (this.length, this.stride, isComplete) = (length, stride, new bool[slots]);
+            Totals.Clear();
+        }
+
+        public Span<double> Totals => new(start, length);
+
+        /// <summary>Waits until the segment's slot is free. Segments start in order, so the earliest never waits.</summary>
+        public double* Take(int segment)
+        {
+            lock (isComplete)
+            {
+                while (length > 0 && segment >= added + isComplete.Length)
+                    Monitor.Wait(isComplete);
+            }
+
+            return Slot(segment);
+        }
+
+        public void Complete(int segment)
+        {
+            lock (isComplete)
+            {
+                for (isComplete[segment % isComplete.Length] = true; length > 0 && isComplete[added % isComplete.Length]; added++)
+                {
+                    isComplete[added % isComplete.Length] = false;
+                    Add(Slot(added), Totals);
+                }
+
+                Monitor.PulseAll(isComplete);
+            }
+        }
+
+        private double* Slot(int segment) => start + ((1 + (segment % isComplete.Length)) * stride);
     }
 }

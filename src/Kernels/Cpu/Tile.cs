@@ -7,6 +7,28 @@ namespace Ogive.Kernels.Cpu;
 internal static unsafe class Tile<TV>
     where TV : unmanaged, IVector<TV>
 {
+    /// <summary>The rows that a mask has a bit for.</summary>
+    public const int MaskRows = 64;
+
+    /// <summary>The mask of the values below a limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static ulong Below(double* values, double limit)
+    {
+        var (bits, n, bound) = (0UL, TV.Count, TV.Of(limit));
+        for (var i = 0; i < MaskRows; i += 4 * n, values += 4 * n)
+        {
+            bits |= (ulong)(TV.LessBits(TV.Load(values), bound) | (TV.LessBits(TV.Load(values + n), bound) << n)
+                | (TV.LessBits(TV.Load(values + (2 * n)), bound) << (2 * n))
+                | (TV.LessBits(TV.Load(values + (3 * n)), bound) << (3 * n))) << i;
+        }
+
+        return bits;
+    }
+
+    /// <summary>The mask of this many rows, which may be more than all or fewer than none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Leading(int rows) => rows >= MaskRows ? ulong.MaxValue : (1UL << Math.Max(0, rows)) - 1;
+
     /// <summary>result = Σ coefficient[j] * column j.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Combine(double* x, int columns, double* coefficients, double* result)
@@ -64,31 +86,37 @@ internal static unsafe class Tile<TV>
 
     /// <summary>1/‖x‖ for each row, or a huge finite number for a zero row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void InverseNorms(double* x, int columns, double* result)
+    public static void InverseNorms(double* x, int columns, double* result, Prefetcher* ahead)
     {
-        for (var i = 0; i < Height; i += TV.Count)
+        for (var i = 0; i < Height; i += 2 * TV.Count)
         {
-            var squares = TV.Of(1e-200);
+            if (ahead is not null)
+                ahead->Advance(1 + (columns * 2 * TV.Count / Height));
+            TV first = TV.Of(1e-200), second = first;
             for (double* column = x + i, past = column + (columns * Height); column < past; column += Height)
-                squares = TV.MultiplyAdd(TV.Load(column), TV.Load(column), squares);
-            TV.Store(result + i, TV.Of(1) / TV.Sqrt(squares));
+            {
+                TV one = TV.Load(column), other = TV.Load(column + TV.Count);
+                first = TV.MultiplyAdd(one, one, first);
+                second = TV.MultiplyAdd(other, other, second);
+            }
+
+            TV.Store(result + i, TV.Of(1) / TV.Sqrt(first));
+            TV.Store(result + i + TV.Count, TV.Of(1) / TV.Sqrt(second));
         }
     }
 
-    /// <summary>Working from the last column back leaves each one's inputs untouched until it is done.</summary>
-    public static void Transform(double* x, int columns, double* lowerTriangle)
-    {
-        for (var j = columns - 1; j >= 0; j--)
-            Combine(x, j + 1, lowerTriangle + (j * columns), x + (j * Height));
-    }
-
-    /// <summary>(y - x·b) + jitter. Every pass that needs a row's side of a fit gets it here, so they all agree.</summary>
+    /// <summary>
+    /// The matrix has zeros above its diagonal. Working from the last columns back leaves their inputs untouched until they
+    /// are done.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void JitteredResiduals(double* x, int columns, double* fit, double* y, double* jitter, double* result)
+    public static void Transform(double* x, int columns, double* lowerTriangle, Prefetcher* ahead)
     {
-        Combine(x, columns, fit, result);
-        for (var i = 0; i < Height; i += TV.Count)
-            TV.Store(result + i, TV.Load(y + i) - TV.Load(result + i) + TV.Load(jitter + i));
+        for (int end = columns, first; end > 0; end = first)
+        {
+            first = Math.Max(0, end - Combinations<TV>.Most);
+            Combinations<TV>.Fill(x, end, lowerTriangle + (first * columns), columns, end - first, x + (first * Height), ahead);
+        }
     }
 
     /// <summary>The two ranges do not overlap.</summary>

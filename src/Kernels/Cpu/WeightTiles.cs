@@ -28,35 +28,39 @@ internal readonly unsafe struct WeightTiles<TV>
     /// <summary>The doubles that a buffer needs: the weights, then working memory.</summary>
     public int Length => ((Count + 1) * Height) + CpuRandomWeights<TV>.Scratch;
 
+    /// <summary>Whether every row of the tile has the weight 1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool AreOnes(int tile) =>
+        random is null && stored.Columns + argument.Columns == 0 && Overlap(tile, rows).Count == Height;
+
+    /// <summary>Also fetches the next tile's stored columns, by way of the prefetcher if there is one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Fill(int tile, double* buffer)
+    public void Fill(int tile, double* buffer, Prefetcher* ahead = null)
     {
         var (start, end) = Overlap(tile, rows);
-        var listed = (int*)(buffer + (Count * Height));
-        if (random is not null && end == Height)
+        if (ahead is not null)
         {
-            random.Fill(tile * Height, firstDraw, Count, buffer + ((Count + 1) * Height), buffer);
-        }
-        else
-        {
-            for (var i = 0; random is not null && i < Height; i++)
-                listed[i] = (tile * Height) + Math.Min(i, end - 1);
-            Begin(listed, buffer);
+            ahead->Add(stored, tile + 1);
+            ahead->Add(argument, tile + 1);
         }
 
+        if (random is not null)
+            random.Fill(tile * Height, end, firstDraw, Count, buffer + ((Count + 1) * Height), buffer);
+        else if (stored.Columns == 0)
+            FillOnes(buffer);
         for (var k = 0; k < Count; k++)
         {
             var column = buffer + (k * Height);
-            if (stored.Columns > 0)
+            if (stored.Columns > 0 && random is null)
+                Tile<TV>.Copy(stored.Member(tile, k), Height, column);
+            else if (stored.Columns > 0)
                 Tile<TV>.Scale(column, 1, stored.Member(tile, k), column);
-            if (stored.Columns > k)
+            if (ahead is null && stored.Columns > k)
                 Prefetcher.Column(stored.Member(tile + 1, k));
-            if (argument.Columns > 0)
-            {
+            if (ahead is null && argument.Columns > 0)
                 Prefetcher.Column(argument.Member(tile + 1, k));
+            if (argument.Columns > 0)
                 ApplyFunction(k, argument.Member(tile, k), column);
-            }
-
             if (end - start < Height)
                 ClearOutside(column, start, end);
         }
@@ -69,7 +73,10 @@ internal readonly unsafe struct WeightTiles<TV>
         var listed = (int*)(buffer + (Count * Height));
         for (var i = 0; i < Height; i++)
             listed[i] = at[Math.Min(i, at.Length - 1)];
-        Begin(listed, buffer);
+        if (random is not null)
+            random.Fill(listed, firstDraw, Count, buffer + ((Count + 1) * Height), buffer);
+        else
+            FillOnes(buffer);
         var gathered = buffer + ((Count + 1) * Height);
         for (var k = 0; k < Count; k++)
         {
@@ -98,14 +105,8 @@ internal readonly unsafe struct WeightTiles<TV>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Begin(int* listed, double* buffer)
+    private void FillOnes(double* buffer)
     {
-        if (random is not null)
-        {
-            random.Fill(listed, firstDraw, Count, buffer + ((Count + 1) * Height), buffer);
-            return;
-        }
-
         for (var i = 0; i < Count * Height; i += TV.Count)
             TV.Store(buffer + i, TV.Of(1));
     }

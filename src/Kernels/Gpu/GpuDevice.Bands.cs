@@ -75,7 +75,7 @@ internal sealed partial class GpuDevice : IBandDevice
         using var pass = Begin();
         var block = pass.Write(page) with { Stride = rows.Length };
         Gather(pass, data.X, rows, block);
-        Gather(pass, data.InverseNorm, rows, block.From(0, p + 1, 1));
+        pass.ForEach(rows.Length, 1, new InverseNormKernel(block.From(0, 0, p), block.From(0, p + 1, 1)));
         pass.Upload(Array.ConvertAll(rows, row => (double)row), block.From(0, p + 2, 1));
         var first = 0;
         foreach (var (listed, residuals, nearKey) in chosen.Select(band => bands[band]))

@@ -5,15 +5,25 @@ internal sealed partial class GpuDevice
     // Bounds the scratch columns, whatever the number of quantiles.
     private const int FitsAtOnce = 32;
 
-    public void PrepareCheckLoss(in CheckLossData data, double jitterSize)
+    public void WriteJitter(in CheckLossData data, double size)
     {
         using var pass = Begin();
         foreach (var slab in pass.Slabs(data.Rows))
+            slab.ForEach(1, new JitterKernel(slab.Read(data.Y), slab.Write(data.Jitter), size, slab.Start));
+    }
+
+    public int[] LongRows(DeviceMatrix x, double length)
+    {
+        using var pass = Begin();
+        var found = new List<int>();
+        foreach (var slab in pass.Slabs(x.Rows))
         {
-            var blocks =
-                new CheckLossBlocks(slab.Read(data.X), slab.Read(data.Y), slab.Write(data.Jitter), slab.Write(data.InverseNorm));
-            slab.ForEach(1, new CheckLossSetupKernel(blocks, jitterSize, slab.Start));
+            var inverseNorms = slab.Scratch(1);
+            slab.ForEach(1, new InverseNormKernel(slab.Read(x), inverseNorms));
+            found.AddRange(slab.RowsBelow(inverseNorms, 1 / length).Select(row => slab.Start + row));
         }
+
+        return [.. found];
     }
 
     public void CheckScores(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,
@@ -51,7 +61,7 @@ internal sealed partial class GpuDevice
             pass.Download(ResidualsAndKeys(slab, data, point).From(0, 1, 1), keys.Slice(slab.Start, slab.Rows));
     }
 
-    public NearRow[][] FindNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> radii)
+    public NearRows[] FindNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> radii)
     {
         var found = Enumerable.Range(0, radii.Length).Select(_ => new List<NearRow>()).ToArray();
         using var pass = Begin();
@@ -69,7 +79,7 @@ internal sealed partial class GpuDevice
             }
         }
 
-        return Array.ConvertAll(found, rows => rows.ToArray());
+        return Array.ConvertAll(found, rows => new NearRows([.. rows]));
     }
 
     public void Residuals(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,
@@ -91,7 +101,7 @@ internal sealed partial class GpuDevice
     }
 
     private static CheckLossBlocks Read(Slab slab, in CheckLossData data) =>
-        new(slab.Read(data.X), slab.Read(data.Y), slab.Read(data.Jitter), slab.Read(data.InverseNorm));
+        new(slab.Read(data.X), slab.Read(data.Y), slab.Read(data.Jitter));
 
     private static Block ResidualsAndKeys(Slab slab, in CheckLossData data, Block fit)
     {

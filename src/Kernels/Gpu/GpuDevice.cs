@@ -119,15 +119,6 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
             slab.ForEach(1, new TransformKernel(slab.Write(x), triangle));
     }
 
-    public int[] RowsBelow(DeviceMatrix column, double limit)
-    {
-        using var pass = Begin();
-        var found = new List<int>();
-        foreach (var slab in pass.Slabs(column.Rows))
-            found.AddRange(slab.RowsBelow(slab.Read(column), limit).Select(row => slab.Start + row));
-        return [.. found];
-    }
-
     /// <summary>On the host: order statistics are needed once for each fit, and never in a draw.</summary>
     public void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads)
     {

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 
@@ -22,34 +23,31 @@ internal sealed class Band
     private readonly double[] tileKeys;
     private readonly RepeatedRows? repeated;
 
-    public Band(IDevice device, CheckLossSample sample, double tau, double[] pilot, double radius, NearRow[] near,
-        in RowWeights weights)
+    /// <summary>The band lasts until its memory, if it is given any, serves another.</summary>
+    public Band(IDevice device, CheckLossSample sample, double tau, double[] pilot, double radius, ReadOnlySpan<NearRow> near,
+        in RowWeights weights, BandMemory? memory = null)
     {
         (Tau, Pilot, Radius, DataRows) = (tau, pilot, near.Length == sample.Rows ? double.PositiveInfinity : radius, near.Length);
         repeated = RepeatedRows.Find(device, sample.Data, near, Radius);
-        near = repeated?.Distinct ?? near;
-        var (count, p) = (near.Length, sample.Columns);
-        Length = HostMatrix.WholeTiles(count);
-        (Rows, Residuals, InverseNorms, Weights) = (new int[count], new double[Length], new double[Length], new double[Length]);
-        tileKeys = new double[Length / HostMatrix.TileRows];
-        var keys = Sort(near);
-        X = new HostMatrix(count, p);
-        device.Gather(sample.Data.X, Rows, X);
+        near = repeated is null ? near : repeated.Distinct;
+        var p = sample.Columns;
+        (Count, Length) = (near.Length, HostMatrix.WholeTiles(near.Length));
+        (memory ??= new BandMemory(p)).Reserve(Count);
+        (X, Rows, Residuals, InverseNorms, Weights) = (memory.X, memory.Rows, memory.Residuals, memory.InverseNorms, memory.Weights);
+
+        // The keys are needed only at first, and borrow the array that their inverse norms then take.
+        var keys = InverseNorms;
+        tileKeys = Sort(near, keys);
+        var (working, used) = (FewestWorkingRows + (WorkingRowsForEachColumn * p),
+            (int)Math.Min(Math.Min(Count, sample.Rows / 2), sample.RowsWithinError(tau, 4)));
+        WorkingKey = Count > 0 ? keys[Math.Min(Count - 1, working)] : 0;
+        var halfWidth = used < 2 * working ? 0 : keys[used - 1];
+
+        device.Gather(sample.Data.X, Rows.AsSpan(0, Count), X);
         device.Host.InverseNorms(X, Length, InverseNorms);
         double[] scratch = [];
         GatherWeights(device, weights, Weights, ref scratch);
-        WorkingKey = count > 0 ? keys[Math.Min(count - 1, FewestWorkingRows + (WorkingRowsForEachColumn * p))] : 0;
-
-        // The rows within a key k of the fit estimate the loss's curvature, by a uniform kernel of half-width k‖x‖.
-        var used = (int)Math.Min(Math.Min(count, sample.Rows / 2), sample.RowsWithinError(tau, 4));
-        if (used < 2 * (FewestWorkingRows + (WorkingRowsForEachColumn * p)) || keys[used - 1] == 0)
-            return;
-        var (kernel, gram) = (new double[HostMatrix.WholeTiles(used)], new double[p * p]);
-        for (var i = 0; i < used; i++)
-            kernel[i] = Weights[i] * Math.Min(InverseNorms[i], 1e3) / (2 * keys[used - 1]);
-        device.Host.Gram(X, kernel.Length, p, kernel, gram);
-        Curvature = new Cholesky(p);
-        Curvature.Factor(gram, p);
+        Curvature = halfWidth > 0 ? EstimateCurvature(device.Host, used, halfWidth) : null;
     }
 
     public double Tau { get; }
@@ -61,7 +59,9 @@ internal sealed class Band
 
     public bool IsComplete => double.IsPositiveInfinity(Radius);
 
-    /// <summary>The rows, padded to whole tiles.</summary>
+    public int Count { get; }
+
+    /// <summary>The rows, padded to whole tiles. The arrays may be longer.</summary>
     public int Length { get; }
 
     /// <summary>The data's row behind each of the band's, which may stand for its copies too.</summary>
@@ -91,7 +91,7 @@ internal sealed class Band
     public void GatherWeights(IDevice device, in RowWeights weights, Span<double> destination, ref double[] scratch)
     {
         if (repeated is null)
-            device.Gather(weights, Rows, destination, Length);
+            device.Gather(weights, Rows.AsSpan(0, Count), destination, Length);
         else
             repeated.SumWeights(device, weights, destination, Length, ref scratch);
     }
@@ -114,7 +114,23 @@ internal sealed class Band
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Bucket(double key) => (int)(BitConverter.DoubleToInt64Bits(key) >> BucketShift);
 
-    private double[] Sort(NearRow[] near)
+    /// <summary>The rows within a key k of the fit estimate the loss's curvature, by a uniform kernel of half-width k‖x‖.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Cholesky EstimateCurvature(IHostArithmetic host, int rows, double halfWidth)
+    {
+        var (p, length) = (X.Columns, HostMatrix.WholeTiles(rows));
+        var (kernel, gram, curvature) = (ArrayPool<double>.Shared.Rent(length), new double[p * p], new Cholesky(p));
+        for (var i = 0; i < length; i++)
+            kernel[i] = i < rows ? Weights[i] * double.MinNative(InverseNorms[i], 1e3) / (2 * halfWidth) : 0;
+        host.Gram(X, length, p, kernel, gram);
+        ArrayPool<double>.Shared.Return(kernel);
+        curvature.Factor(gram, p);
+        return curvature;
+    }
+
+    /// <summary>Sets out the rows, their residuals and their keys, and returns the bounds for the tiles.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] Sort(ReadOnlySpan<NearRow> near, double[] keys)
     {
         var (lowest, highest) = (int.MaxValue, 0);
         foreach (var row in near)
@@ -124,7 +140,7 @@ internal sealed class Band
             starts[Bucket(row.Key) - lowest + 1]++;
         for (var bucket = 1; bucket < starts.Length; bucket++)
             starts[bucket] += starts[bucket - 1];
-        var (keys, places) = (new double[near.Length], new int[repeated is null ? 0 : near.Length]);
+        var places = new int[repeated is null ? 0 : near.Length];
         for (var i = 0; i < near.Length; i++)
         {
             var at = starts[Bucket(near[i].Key) - lowest]++;
@@ -134,8 +150,10 @@ internal sealed class Band
         }
 
         repeated?.Reorder(places);
-        for (var tile = 0; tile < tileKeys.Length; tile++)
-            tileKeys[tile] = BitConverter.Int64BitsToDouble((long)Bucket(keys[tile * HostMatrix.TileRows]) << BucketShift);
-        return keys;
+        Residuals.AsSpan(Count, Length - Count).Clear();
+        var bounds = new double[Length / HostMatrix.TileRows];
+        for (var tile = 0; tile < bounds.Length; tile++)
+            bounds[tile] = BitConverter.Int64BitsToDouble((long)Bucket(keys[tile * HostMatrix.TileRows]) << BucketShift);
+        return bounds;
     }
 }

@@ -44,7 +44,12 @@ internal sealed class BandSolver(IHostArithmetic host, int p, CancellationToken 
         bool cold)
     {
         if (residuals.Length < band.Length)
-            (residuals, rates, sides) = (new double[band.Length], new double[band.Length], new double[band.Length]);
+        {
+            // Most steps reach only the leading rows, so the rest of these arrays is never touched.
+            (residuals, rates) = (HugePages.Allocate<double>(band.Length), HugePages.Allocate<double>(band.Length));
+            sides = HugePages.Allocate<double>(band.Length);
+        }
+
         crossed.Reset(band.Length);
         FindCentre(band, weights, score, cold ? null : band.Curvature);
         Simplex.Start(band.Tau, centreScore, flatSlope, leanUp);

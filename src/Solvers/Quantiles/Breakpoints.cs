@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ogive.Kernels;
 
 namespace Ogive.Solvers;
 
@@ -16,7 +17,7 @@ internal sealed class Breakpoints
     {
         state = 1;
         if (Rows.Length < capacity)
-            (Rows, Times) = (new int[capacity], new double[capacity]);
+            (Rows, Times) = (HugePages.Allocate<int>(capacity), HugePages.Allocate<double>(capacity));
     }
 
     /// <summary>

@@ -28,7 +28,8 @@ internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, Q
 
     /// <summary>A near key of zero leaves a band to the host, which alone sums the weights of merged rows.</summary>
     public static DeviceBuffer Place(IBandDevice device, QuantileRefits refits) => device.PlaceBands(refits.Problem.Sample.Data,
-        Array.ConvertAll(refits.Bands, band => new BandRows(band.Rows, band.Residuals, band.IsMerged ? 0 : band.WorkingKey / 2)));
+        Array.ConvertAll(refits.Bands,
+            band => new BandRows(band.Rows[..band.Count], band.Residuals, band.IsMerged ? 0 : band.WorkingKey / 2)));
 
     public void FindCentres(DeviceBuffer bands, in RowWeights weights, ReadOnlySpan<double> scores)
     {
@@ -41,7 +42,7 @@ internal sealed class CentreFinisher(IBandDevice device, IHostArithmetic host, Q
     {
         var band = refits.Bands[quantile];
         var centre = new BandCentre(centres.AsSpan(((quantile * members) + member) * BandCentre.Length(p)), p);
-        RowIterations += (long)centre.Iterations * band.Rows.Length;
+        RowIterations += (long)centre.Iterations * band.Count;
         if (!centre.IsListed || !band.Certifies(Dense.Norm(centre.Step)))
             return false;
         if (residuals.Length < band.Length)

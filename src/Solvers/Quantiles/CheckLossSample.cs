@@ -1,3 +1,4 @@
+using System.Buffers;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
@@ -16,17 +17,16 @@ internal sealed class CheckLossSample
     private const int RareRows = 10 * WidestStride;
 
     private readonly int[] probeRows = [];
-    private readonly int randomRows;
     private readonly int stride;
 
     public CheckLossSample(IDevice device, CheckLossData data)
     {
-        Data = data;
+        (Data, RandomRows) = (data, data.Rows);
         stride = Math.Min(WidestStride, Rows / Math.Max(FewestProbeRows, ProbeRowsForEachColumn * Columns));
         if (stride < 3)
             return;
 
-        var rare = device.RowsBelow(data.InverseNorm, 1 / Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns)));
+        var rare = device.LongRows(data.X, Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns)));
         var rows = new List<int>((Rows / stride) + rare.Length);
         var state = 1UL;
         for (int start = 0, nextRare = 0; start + stride <= Rows; start += stride)
@@ -43,15 +43,13 @@ internal sealed class CheckLossSample
         // Rows without weight can have any leverage, and then may be most of the data.
         if (rare.Length > Rows / 4)
             (rows, rare) = ([.. Enumerable.Range(0, Rows / stride).Select(index => index * stride)], []);
-        randomRows = rows.Count;
+        RandomRows = rows.Count;
         probeRows = [.. rows, .. rare];
-        var storage = device.Allocate(probeRows.Length, Columns + 3);
-        var probe = new CheckLossData(storage.Slice(0, Columns), storage.Column(Columns), storage.Column(Columns + 1),
-            storage.Column(Columns + 2));
+        var storage = device.Allocate(probeRows.Length, Columns + 2);
+        var probe = new CheckLossData(storage.Slice(0, Columns), storage.Column(Columns), storage.Column(Columns + 1));
         device.Gather(data.X, probeRows, probe.X);
         device.Gather(data.Y, probeRows, probe.Y);
         device.Gather(data.Jitter, probeRows, probe.Jitter);
-        device.Gather(data.InverseNorm, probeRows, probe.InverseNorm);
         Probe = new CheckLossSample(device, probe);
     }
 
@@ -63,6 +61,9 @@ internal sealed class CheckLossSample
 
     /// <summary>Null when the rows are few enough to solve at once.</summary>
     public CheckLossSample? Probe { get; }
+
+    /// <summary>The probe's leading rows, which are a fair sample. Without a probe, all the rows.</summary>
+    public int RandomRows { get; }
 
     /// <summary>
     /// About how many rows lie within the sampling error of a fit: each coordinate of that error is
@@ -76,7 +77,7 @@ internal sealed class CheckLossSample
     {
         var values = new double[HostMatrix.WholeTiles(probeRows.Length)];
         device.Gather(weights, probeRows, values, values.Length);
-        Dense.Scale(values.AsSpan(0, randomRows), stride);
+        Dense.Scale(values.AsSpan(0, RandomRows), stride);
         var column = device.Allocate(probeRows.Length, 1);
         device.Upload([new HostColumn(values[..probeRows.Length])], null, column);
         return column;
@@ -87,8 +88,10 @@ internal sealed class CheckLossSample
     {
         if (Probe is null || rows > Rows / 2)
             return double.PositiveInfinity;
-        var keys = new double[randomRows];
-        device.Keys(Probe.Data, fit, keys);
-        return Math.BitIncrement(Selection.AtRank(keys, Math.Min(randomRows - 1, (int)(rows / stride))));
+        var keys = ArrayPool<double>.Shared.Rent(RandomRows);
+        device.Keys(Probe.Data, fit, keys.AsSpan(0, RandomRows));
+        var radius = Selection.AtRank(keys.AsSpan(0, RandomRows), Math.Min(RandomRows - 1, (int)(rows / stride)));
+        ArrayPool<double>.Shared.Return(keys);
+        return Math.BitIncrement(radius);
     }
 }

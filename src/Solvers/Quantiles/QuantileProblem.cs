@@ -30,9 +30,8 @@ internal sealed class QuantileProblem
     {
         (Design, Outcome, Cancellation) = (design, design.Sample.Standardise(outcome, design.HasIntercept), cancellation);
         device.Upload([Outcome], design.Sample.Order, outcomeColumn);
-        var derived = device.Allocate(design.X.Rows, 2);
-        var data = new CheckLossData(design.X, outcomeColumn, derived.Column(0), derived.Column(1));
-        device.PrepareCheckLoss(data, JitterSize);
+        var data = new CheckLossData(design.X, outcomeColumn, device.Allocate(design.X.Rows, 1));
+        device.WriteJitter(data, JitterSize);
         Sample = new CheckLossSample(device, data);
     }
 
@@ -63,20 +62,24 @@ internal sealed class QuantileProblem
         return fits;
     }
 
-    /// <summary>
-    /// Writes the standardised residuals, zero where they are so up to rounding, and returns each fit's Σ w ρ in the
-    /// outcome's own units.
-    /// </summary>
-    public double[] Residuals(IDevice device, ReadOnlySpan<QuantileFit> fits, in RowWeights weights, DeviceMatrix destination)
+    /// <summary>The fits' standardised residuals, which are zero where they are so up to rounding.</summary>
+    public FitResiduals ResidualsOf(ReadOnlySpan<QuantileFit> fits)
     {
-        var (points, taus, losses) = (new double[fits.Length * Columns], new double[fits.Length], new double[fits.Length]);
+        var (points, taus) = (new double[fits.Length * Columns], new double[fits.Length]);
         for (var t = 0; t < fits.Length; t++)
         {
             fits[t].Whitened.CopyTo(points, t * Columns);
             taus[t] = fits[t].Tau;
         }
 
-        device.Residuals(Sample.Data, points, taus, weights, ZeroResidual, destination, losses);
+        return new FitResiduals(Sample.Data, points, taus, ZeroResidual);
+    }
+
+    /// <summary>Writes those residuals, and returns each fit's Σ w ρ in the outcome's own units.</summary>
+    public double[] Residuals(IDevice device, ReadOnlySpan<QuantileFit> fits, in RowWeights weights, DeviceMatrix destination)
+    {
+        var (residuals, losses) = (ResidualsOf(fits), new double[fits.Length]);
+        device.Residuals(Sample.Data, residuals.Fits, residuals.Taus, weights, ZeroResidual, destination, losses);
         Dense.Scale(losses, 1 / Outcome.Scale);
         return losses;
     }
@@ -86,11 +89,13 @@ internal sealed class QuantileProblem
     /// </summary>
     public CheckLossData WithZeroResidualsAbove(IDevice device)
     {
-        var (shifts, column) = (new double[Sample.Rows], device.Allocate(Sample.Rows, 1));
-        device.Download(Sample.Data.Y, shifts);
-        foreach (ref var shift in shifts.AsSpan())
-            shift = ZeroResidual * (1 + Math.Abs(shift));
-        device.Upload([new HostColumn(shifts)], null, column);
+        var column = device.Allocate(Sample.Rows, 1);
+        device.Read(Sample.Data.Y, (first, shifts) =>
+        {
+            foreach (ref var shift in shifts)
+                shift = ZeroResidual * (1 + Math.Abs(shift));
+            device.Upload(shifts, column, first);
+        });
         return Sample.Data with { Jitter = column };
     }
 

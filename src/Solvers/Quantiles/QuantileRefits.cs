@@ -84,6 +84,6 @@ internal sealed class QuantileRefits
     }
 
     private void Build(IDevice device, int t, double[] pilot, double radius) => Bands[t] =
-        new Band(device, Problem.Sample, Taus[t], pilot, radius, device.FindNearRows(Problem.Sample.Data, pilot, [radius])[0],
-            weights);
+        new Band(device, Problem.Sample, Taus[t], pilot, radius,
+            device.FindNearRows(Problem.Sample.Data, pilot, [radius])[0].Span, weights);
 }

@@ -26,11 +26,13 @@ internal sealed class RepeatedRows
     public NearRow[] Distinct { get; }
 
     /// <summary>Null unless merging shrinks the band several times over.</summary>
-    public static RepeatedRows? Find(IDevice device, CheckLossData data, NearRow[] near, double radius)
+    public static RepeatedRows? Find(IDevice device, CheckLossData data, ReadOnlySpan<NearRow> near, double radius)
     {
-        if (near.Length < FewestRows || radius < TiedRadius || !MayRepeat(device, data, near))
+        if (near.Length < FewestRows || radius < TiedRadius || !MayRepeat(near))
             return null;
-        var (rows, places) = (Array.ConvertAll(near, static row => row.Row), new int[near.Length]);
+        var (rows, places) = (HugePages.Allocate<int>(near.Length), HugePages.Allocate<int>(near.Length));
+        for (var i = 0; i < near.Length; i++)
+            rows[i] = near[i].Row;
         var (x, y) = (new HostMatrix(Chunk, data.Columns), new HostMatrix(Chunk, 1));
         var (distinct, seen) = (new List<NearRow>(), new Dictionary<double[], int>(ValuesComparer.Instance));
         var values = new double[data.Columns + 2];
@@ -86,15 +88,18 @@ internal sealed class RepeatedRows
     }
 
     /// <summary>A cheap look at a few rows, which spares continuous data the search: copies have equal norms.</summary>
-    private static bool MayRepeat(IDevice device, CheckLossData data, NearRow[] near)
+    private static bool MayRepeat(ReadOnlySpan<NearRow> near)
     {
-        var (sampled, norms) = (new int[Chunk], new HostMatrix(Chunk, 1));
-        for (var i = 0; i < Chunk; i++)
-            sampled[i] = near[(int)((long)i * near.Length / Chunk)].Row;
-        device.Gather(data.InverseNorm, sampled, norms);
+        // The norms are recovered from the keys, which spoils their last few bits.
+        const int SpoiltBits = 12;
         var seen = new HashSet<int>(Chunk);
-        for (var i = 0; i < Chunk; i++)
-            seen.Add(norms.Row(i)[0].GetHashCode());
+        for (long i = 0; i < Chunk; i++)
+        {
+            var row = near[(int)(i * near.Length / Chunk)];
+            var bits = BitConverter.DoubleToInt64Bits(Math.Abs(row.Residual) / row.Key);
+            seen.Add(((bits + (1 << (SpoiltBits - 1))) >> SpoiltBits).GetHashCode());
+        }
+
         return seen.Count < Chunk - 8;
     }
 

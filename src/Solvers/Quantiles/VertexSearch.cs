@@ -45,9 +45,23 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
         }
 
         var near = device.FindNearRows(sample.Data, fits, radii);
-        var vertices = new Vertex[taus.Length];
-        Lanes.ForEach(device, taus.Length, (lane, t) => vertices[t] = Finish(lane, starts[t], near[t],
-            sample.RowsWithinError(taus[t], BandStandardErrors), leanUp: false, cold: sample.Probe is null));
+
+        // The widest bands go first, so that a lane's first band makes room for all its others.
+        var (vertices, order, sizes) = (new Vertex[taus.Length], new int[taus.Length], new int[taus.Length]);
+        for (var t = 0; t < taus.Length; t++)
+            (order[t], sizes[t]) = (t, -near[t].Length);
+        Array.Sort(sizes, order);
+        var next = -1;
+        Lanes.ForEach(device, Math.Min(device.Threads, taus.Length), (lane, _) =>
+        {
+            var (solver, memory) = (new BandSolver(lane.Host, p, cancellation), new BandMemory(p));
+            for (int job; (job = Interlocked.Increment(ref next)) < taus.Length;)
+            {
+                var t = order[job];
+                vertices[t] = Finish(lane, solver, memory, starts[t], near[t], sample.RowsWithinError(taus[t], BandStandardErrors),
+                    leanUp: false, cold: sample.Probe is null);
+            }
+        });
         return vertices;
     }
 
@@ -56,7 +70,8 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
     {
         var start = new Start(tau, point, null) { Radius = sample.RadiusHolding(device, point, rows) };
         Evaluate(device, [start]);
-        return Finish(device, start, device.FindNearRows(sample.Data, point, [start.Radius])[0], rows, leanUp, cold: false);
+        return Finish(device, new BandSolver(device.Host, p, cancellation), new BandMemory(p), start,
+            device.FindNearRows(sample.Data, point, [start.Radius])[0], rows, leanUp, cold: false);
     }
 
     private void Approach(IDevice device, Start[] starts)
@@ -86,12 +101,12 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
             starts[t].Judge(losses[t], scores.AsSpan(t * p, p));
     }
 
-    private Vertex Finish(IDevice device, Start start, NearRow[] near, double rows, bool leanUp, bool cold)
+    private Vertex Finish(IDevice device, BandSolver solver, BandMemory memory, Start start, NearRows near, double rows,
+        bool leanUp, bool cold)
     {
-        var solver = new BandSolver(device.Host, p, cancellation);
         while (true)
         {
-            var band = new Band(device, sample, start.Tau, start.Pilot, start.Radius, near, weights);
+            var band = new Band(device, sample, start.Tau, start.Pilot, start.Radius, near.Span, weights, memory);
             var certified = solver.Solve(band, band.Weights, start.Score, FlatSlope(totalWeight, sample.Rows), leanUp, cold);
             var vertex = Vertex.Found(band, solver);
             if (certified && (band.IsComplete || vertex.IsFreeIn(device, sample.Data.X, weights, totalWeight)))

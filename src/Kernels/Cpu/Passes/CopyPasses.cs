@@ -44,33 +44,38 @@ internal readonly unsafe struct TransformPass<TV>(Tiles x, double* lowerTriangle
 
     public void Run(int first, int end, double* scratch, double* sums)
     {
+        Prefetcher ahead = default;
         for (var tile = first; tile < end; tile++)
-            Tile<TV>.Transform(x[tile], x.Columns, lowerTriangle);
+        {
+            ahead.Start(x, tile + 1);
+            Tile<TV>.Transform(x[tile], x.Columns, lowerTriangle, &ahead);
+        }
     }
 }
 
 /// <summary>Runs over the destination's tiles, and zeroes the rest of the last one.</summary>
 internal readonly unsafe struct GatherPass(Tiles source, int* rows, int count, Tiles to) : IPass
 {
-    public long Scratch => Height;
+    // Each number of a row is in a cache line of its own. About this many are asked for ahead.
+    private const int LinesAhead = 96;
+
+    public long Scratch => 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
-        var addresses = (double**)scratch;
-        for (var tile = first; tile < end; tile++)
+        var (length, lead) = ((nint)source.Columns * Height, 1 + (LinesAhead / Math.Max(1, source.Columns)));
+        for (var i = first * Height; i < Math.Min(count, end * Height); i++)
         {
-            var present = Math.Min(Height, count - (tile * Height));
-            for (var i = 0; i < present; i++)
-                addresses[i] = source.Row(rows[(tile * Height) + i]);
-            for (var j = 0; j < source.Columns * Height; j += Height)
+            double* from = source.Row(rows[i]), later = source.Row(rows[Math.Min(i + lead, count - 1)]), row = to.Row(i);
+            for (nint j = 0; j < length; j += Height)
             {
-                var column = to[tile] + j;
-                for (var i = 0; i < present; i++)
-                    column[i] = addresses[i][j];
-                for (var i = present; i < Height; i++)
-                    column[i] = 0;
+                Prefetcher.Line(later + j);
+                row[j] = from[j];
             }
         }
+
+        for (nint j = 0; count < end * Height && j < length; j += Height)
+            new Span<double>(to.Row(count) + j, (end * Height) - count).Clear();
     }
 }

@@ -6,20 +6,22 @@ namespace Ogive.Kernels.Cpu;
 internal readonly unsafe struct PredictPass<TV>(LinearTiles<TV> index, Link link, RowRange rows, DeviceMatrix destination) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => Height;
+    public long Scratch => Combinations<TV>.Length;
 
     public void Run(int first, int end, double* scratch, double* sums)
     {
         var to = new Tiles(destination);
+        Prefetcher ahead = default;
         for (var tile = first; tile < end; tile++)
         {
-            index.Fetch(tile + 1);
-            Prefetcher.Columns(to[tile + 1], to.Columns);
+            index.FetchAfter(tile, &ahead);
+            ahead.Add(to, tile + 1);
             for (var k = 0; k < to.Columns; k++)
             {
-                index.Fill(tile, k, scratch);
-                Links<TV>.Apply(link, scratch);
-                Tile<TV>.Write(scratch, tile, rows, destination.Rows, to.Member(tile, k));
+                var values = index.Next(tile, k, to.Columns, scratch, &ahead);
+                ahead.Advance(Links<TV>.Cost(link));
+                Links<TV>.Apply(link, values);
+                Tile<TV>.Write(values, tile, rows, destination.Rows, to.Member(tile, k));
             }
         }
     }
@@ -30,23 +32,29 @@ internal readonly unsafe struct InverseProbabilityPass<TV>(LinearTiles<TV> index
     : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => Height;
+    public long Scratch => Combinations<TV>.Length;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
         TV one = TV.Of(1), half = TV.Of(0.5), least = TV.Of(limit);
+        Prefetcher ahead = default;
         for (var tile = first; tile < end; tile++)
         {
+            index.FetchAfter(tile, &ahead);
+            ahead.Add(d, tile + 1);
+            ahead.Add(to, tile + 1);
+            ahead.Add(z[0] == to[0] ? default : z, tile + 1);
             for (var k = 0; k < to.Columns; k++)
             {
-                index.Fill(tile, k, scratch);
-                Links<TV>.Apply(link, scratch);
+                var values = index.Next(tile, k, to.Columns, scratch, &ahead);
+                ahead.Advance(Links<TV>.Cost(link));
+                Links<TV>.Apply(link, values);
                 double* treated = d[tile], offered = z.Member(tile, k), result = to.Member(tile, k);
                 for (var i = 0; i < Height; i += TV.Count)
                 {
                     // d is 0 or 1, so only one of the two terms is there.
-                    TV own = TV.Load(treated + i), value = TV.Load(offered + i), p = TV.Load(scratch + i);
+                    TV own = TV.Load(treated + i), value = TV.Load(offered + i), p = TV.Load(values + i);
                     var denominator = TV.IfLess(own, half, p, one - p);
                     var term = TV.IfLess(own, half, value, one - value) / denominator;
                     TV.Store(result + i, one - TV.IfLess(least, TV.Abs(denominator), term, default));
@@ -61,7 +69,7 @@ internal readonly unsafe struct BinaryLikelihoodPass<TV>(
     Probabilities model, Tiles outcome, WeightTiles<TV> weights, bool withLikelihood, bool withCurvature) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => weights.Length + ((model.X.Columns + 3) * Height)
+    public long Scratch => weights.Length + Combinations<TV>.Length + (2 * Height)
         + ProductSums<TV>.Length(weights.Count, model.X.Columns) + ProductSums<TV>.Length(CurvatureRows, model.X.Columns);
 
     private int CurvatureRows => withCurvature ? weights.Count * model.X.Columns : 0;
@@ -71,8 +79,8 @@ internal readonly unsafe struct BinaryLikelihoodPass<TV>(
     {
         var (x, indices, p) = (new Tiles(model.X), new LinearTiles<TV>(model), model.X.Columns);
         var gradients = new ProductSums<TV>(ref scratch, weights.Count, p);
-        var curvatures = new ProductSums<TV>(ref scratch, CurvatureRows, p);
-        double* index = scratch + weights.Length, slope = index + Height, curvature = slope + Height, scaled = curvature + Height;
+        var curvatures = new ProductSums<TV>(ref scratch, CurvatureRows, p, gradients.Ahead);
+        double* slope = scratch + weights.Length, curvature = slope + Height, buffer = curvature + Height, index = buffer;
         var likelihoods = new Span<double>(sums + (weights.Count * p), withLikelihood ? weights.Count : 0);
         likelihoods.Clear();
 
@@ -81,13 +89,16 @@ internal readonly unsafe struct BinaryLikelihoodPass<TV>(
         var shared = !withCurvature && all[p..].SequenceEqual(all[..^p]);
         for (var tile = first; tile < end; tile++)
         {
-            weights.Fill(tile, scratch);
+            gradients.FetchAfter(x, tile);
+            gradients.Ahead->Add(outcome, tile + 1);
+            weights.Fill(tile, scratch, gradients.Ahead);
             for (var k = 0; k < weights.Count; k++)
             {
                 var w = scratch + (k * Height);
                 if (k == 0 || !shared)
                 {
-                    indices.Fill(tile, k, index);
+                    index = indices.Next(tile, k, shared ? 1 : weights.Count, buffer, gradients.Ahead);
+                    gradients.Ahead->Advance(Links<TV>.Cost(model.Link));
                     if (model.Link == Link.Logit)
                         Links<TV>.LogitDerivatives(index, outcome[tile], slope, curvature);
                     else
@@ -99,15 +110,12 @@ internal readonly unsafe struct BinaryLikelihoodPass<TV>(
                 if (withCurvature)
                 {
                     Tile<TV>.Scale(curvature, 1, w, curvature);
-                    Tile<TV>.Scale(x[tile], p, curvature, scaled);
-                    curvatures.Add(scaled, k * p, p, x[tile], lowerOnly: true);
+                    curvatures.Add(x[tile], k * p, p, x[tile], lowerOnly: true, curvature);
                 }
 
                 Tile<TV>.Scale(slope, 1, w, w);
             }
 
-            Prefetcher.Column(outcome[tile + 1]);
-            gradients.FetchAfter(x, tile);
             gradients.Add(scratch, 0, weights.Count, x[tile]);
         }
 

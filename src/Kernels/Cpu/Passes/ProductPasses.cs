@@ -15,8 +15,8 @@ internal readonly unsafe struct SumsPass<TV>(Tiles x, WeightTiles<TV> weights) :
         var products = new ProductSums<TV>(ref scratch, weights.Count, x.Columns);
         for (var tile = first; tile < end; tile++)
         {
-            weights.Fill(tile, scratch);
             products.FetchAfter(x, tile);
+            weights.Fill(tile, scratch, products.Ahead);
             products.Add(scratch, 0, weights.Count, x[tile]);
         }
 
@@ -28,24 +28,18 @@ internal readonly unsafe struct SumsPass<TV>(Tiles x, WeightTiles<TV> weights) :
 internal readonly unsafe struct CrossProductPass<TV>(Tiles left, Tiles right, WeightTiles<TV> weights) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch =>
-        weights.Length + (left.Columns * Height) + ProductSums<TV>.Length(weights.Count * left.Columns, right.Columns);
+    public long Scratch => weights.Length + ProductSums<TV>.Length(weights.Count * left.Columns, right.Columns);
 
     public void Run(int first, int end, double* scratch, double* sums)
     {
         var products = new ProductSums<TV>(ref scratch, weights.Count * left.Columns, right.Columns);
-        var scaled = scratch + weights.Length;
         for (var tile = first; tile < end; tile++)
         {
-            weights.Fill(tile, scratch);
-            var (wider, narrower) = left.Columns >= right.Columns ? (left, default) : (right, left);
-            products.FetchAfter(wider, tile);
-            Prefetcher.Columns(narrower[tile + 1], narrower.Columns);
+            products.FetchAfter(left, tile);
+            products.Ahead->Add(right, tile + 1);
+            weights.Fill(tile, scratch, products.Ahead);
             for (var k = 0; k < weights.Count; k++)
-            {
-                Tile<TV>.Scale(left[tile], left.Columns, scratch + (k * Height), scaled);
-                products.Add(scaled, k * left.Columns, left.Columns, right[tile]);
-            }
+                products.Add(left[tile], k * left.Columns, left.Columns, right[tile], weights: scratch + (k * Height));
         }
 
         products.Finish(sums);
@@ -59,7 +53,7 @@ internal readonly unsafe struct CrossProductPass<TV>(Tiles left, Tiles right, We
 internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => weights.Length + (((long)weights.Count + 1) * PackedLength)
+    public long Scratch => weights.Length + ((long)weights.Count * PackedLength)
         + ProductSums<TV>.Length(weights.Count * x.Columns, x.Columns);
 
     private int PackedLength => (x.Columns + 1) * Height;
@@ -69,22 +63,21 @@ internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) :
     {
         var p = x.Columns;
         var products = new ProductSums<TV>(ref scratch, weights.Count * p, p);
-        var scaled = scratch + weights.Length;
-        var packs = scaled + PackedLength;
+        var packs = scratch + weights.Length;
         var packedRows = stackalloc int[weights.Count];
         var weighted = stackalloc int[Height];
         var mostToPack = Math.Min(Height / 2, 2 * p);
         for (var tile = first; tile < end; tile++)
         {
-            weights.Fill(tile, scratch);
             products.FetchAfter(x, tile);
+            weights.Fill(tile, scratch, products.Ahead);
             for (var k = 0; k < weights.Count; k++)
             {
-                var w = scratch + (k * Height);
-                var count = FindWeighted(w, mostToPack, weighted);
+                var w = weights.AreOnes(tile) ? null : scratch + (k * Height);
+                var count = w is null ? Height : FindWeighted(w, mostToPack, weighted);
                 if (count > mostToPack)
                 {
-                    Add(products, k, x[tile], w, scaled);
+                    Add(products, k, x[tile], w);
                     continue;
                 }
 
@@ -97,7 +90,7 @@ internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) :
                     to[p * Height] = w[weighted[i]];
                     if (++packedRows[k] < Height)
                         continue;
-                    Add(products, k, pack, pack + (p * Height), scaled);
+                    Add(products, k, pack, pack + (p * Height));
                     packedRows[k] = 0;
                 }
             }
@@ -109,7 +102,7 @@ internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) :
             for (var j = 0; packedRows[k] > 0 && j <= p; j++)
                 new Span<double>(pack + (j * Height) + packedRows[k], Height - packedRows[k]).Clear();
             if (packedRows[k] > 0)
-                Add(products, k, pack, pack + (p * Height), scaled);
+                Add(products, k, pack, pack + (p * Height));
         }
 
         products.Finish(sums, mirror: true);
@@ -134,9 +127,7 @@ internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) :
         return count;
     }
 
-    private void Add(in ProductSums<TV> products, int member, double* tile, double* w, double* scaled)
-    {
-        Tile<TV>.Scale(tile, x.Columns, w, scaled);
-        products.Add(scaled, member * x.Columns, x.Columns, tile, lowerOnly: true);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add(in ProductSums<TV> products, int member, double* tile, double* w) =>
+        products.Add(tile, member * x.Columns, x.Columns, tile, lowerOnly: true, w);
 }

@@ -26,22 +26,25 @@ internal readonly unsafe struct ScoreTiles<TV>
     public int Columns => x.Columns;
 
     /// <summary>The doubles that a buffer needs: the scores, then working memory.</summary>
-    public int Length => (x.Columns * Height) + weights.Length;
+    public int Length => (x.Columns * Height) + Math.Max(weights.Length, Combinations<TV>.Length);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Fill(int tile, double* buffer)
+    public void Fill(int tile, double* buffer, Prefetcher* ahead)
     {
         var work = buffer + (x.Columns * Height);
-        weights.Fill(tile, work);
+        ahead->Start(x, tile + 1);
+        ahead->Add(factor, tile + 1);
+        correction.Fetch(tile + 1, ahead);
+        weights.Fill(tile, work, ahead);
         Tile<TV>.Scale(x[tile], x.Columns, work, buffer);
         var end = Overlap(tile, new RowRange(0, rows)).End;
         for (var j = 0; factor.Columns > 0 && j < x.Columns; j++)
         {
-            correction.Fill(tile, j, work);
-            new Span<double>(work + end, Height - end).Clear();
+            var added = correction.Next(tile, j, x.Columns, work, ahead);
+            new Span<double>(added + end, Height - end).Clear();
             var column = buffer + (j * Height);
             for (var i = 0; i < Height; i += TV.Count)
-                TV.Store(column + i, TV.MultiplyAdd(TV.Load(factor[tile] + i), TV.Load(work + i), TV.Load(column + i)));
+                TV.Store(column + i, TV.MultiplyAdd(TV.Load(factor[tile] + i), TV.Load(added + i), TV.Load(column + i)));
         }
     }
 }
@@ -57,8 +60,7 @@ internal readonly unsafe struct ScoreGramPass<TV>(ScoreTiles<TV> scores) : IPass
         var products = new ProductSums<TV>(ref scratch, scores.Columns, scores.Columns);
         for (var tile = first; tile < end; tile++)
         {
-            scores.Fill(tile, scratch);
-            products.FetchAfter(scores.X, tile);
+            scores.Fill(tile, scratch, products.Ahead);
             products.Add(scratch, 0, scores.Columns, scratch, lowerOnly: true);
         }
 
@@ -76,10 +78,12 @@ internal static unsafe class GroupedSums<TV>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void OfScores(in ScoreTiles<TV> scores, int[] groups, double* scratch, Tiles sums)
     {
+        Prefetcher ahead = default;
         for (var row = 0; row < groups.Length; row++)
         {
             if (row % Height == 0)
-                scores.Fill(row / Height, scratch);
+                scores.Fill(row / Height, scratch, &ahead);
+            ahead.Advance(1);
             double* from = scratch + (row % Height), to = sums.Row(groups[row]);
             for (var j = 0; j < scores.Columns * Height; j += Height)
                 to[j] += from[j];

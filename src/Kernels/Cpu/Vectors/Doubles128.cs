@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -12,6 +13,8 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
     private readonly Vector128<double> lanes = lanes;
 
     public static int Count => 2;
+
+    public static int Registers => AdvSimd.Arm64.IsSupported ? 32 : 16;
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles128 operator +(Doubles128 a, Doubles128 b) => new(a.lanes + b.lanes);
@@ -45,6 +48,10 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
         new(Vector128.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Doubles128 MultiplyAdd(Doubles128 a, double* b, nuint index, Doubles128 c) =>
+        new(Vector128.MultiplyAddEstimate(a.lanes, Vector128.Create(b[index]), c.lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static Doubles128 Abs(Doubles128 a) => new(Vector128.Abs(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
@@ -68,6 +75,13 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
     public static double Sum(Doubles128 a) => Vector128.Sum(a.lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static void Transpose(double* from, nint fromStride, double* to, nint toStride)
+    {
+        Vector128.Create(from[0], from[fromStride]).Store(to);
+        Vector128.Create(from[1], from[fromStride + 1]).Store(to + toStride);
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Doubles128 OfBits(ulong bits) => new(Vector128.Create(bits).AsDouble());
 
     [MethodImpl(AggressiveInlining)]
@@ -77,6 +91,9 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles128 HighHalves(Doubles128 a) => new((a.lanes.AsUInt64() >> 32).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Doubles128 Xor(Doubles128 a, Doubles128 b, Doubles128 c) => a ^ (b ^ c);
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles128 ToExponent(Doubles128 a) => new((a.lanes.AsUInt64() << 52).AsDouble());

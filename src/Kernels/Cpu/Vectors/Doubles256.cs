@@ -13,6 +13,8 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
 
     public static int Count => 4;
 
+    public static int Registers => 16;
+
     [MethodImpl(AggressiveInlining)]
     public static Doubles256 operator +(Doubles256 a, Doubles256 b) => new(a.lanes + b.lanes);
 
@@ -45,6 +47,10 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
         new(Vector256.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Doubles256 MultiplyAdd(Doubles256 a, double* b, nuint index, Doubles256 c) =>
+        new(Vector256.MultiplyAddEstimate(a.lanes, Vector256.Create(b[index]), c.lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static Doubles256 Abs(Doubles256 a) => new(Vector256.Abs(a.lanes));
 
     [MethodImpl(AggressiveInlining)]
@@ -68,6 +74,24 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
     public static double Sum(Doubles256 a) => Vector256.Sum(a.lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static void Transpose(double* from, nint fromStride, double* to, nint toStride)
+    {
+        if (!Avx.IsSupported)
+        {
+            for (var i = 0; i < Count * Count; i++)
+                to[(i / Count * toStride) + (i % Count)] = from[(i % Count * fromStride) + (i / Count)];
+            return;
+        }
+
+        for (var half = 0; half < 4; half += 2, from += 2, to += 2 * toStride)
+        {
+            Vector256<double> a = Halves(from, 2 * fromStride), b = Halves(from + fromStride, 2 * fromStride);
+            Avx.UnpackLow(a, b).Store(to);
+            Avx.UnpackHigh(a, b).Store(to + toStride);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Doubles256 OfBits(ulong bits) => new(Vector256.Create(bits).AsDouble());
 
     [MethodImpl(AggressiveInlining)]
@@ -79,5 +103,12 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
     public static Doubles256 HighHalves(Doubles256 a) => new((a.lanes.AsUInt64() >> 32).AsDouble());
 
     [MethodImpl(AggressiveInlining)]
+    public static Doubles256 Xor(Doubles256 a, Doubles256 b, Doubles256 c) => a ^ (b ^ c);
+
+    [MethodImpl(AggressiveInlining)]
     public static Doubles256 ToExponent(Doubles256 a) => new((a.lanes.AsUInt64() << 52).AsDouble());
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector256<double> Halves(double* lower, nint toUpper) =>
+        Vector128.Load(lower).ToVector256Unsafe().WithUpper(Vector128.Load(lower + toUpper));
 }

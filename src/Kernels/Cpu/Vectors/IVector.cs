@@ -6,6 +6,9 @@ internal unsafe interface IVector<TSelf>
 {
     static abstract int Count { get; }
 
+    /// <summary>The vector registers that a loop may count on.</summary>
+    static abstract int Registers { get; }
+
     static abstract TSelf operator +(TSelf a, TSelf b);
 
     static abstract TSelf operator -(TSelf a, TSelf b);
@@ -27,6 +30,9 @@ internal unsafe interface IVector<TSelf>
     /// <summary>a * b + c, fused where the processor can.</summary>
     static abstract TSelf MultiplyAdd(TSelf a, TSelf b, TSelf c);
 
+    /// <summary>The same with one number for b, which the instruction reads from memory itself where it can.</summary>
+    static abstract TSelf MultiplyAdd(TSelf a, double* b, nuint index, TSelf c);
+
     static abstract TSelf Abs(TSelf a);
 
     /// <summary>The larger value. With a NaN the result depends on the processor.</summary>
@@ -44,6 +50,9 @@ internal unsafe interface IVector<TSelf>
 
     static abstract double Sum(TSelf a);
 
+    /// <summary>Copies a square of numbers, so that the lanes of each vector read go to successive vectors written.</summary>
+    static abstract void Transpose(double* from, nint fromStride, double* to, nint toStride);
+
     /// <summary>Every lane holds these bits. From here on, members treat lanes as unsigned integers.</summary>
     static abstract TSelf OfBits(ulong bits);
 
@@ -51,6 +60,9 @@ internal unsafe interface IVector<TSelf>
     static abstract TSelf MultiplyLowHalves(TSelf a, TSelf b);
 
     static abstract TSelf HighHalves(TSelf a);
+
+    /// <summary>a ^ b ^ c, in one instruction where the processor has it.</summary>
+    static abstract TSelf Xor(TSelf a, TSelf b, TSelf c);
 
     /// <summary>Shifts the lowest bits up to where a double keeps its exponent.</summary>
     static abstract TSelf ToExponent(TSelf a);

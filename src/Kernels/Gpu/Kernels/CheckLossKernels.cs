@@ -1,21 +1,31 @@
 namespace Ogive.Kernels.Gpu;
 
 /// <summary>A slab of a <see cref="CheckLossData"/>.</summary>
-internal readonly record struct CheckLossBlocks(Block X, Block Y, Block Jitter, Block InverseNorm);
+internal readonly record struct CheckLossBlocks(Block X, Block Y, Block Jitter);
 
-internal readonly record struct CheckLossSetupKernel(CheckLossBlocks Data, double JitterSize, int Start) : IRowKernel
+internal readonly record struct JitterKernel(Block Y, Block Jitter, double Size, int Start) : IRowKernel
 {
     private const int JitterStream = 2;
 
     public void Run(int row, int column)
     {
-        var squares = 1e-200;
-        for (var j = 0; j < Data.X.Columns; j++)
-            squares += Data.X[row, j] * Data.X[row, j];
-        Data.InverseNorm[row] = 1 / Math.Sqrt(squares);
         var uniform = (PhiloxWords.Of(Start + row, 0, JitterStream, 0).Word(0) / 2147483648.0) - 1;
-        Data.Jitter[row] = uniform * JitterSize * (1 + Math.Abs(Data.Y[row]));
+        Jitter[row] = uniform * Size * (1 + Math.Abs(Y[row]));
     }
+}
+
+/// <summary>1/‖x‖, or a huge finite number for a zero row.</summary>
+internal readonly record struct InverseNormKernel(Block X, Block To) : IRowKernel
+{
+    public static double Of(Block x, int row)
+    {
+        var squares = 1e-200;
+        for (var j = 0; j < x.Columns; j++)
+            squares += x[row, j] * x[row, j];
+        return 1 / Math.Sqrt(squares);
+    }
+
+    public void Run(int row, int column) => To[row] = Of(X, row);
 }
 
 /// <summary>
@@ -31,7 +41,7 @@ internal readonly record struct JitteredResidualKernel(
         if (Residuals.Columns > 0)
             Residuals[row, column] = residual;
         if (Keys.Columns > 0)
-            Keys[row, column] = Math.Abs(residual) * Data.InverseNorm[row];
+            Keys[row, column] = Math.Abs(residual) * InverseNormKernel.Of(Data.X, row);
         if (Slopes.Columns > 0)
             Slopes[row, column] = residual < 0 ? Taus[column] - 1 : Taus[column];
     }
@@ -45,5 +55,19 @@ internal readonly record struct ResidualKernel(Block X, Block Y, Block Fits, Blo
         var e = Y[row] - X.Dot(row, Fits, column * X.Columns);
         Losses[row, column] = e * (e < 0 ? Taus[column] - 1 : Taus[column]);
         To[row, column] = Math.Abs(e) < Tolerance * (1 + Math.Abs(Y[row])) ? 0 : e;
+    }
+}
+
+/// <summary>Writes each row's weight in a bread, then its weight in a meat.</summary>
+internal readonly record struct SandwichWeightKernel(Block Residuals, Block Weights, Block To, double Tau, double Bandwidth)
+    : IRowKernel
+{
+    public void Run(int row, int column)
+    {
+        var u = Residuals[row] / Bandwidth;
+        var inside = Math.Max(1 - (u * u), 0);
+        var slope = Weights[row] * (Residuals[row] < 0 ? Tau - 1 : Tau);
+        To[row, 0] = Weights[row] * 15 / (16 * Bandwidth) * inside * inside;
+        To[row, 1] = slope * slope;
     }
 }

@@ -1,0 +1,123 @@
+using System.Runtime.CompilerServices;
+using static Ogive.Kernels.Cpu.Tiles;
+
+namespace Ogive.Kernels.Cpu;
+
+/// <summary>
+/// The products of a few left and right columns of a tile, with every sum in a register. Each sum takes the same steps in a
+/// block of any shape, so the shape changes no bit. Sums stay whole vectors, with rows of them a stride apart.
+/// </summary>
+internal static unsafe class ProductBlocks<TV>
+    where TV : unmanaged, IVector<TV>
+{
+    public const int MostRight = 4;
+
+    /// <summary>With sixteen registers, twelve sums and four operands fill them.</summary>
+    public static int MostLeft
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TV.Registers > 16 ? 4 : 3;
+    }
+
+    /// <summary>The steps in which a block fetches. Thin blocks belong to passes that wait on memory, and so take more.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Fetches(int leftCount) => Height / TV.Count * FetchesForEachVector(leftCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Add(double* left, int leftCount, double* right, int rightCount, double* sums, nint stride, Trickle ahead)
+    {
+        if (leftCount == 4)
+            Add<Four>(left, right, rightCount, sums, stride, ahead);
+        else if (leftCount == 3)
+            Add<Three>(left, right, rightCount, sums, stride, ahead);
+        else if (leftCount == 2)
+            Add<Two>(left, right, rightCount, sums, stride, ahead);
+        else
+            Add<One>(left, right, rightCount, sums, stride, ahead);
+    }
+
+    /// <summary>The lower triangle of a square block of <see cref="MostLeft"/> columns.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void AddTriangle(double* left, double* right, double* sums, nint stride, Trickle ahead)
+    {
+        Quad<TV, One> s0 = default, b0 = default;
+        Quad<TV, Two> s1 = default, b1 = default;
+        Quad<TV, Three> s2 = default, b2 = default;
+        Quad<TV, Four> s3 = default, b3 = default;
+        for (var end = left + Height; left < end; left += TV.Count, right += TV.Count)
+        {
+            Fetch(ref ahead, MostLeft);
+            b0.Load(right, Height);
+            b1.Load(right, Height);
+            b2.Load(right, Height);
+            if (MostLeft > 3)
+                b3.Load(right, Height);
+            s0.AddProduct(b0, TV.Load(left));
+            s1.AddProduct(b1, TV.Load(left + Height));
+            s2.AddProduct(b2, TV.Load(left + (2 * Height)));
+            if (MostLeft > 3)
+                s3.AddProduct(b3, TV.Load(left + (3 * Height)));
+        }
+
+        s0.AddTo(sums, TV.Count);
+        s1.AddTo(sums + stride, TV.Count);
+        s2.AddTo(sums + (2 * stride), TV.Count);
+        if (MostLeft > 3)
+            s3.AddTo(sums + (3 * stride), TV.Count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int FetchesForEachVector(int leftCount) => TV.Count < 8 ? 1 : leftCount == 1 ? 3 : 2;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Fetch(ref Trickle ahead, int leftCount)
+    {
+        ahead.Fetch();
+        if (FetchesForEachVector(leftCount) > 1)
+            ahead.Fetch();
+        if (FetchesForEachVector(leftCount) > 2)
+            ahead.Fetch();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add<TLeft>(double* left, double* right, int rightCount, double* sums, nint stride, Trickle ahead)
+        where TLeft : struct, ICount
+    {
+        if (rightCount == 4)
+            Add<TLeft, Four>(left, right, sums, stride, ahead);
+        else if (rightCount == 3)
+            Add<TLeft, Three>(left, right, sums, stride, ahead);
+        else if (rightCount == 2)
+            Add<TLeft, Two>(left, right, sums, stride, ahead);
+        else
+            Add<TLeft, One>(left, right, sums, stride, ahead);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Add<TLeft, TRight>(double* left, double* right, double* sums, nint stride, Trickle ahead)
+        where TLeft : struct, ICount
+        where TRight : struct, ICount
+    {
+        Quad<TV, TLeft> s0 = default, s1 = default, s2 = default, s3 = default, a = default;
+        for (var end = left + Height; left < end; left += TV.Count, right += TV.Count)
+        {
+            Fetch(ref ahead, TLeft.Value);
+            a.Load(left, Height);
+            s0.AddProduct(a, TV.Load(right));
+            if (TRight.Value > 1)
+                s1.AddProduct(a, TV.Load(right + Height));
+            if (TRight.Value > 2)
+                s2.AddProduct(a, TV.Load(right + (2 * Height)));
+            if (TRight.Value > 3)
+                s3.AddProduct(a, TV.Load(right + (3 * Height)));
+        }
+
+        s0.AddTo(sums, stride);
+        if (TRight.Value > 1)
+            s1.AddTo(sums + TV.Count, stride);
+        if (TRight.Value > 2)
+            s2.AddTo(sums + (2 * TV.Count), stride);
+        if (TRight.Value > 3)
+            s3.AddTo(sums + (3 * TV.Count), stride);
+    }
+}

@@ -1,0 +1,27 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>A band's arrays, which serve one band after another. Fresh memory would cost more than solving a band does.</summary>
+internal sealed class BandMemory(int columns)
+{
+    public HostMatrix X { get; private set; } = new(0, columns);
+
+    public int[] Rows { get; private set; } = [];
+
+    public double[] Residuals { get; private set; } = [];
+
+    public double[] InverseNorms { get; private set; } = [];
+
+    public double[] Weights { get; private set; } = [];
+
+    /// <summary>Makes room for this many rows, with undefined contents.</summary>
+    public void Reserve(int rows)
+    {
+        if (rows <= Rows.Length)
+            return;
+        (X, Rows) = (new HostMatrix(rows, columns), HugePages.Allocate<int>(rows));
+        (Residuals, InverseNorms) = (HugePages.Allocate<double>(X.Capacity), HugePages.Allocate<double>(X.Capacity));
+        Weights = HugePages.Allocate<double>(X.Capacity);
+    }
+}

@@ -1,0 +1,83 @@
+using Ogive.Kernels;
+
+namespace Ogive.Solvers;
+
+/// <summary>A fit's Σ w ρ, and the exact spread of its unweighted residuals, from a pass that stores no residual.</summary>
+internal readonly record struct ResidualSummary(double Loss, ColumnSpread Spread)
+{
+    private const double BracketErrors = 4;
+
+    /// <summary>
+    /// The probe's residuals bracket each quartile, by so many standard errors of its rank, and only the residuals in the
+    /// brackets are kept to select from. If a quartile escapes, the pass is repeated with wider ones.
+    /// </summary>
+    public static ResidualSummary[] Of(IDevice device, CheckLossSample sample, in FitResiduals residuals, in RowWeights weights,
+        double standardErrors = BracketErrors)
+    {
+        var (rows, sampled) = (sample.Rows, sample.RandomRows);
+        var (centres, sums, summaries) =
+            (new double[residuals.Count], new double[3 * residuals.Count], new ResidualSummary[residuals.Count]);
+        for (var margin = 1 + (int)(standardErrors * Math.Sqrt(sampled * 3.0 / 16)); ; margin *= 4)
+        {
+            var brackets = PlaceBrackets(device, sample, residuals, margin, centres);
+            device.SummariseResiduals(residuals, weights, centres, brackets, sums);
+            var escaped = false;
+            Workers.Run(device.Threads, summaries.Length, (_, t) =>
+            {
+                if (brackets[2 * t].AtPosition((rows - 1) * 0.25) is not { } lower
+                    || brackets[(2 * t) + 1].AtPosition((rows - 1) * 0.75) is not { } upper)
+                {
+                    escaped = true;
+                    return;
+                }
+
+                var (sum, squares) = (sums[(3 * t) + 1], sums[(3 * t) + 2]);
+                var deviation = rows > 1 ? Math.Sqrt(Math.Max(0, squares - (sum * sum / rows)) / (rows - 1)) : 0;
+                summaries[t] = new ResidualSummary(sums[3 * t], new ColumnSpread(deviation, lower, upper));
+            });
+            if (!escaped)
+                return summaries;
+            if (margin >= sampled / 4)
+                throw new SolverException("the outcome's values span too many orders of magnitude for double precision");
+        }
+    }
+
+    /// <summary>Also finds a typical residual of each fit, around which the variance keeps its precision.</summary>
+    private static Bracket[] PlaceBrackets(IDevice device, CheckLossSample sample, FitResiduals residuals, int margin,
+        double[] centres)
+    {
+        var (sampled, count) = (sample.RandomRows, residuals.Count);
+        var isWhole = margin >= sampled / 4;
+        var room = isWhole ? sample.Rows : (int)(1.25 * sample.Rows * 2 * margin / sampled) + (4 * HostMatrix.TileRows);
+
+        // One array for many brackets is large enough for huge pages.
+        var (brackets, sharing) = (new Bracket[2 * count], Math.Min(2 * count, Array.MaxLength / room));
+        var stores = new double[(brackets.Length + sharing - 1) / sharing][];
+        for (var i = 0; i < stores.Length; i++)
+            stores[i] = HugePages.Allocate<double>(sharing * room);
+        Bracket Between(int b, double low, double high) => new(low, high, stores[b / sharing].AsMemory(b % sharing * room, room));
+
+        var (probe, lanes) = ((sample.Probe ?? sample).Data, Math.Min(device.Threads, count));
+        Lanes.ForEach(device, lanes, (lane, first) =>
+        {
+            using var column = lane.Allocate(probe.Rows, 1);
+            var values = GC.AllocateUninitializedArray<double>(sampled);
+            for (var (t, loss) = (first, new double[1]); t < count; t += lanes)
+            {
+                lane.Residuals(probe, residuals.Fits.AsSpan(t * probe.Columns), residuals.Taus.AsSpan(t, 1), RowWeights.Unit,
+                    residuals.Tolerance, column, loss);
+                lane.Download(column, 0, values);
+                centres[t] = Selection.AtRank(values, sampled / 2);
+                for (var b = 0; b < 2; b++)
+                {
+                    var half = values.AsSpan(b * (sampled / 2), sampled / 2);
+                    var high = isWhole ? double.PositiveInfinity : Selection.AtRank(half, (sampled / 4) + margin);
+                    var low = isWhole ? double.NegativeInfinity
+                        : Selection.AtRank(half[..((sampled / 4) + margin)], (sampled / 4) - margin);
+                    brackets[(2 * t) + b] = Between((2 * t) + b, low, high);
+                }
+            }
+        });
+        return brackets;
+    }
+}
