@@ -8,6 +8,7 @@ internal sealed class DesignPlan
     private readonly Dictionary<Expression, Predictor> _predictors = [];
     private readonly List<Part[]> _terms = [];
     private readonly bool _hasIntercept;
+    private readonly bool _needsOnlyColumns;
     private readonly Table _table;
 
     /// <summary>
@@ -16,7 +17,7 @@ internal sealed class DesignPlan
     public DesignPlan(TermList side, bool isSecondPart, SampleRequest request, Evaluator evaluator, RowFilter filter)
     {
         _hasIntercept = side.HasIntercept && !isSecondPart;
-        _table = evaluator.Table;
+        (_table, _needsOnlyColumns) = (evaluator.Table, request.NeedsOnlyColumns);
         foreach (var variable in side.Variables)
         {
             if (variable.UsesPlaceholder && (isSecondPart || !request.AllowsPlaceholder))
@@ -64,7 +65,27 @@ internal sealed class DesignPlan
             columns.AddRange(terms[^1].Name(values));
         }
 
-        return new Design(columns, _hasIntercept) { Recipe = new DesignRecipe(terms, _table, rows, rowCount) };
+        var design = new Design(columns, _hasIntercept);
+        return _needsOnlyColumns ? design : design with { Recipe = Recipe(terms, predictors, rows, rowCount) };
+    }
+
+    /// <summary>It shares the design's arrays where it can, and keeps none of the table's other rows or columns.</summary>
+    private DesignRecipe Recipe(List<TermRecipe> terms, Dictionary<Expression, Predictor> predictors, int[]? rows, int rowCount)
+    {
+        var taken = new Dictionary<Column, double[]>();
+        foreach (var (expression, predictor) in predictors)
+        {
+            if (expression is Variable variable && predictor is NumericPredictor numeric)
+                taken[_table[variable.Name]] = numeric.Values;
+        }
+
+        Column[] used = [.. predictors.Keys.SelectMany(expression => expression.Variables())
+            .Where(name => name != Variable.Placeholder).Select(name => _table[name]).Distinct()];
+        var own = Array.ConvertAll(used, column => column.Take(rows, taken.GetValueOrDefault(column)));
+        return new DesignRecipe(terms, _table.With(own, rowCount), null, rowCount)
+        {
+            Categories = Array.FindAll(used, column => column.Labels is not null),
+        };
     }
 
     private static void WarnOfOddLevels(FactorPredictor factor, int rowCount, Action<string> warn)

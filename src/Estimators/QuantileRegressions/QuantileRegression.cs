@@ -14,7 +14,8 @@ public static class QuantileRegression
     {
         options ??= new QuantileRegressionOptions();
         var taus = OptionChecks.Probabilities(options.Tau, "--tau");
-        var estimation = new Estimation(table, new SampleRequest(formula), options, progress, cancellationToken);
+        var request = new SampleRequest(formula) { NeedsOnlyColumns = true };
+        var estimation = new Estimation(table, request, options, progress, cancellationToken);
         OptionChecks.Require(!estimation.Frame.HasSecondPart,
             "qr takes no treatment or instrument after '|'; for those, use qte.");
         estimation.FitEachSample((context, model) => Fit(context, model, taus));
@@ -22,7 +23,8 @@ public static class QuantileRegression
     }
 
     /// <summary>Fits an intercept and the covariates, an array for each, whose terms are named x1, x2 and so on.</summary>
-    /// <inheritdoc cref="Fit(Table, string, QuantileRegressionOptions?, IProgress{DrawProgress}?, CancellationToken)" path="/exception"/>
+    /// <inheritdoc cref="Fit(Table, string, QuantileRegressionOptions?, IProgress{DrawProgress}?, CancellationToken)"
+    ///     path="/exception"/>
     public static EstimationResult FitArrays(double[] outcome, IReadOnlyList<double[]> covariates, double[]? weights = null,
         QuantileRegressionOptions? options = null, IProgress<DrawProgress>? progress = null,
             CancellationToken cancellationToken = default)
