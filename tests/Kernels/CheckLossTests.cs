@@ -60,6 +60,12 @@ public class CheckLossTests
                 near[t].SelectMany(row => new[] { row.Residual, row.Key }));
         }
 
+        var together = rig.Device.ScoresAndNearRows(data, fits, Taus, w.Device, radii, scores, losses);
+        Assert.Equal(near, Array.ConvertAll(together, rows => rows.Span.ToArray()));
+        Assert.Equal(near[2].Where(row => row.Key < 0.1), together[2].Within(0.1).Span.ToArray());
+        Close(Table(3, p, (t, j) => rig.Sum(i => w.At(i, 0) * Slope(t, Residual(t, i)) * x[i, j])), scores[..(3 * p)]);
+        Close(Table(1, 3, (_, t) => rig.Sum(i => w.At(i, 0) * Slope(t, Residual(t, i)) * Residual(t, i))), losses[..3]);
+
         var written = rig.Matrix(3).Device;
         rig.Device.Residuals(data, fits, Taus, w.Device, 0.05, written, losses);
         Close(plain.Select((e, at) => Math.Abs(e) < 0.05 * (1 + Math.Abs(y[at % n, 0])) ? 0 : e), rig.Download(written));

@@ -15,6 +15,12 @@ public class CopyTests
         rig.Device.Upload(Array.ConvertAll(x.Host, column => new HostColumn(column, 0.25, 3)), order, copy.Device.Slice(1, p));
         Assert.Equal([.. copy.Host[0], .. Table(p, n, (j, i) => (x[order[i], j] - 0.25) * 3)], rig.Download(copy.Device));
 
+        var (w, gram) = (rig.Weights(1), new double[p * p]);
+        rig.Device.UploadWithGram(Array.ConvertAll(x.Host, column => new HostColumn(column)), null, copy.Device.Slice(1, p), w.Device,
+            gram);
+        Assert.Equal(rig.Download(x.Device), rig.Download(copy.Device.Slice(1, p)));
+        Close(Table(p, p, (a, b) => rig.Sum(i => w.At(i, 0) * x[i, a] * x[i, b])), gram);
+
         var gathered = rig.Device.Allocate(listed.Length, p + 1).Slice(1, p);
         rig.Device.Gather(x.Device, listed, gathered);
         Assert.Equal(Table(p, listed.Length, (j, i) => x[listed[i], j]), rig.Download(gathered));
@@ -53,25 +59,10 @@ public class CopyTests
     {
         using var rig = new Rig(device, n);
         var (x, matrix) = (rig.Matrix(p), rig.Numbers(p * p));
-        rig.Device.Transform(x.Device, matrix);
+        var longest = rig.Device.Transform(x.Device, matrix);
         Close(Table(p, n, (j, i) => Enumerable.Range(0, j + 1).Sum(k => matrix[(j * p) + k] * x[i, k])), rig.Download(x.Device));
-    }
-
-    [SkippableTheory]
-    [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
-    public void ScansMatchSorting(string device, int n, int p)
-    {
-        using var rig = new Rig(device, n);
-        var x = rig.Upload([rig.Numbers(n), Array.ConvertAll(rig.Codes(n, p + 1), code => (double)code)]);
-        var spreads = new ColumnSpread[2];
-        rig.Device.Spreads(x.Device, spreads);
-        for (var j = 0; j < 2; j++)
-        {
-            var (sorted, mean) = (x.Host[j].Order().ToArray(), x.Host[j].Average());
-            double At(double rank) => double.Lerp(sorted[(int)rank], sorted[(int)Math.Ceiling(rank)], rank % 1);
-            Close([Math.Sqrt(sorted.Sum(v => (v - mean) * (v - mean)) / Math.Max(1, n - 1)), At((n - 1) * 0.25),
-                At((n - 1) * 0.75)],
-                [spreads[j].StandardDeviation, spreads[j].LowerQuartile, spreads[j].UpperQuartile]);
-        }
+        var transformed = new Twin(x.Device, [.. rig.Download(x.Device).Chunk(n)]);
+        Assert.True(longest * (1 + 1e-12) >= Enumerable.Range(0, n).Max(transformed.Norm));
+        Assert.Equal(device.StartsWith("cpu", StringComparison.Ordinal), double.IsFinite(longest));
     }
 }

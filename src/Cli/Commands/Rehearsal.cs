@@ -9,30 +9,45 @@ namespace Ogive.Cli;
 internal static class Rehearsal
 {
     // Enough rows for the solver to take the path that large data takes.
-    private const int Rows = 2000;
+    private const int FewestRows = 2000;
+    private const int RowsForEachTerm = 125;
+
+    // Wider designs need no other kernels.
+    private const int MostCovariates = 31;
 
     public static void Start(string[] arguments)
     {
-        var threads = Array.IndexOf(arguments, "--threads");
-        var hasSpareThread = Environment.ProcessorCount > 1
-            && !(threads >= 0 && arguments.ElementAtOrDefault(threads + 1) == "1");
+        var hasSpareThread = Environment.ProcessorCount > 1 && After(arguments, "--threads") != "1";
         if (hasSpareThread && arguments is ["qr" or "qte" or "dr" or "selection" or "decompose", _, _, ..])
-            new Thread(() => Fit(arguments[0])) { IsBackground = true }.Start();
+            new Thread(() => Fit(arguments)) { IsBackground = true }.Start();
     }
 
-    private static void Fit(string command)
+    private static string? After(string[] arguments, string flag) =>
+        Array.IndexOf(arguments, flag) is >= 0 and var at ? arguments.ElementAtOrDefault(at + 1) : null;
+
+    /// <summary>Kernels are compiled for the shape of their blocks, so the fit takes the shape that the flags suggest.</summary>
+    private static void Fit(string[] arguments)
     {
-        var (outcome, covariates) = (new double[Rows], new[] { new double[Rows], new double[Rows], new double[Rows] });
-        for (var row = 0; row < Rows; row++)
+        var pluses = (After(arguments, "-f") ?? After(arguments, "--formula")).AsSpan().Count('+');
+        var covariates = new double[Math.Min(pluses + (arguments[0] == "qte" ? 2 : 1), MostCovariates)][];
+        var outcome = new double[Math.Max(FewestRows, RowsForEachTerm * (covariates.Length + 1))];
+        for (var j = 0; j < covariates.Length; j++)
+            covariates[j] = new double[outcome.Length];
+        for (var row = 0; row < outcome.Length; row++)
         {
             outcome[row] = Math.Sin((double)row * row);
             for (var j = 0; j < covariates.Length; j++)
                 covariates[j][row] = Math.Cos(row * (j + 1));
         }
 
-        if (command is "qr" or "qte")
-            QuantileRegression.FitArrays(outcome, covariates, options: new() { Threads = 1 });
+        if (arguments[0] is "qr" or "qte")
+        {
+            var draws = arguments[0] == "qr" && After(arguments, "--bootstrap") is not null ? 2 : 0;
+            QuantileRegression.FitArrays(outcome, covariates, options: new() { Threads = 1, Bootstrap = draws });
+        }
         else
+        {
             DistributionRegression.FitArrays(outcome, covariates, options: new() { Grid = 5, Threads = 1 });
+        }
     }
 }

@@ -41,16 +41,17 @@ internal partial interface IDevice : IDisposable
     /// </summary>
     RandomWeights CreateRandomWeights(RandomWeightKind kind, long seed, int rows, DeviceGroups? units);
 
-    /// <summary>Replaces column j by the columns up to j combined with row j of a lower triangular matrix.</summary>
-    void Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle);
+    /// <summary>
+    /// Replaces column j by the columns up to j combined with row j of a lower triangular matrix. Returns a bound on the new
+    /// rows' norms, which is infinite where a device would need another pass to tell.
+    /// </summary>
+    double Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle);
 
     /// <summary>Writes a fixed jitter within ±size·(1 + |y|).</summary>
     void WriteJitter(in CheckLossData data, double size);
 
     /// <summary>The rows whose norm exceeds a length, in order.</summary>
     int[] LongRows(DeviceMatrix x, double length);
-
-    void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads);
 
     /// <summary>Σ w x for each member.</summary>
     void Sums(DeviceMatrix x, in RowWeights weights, Span<double> sums);

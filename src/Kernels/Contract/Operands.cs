@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ogive.Kernels;
 
 /// <summary>
@@ -15,18 +17,30 @@ internal readonly record struct CheckLossData(DeviceMatrix X, DeviceMatrix Y, De
 internal readonly record struct NearRow(int Row, double Residual, double Key);
 
 /// <summary>The rows near one fit, as a part of an array that several fits may share.</summary>
-internal readonly struct NearRows(NearRow[] store, int start, int length)
+internal readonly struct NearRows(ArraySegment<NearRow> rows)
 {
-    public NearRows(NearRow[] rows)
-        : this(rows, 0, rows.Length)
+    public int Length => rows.Count;
+
+    public ReadOnlySpan<NearRow> Span => rows;
+
+    public NearRow this[int index] => rows[index];
+
+    /// <summary>Moves the rows whose key is below a radius to the front, and returns them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public NearRows Within(double radius)
     {
+        var all = rows.AsSpan();
+        var count = 0;
+        foreach (ref var place in all)
+        {
+            var row = place;
+            place = all[count];
+            all[count] = row;
+            count += row.Key < radius ? 1 : 0;
+        }
+
+        return new NearRows(rows[..count]);
     }
-
-    public int Length => length;
-
-    public ReadOnlySpan<NearRow> Span => store.AsSpan(start, length);
-
-    public NearRow this[int index] => Span[index];
 }
 
 /// <summary>The map from an index to a probability.</summary>

@@ -16,7 +16,8 @@ internal sealed unsafe class CpuBuffer : DeviceBuffer
         var alignment = bytes >= HugePages.Size / 4 ? HugePages.Size : CacheLine;
 
         // Rounding every column of a mid-sized sample up to huge pages would cost a tenth more memory.
-        bytes = Math.Max(bytes, alignment);
+        // A larger buffer is rounded up when that adds under half a page.
+        bytes = Math.Max(bytes, bytes > 2 * HugePages.Size ? (bytes + (alignment / 2)) & -alignment : alignment);
         LargeMemory.MakeRoom(bytes);
         address = (nint)NativeMemory.AlignedAlloc((nuint)bytes, (nuint)alignment);
         HugePages.Request((void*)address, bytes);

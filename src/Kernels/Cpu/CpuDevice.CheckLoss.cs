@@ -49,11 +49,23 @@ internal sealed unsafe partial class CpuDevice<TV>
 
     public NearRows[] FindNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> radii)
     {
-        using var log = new NearRowLog(Tiles.Covering(data.Rows));
-        var counts = JoinedSums(radii.Length);
+        using var log = new NearRowLog(Tiles.Covering(data.Rows), radii.Length);
         fixed (double* b = fits[..(radii.Length * data.Columns)], limits = radii)
-            Sweep(new NearRowPass<TV>(new(data, b, radii.Length), limits, log), data.X, counts);
-        return log.ByFit(counts);
+            Sweep(new NearRowPass<TV>(new(data, b, radii.Length), limits, log), data.X, []);
+        return log.ByFit();
+    }
+
+    public NearRows[] ScoresAndNearRows(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus,
+        in RowWeights weights, ReadOnlySpan<double> radii, Span<double> scores, Span<double> losses)
+    {
+        var (count, length) = (taus.Length, taus.Length * data.Columns);
+        using var log = new NearRowLog(Tiles.Covering(data.Rows), count);
+        var sums = JoinedSums(length + count);
+        fixed (double* b = fits[..length], levels = taus, limits = radii[..count])
+            Sweep(new CheckScorePass<TV>(new(data, b, count), levels, Over(data.X, weights.Member(0)), true, log, limits), data.X, sums);
+        sums[..length].CopyTo(scores);
+        sums[length..].CopyTo(losses);
+        return log.ByFit();
     }
 
     public void Residuals(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,

@@ -56,6 +56,15 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
         Sweep(new UploadPass<TV>(columns.ToArray(), order, destination), destination, []);
     }
 
+    public void UploadWithGram(ReadOnlySpan<HostColumn> columns, int[]? order, DeviceMatrix destination, in RowWeights weights,
+        Span<double> gram)
+    {
+        destination.RequireShapeOf(columns, order);
+        var upload = new UploadPass<TV>(columns.ToArray(), order, destination);
+        Sweep(new UploadGramPass<TV>(upload, new(destination), Over(destination, weights.Member(0))), destination,
+            gram[..(columns.Length * columns.Length)]);
+    }
+
     public DeviceGroups Upload(int[] codes, int count) => new CpuGroups(codes, count);
 
     public void Gather(DeviceMatrix source, ReadOnlySpan<int> rows, DeviceMatrix destination)
@@ -86,19 +95,14 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
     public RandomWeights CreateRandomWeights(RandomWeightKind kind, long seed, int rows, DeviceGroups? units) =>
         new CpuRandomWeights<TV>(kind, seed, units?.Count ?? rows, CpuGroups.CodesOf(units));
 
-    public void Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle)
+    public double Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle)
     {
+        var (longest, largest) = (new double[Tiles.Covering(x.Rows)], 0.0);
         fixed (double* matrix = ZeroAbove(lowerTriangle, x.Columns))
-            Sweep(new TransformPass<TV>(new Tiles(x), matrix), x, []);
-    }
-
-    public void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads)
-    {
-        var found = new ColumnSpread[columns.Columns];
-        var buffers = new double[]?[Threads];
-        Workers.Run(Threads, found.Length,
-            (worker, j) => found[j] = ColumnScans<TV>.Spread(new Tiles(columns.Column(j)), columns.Rows, ref buffers[worker]));
-        found.CopyTo(spreads);
+            Sweep(new TransformPass<TV>(new Tiles(x), matrix, longest), x, []);
+        foreach (var norm in longest)
+            largest = norm <= largest ? largest : norm;
+        return largest;
     }
 
     public void Sums(DeviceMatrix x, in RowWeights weights, Span<double> sums) =>

@@ -48,17 +48,14 @@ internal readonly unsafe struct FitTiles<TV>(in CheckLossData data, double* fits
         return buffer + (fit % most * Height);
     }
 
-    /// <summary>Replaces fitted values by their jittered residuals, and writes the keys.</summary>
+    /// <summary>Replaces fitted values by their jittered residuals.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Keys(int tile, double* fitted, double* inverseNorms, double* keys)
+    public double* Residuals(int tile, double* fitted)
     {
         double* y = Y[tile], shift = jitter[tile];
         for (nint i = 0; i < Height; i += TV.Count)
-        {
-            var residual = Jittered(y + i, fitted + i, shift + i);
-            TV.Store(fitted + i, residual);
-            TV.Store(keys + i, TV.Abs(residual) * TV.Load(inverseNorms + i));
-        }
+            TV.Store(fitted + i, Jittered(y + i, fitted + i, shift + i));
+        return fitted;
     }
 
     /// <summary>Writes the jittered residuals r and w (tau - 1{r &lt; 0}), and adds their products to a vector of sums.</summary>

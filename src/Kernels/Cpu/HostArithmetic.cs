@@ -29,10 +29,11 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
 
     public void InverseNorms(HostMatrix x, int rows, Span<double> result)
     {
+        Prefetcher idle = default;
         fixed (double* start = &Checked(x, rows, x.Columns), to = result[..rows])
         {
             for (var row = 0; row < rows; row += Height)
-                Tile<TV>.InverseNorms(start + ((long)row * x.Columns), x.Columns, to + row, null);
+                Tile<TV>.InverseNorms(start + ((long)row * x.Columns), x.Columns, to + row, &idle);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Ogive.Kernels.Cpu;
@@ -6,38 +7,38 @@ namespace Ogive.Kernels.Cpu;
 /// The near rows that each segment of a pass finds, until they are all known and can be set out by fit. They wait in blocks
 /// cut from a few large buffers, because lists that grow would touch several times as much fresh memory.
 /// </summary>
-internal sealed unsafe class NearRowLog(int tiles) : IDisposable
+internal sealed unsafe class NearRowLog(int tiles, int fits) : IDisposable
 {
     private const int BlockEntries = 128;
     private const int EntryDoubles = 3;
     private const int BlockDoubles = BlockEntries * EntryDoubles;
-    private const int FirstBufferDoubles = 32 * BlockDoubles;
+    private const int FirstBufferDoubles = 160 * BlockDoubles;
 
     private readonly Segment?[] segments = new Segment?[tiles];
     private readonly List<CpuBuffer> buffers = [];
     private long used;
 
-    public Segment Open(int firstTile) => segments[firstTile] = new Segment(this);
+    public Segment Open(int firstTile) => segments[firstTile] = new Segment(this, fits);
 
-    /// <summary>Each fit's rows in order, given how many it has.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public NearRows[] ByFit(ReadOnlySpan<double> counts)
+    /// <summary>Each fit's rows in order.</summary>
+    public NearRows[] ByFit()
     {
-        var (byFit, places) = (new NearRows[counts.Length], new int[counts.Length]);
-        var stores = new NearRow[counts.Length][];
-        for (int fit = 0, end; fit < counts.Length; fit = end)
+        var (byFit, stores, counts) = (new NearRows[fits], new ArraySegment<NearRow>[fits], new int[fits]);
+        foreach (var segment in segments)
+            segment?.Follow(counts);
+        for (int fit = 0, end; fit < fits; fit = end)
         {
             // Fits share an array, which is then large enough for huge pages, as far as an array can reach.
             long total = 0;
-            for (end = fit; end < counts.Length && total + counts[end] <= Array.MaxLength; total += (long)counts[end++])
-                places[end] = (int)total;
-            var store = HugePages.Allocate<NearRow>((int)total);
-            for (var own = fit; own < end; own++)
-                byFit[own] = new NearRows(stores[own] = store, places[own], (int)counts[own]);
+            for (end = fit; end < fits && total + counts[end] <= Array.MaxLength; end++)
+                total += counts[end];
+            var store = AlignedArrays.Allocate<NearRow>((int)total);
+            for (var own = fit; own < end; store = store[counts[own++]..])
+                byFit[own] = new NearRows(stores[own] = store[..counts[own]]);
         }
 
         foreach (var segment in segments)
-            segment?.CopyTo(stores, places);
+            segment?.CopyTo(stores);
         return byFit;
     }
 
@@ -58,24 +59,48 @@ internal sealed unsafe class NearRowLog(int tiles) : IDisposable
         }
     }
 
-    public readonly record struct Entry(int Fit, int Row, double Residual, double Key);
+    private readonly record struct Entry(int Fit, int Row, double Residual, double Key);
 
-    public sealed class Segment(NearRowLog log)
+    public sealed class Segment(NearRowLog log, int fits)
     {
         private readonly List<nint> blocks = [];
+
+        /// <summary>Each fit's count of rows, and later their first place among all of its rows.</summary>
+        private readonly int[] places = new int[fits];
         private Entry* next;
         private Entry* end;
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(Entry entry)
+        /// <summary>Logs those of a tile's rows whose key, |residual| times the inverse norm, is below the radius.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        public void Add<TV>(int fit, int tile, int rows, double* residuals, double* inverseNorms, double radius)
+            where TV : unmanaged, IVector<TV>
         {
-            if (next == end)
-                Extend();
-            *next++ = entry;
+            for (var half = 0; half < Tiles.Height; half += Tile<TV>.MaskRows)
+            {
+                var (bits, row, limit) = (0UL, (tile * Tiles.Height) + half, TV.Of(radius));
+                double* r = residuals + half, scale = inverseNorms + half;
+                for (var i = 0; i < Tile<TV>.MaskRows; i += TV.Count)
+                    bits |= (ulong)TV.LessBits(TV.Abs(TV.Load(r + i)) * TV.Load(scale + i), limit) << i;
+                bits &= Tile<TV>.Leading(rows - row);
+                for (places[fit] += BitOperations.PopCount(bits); bits != 0; bits &= bits - 1)
+                {
+                    if (next == end)
+                        Extend();
+                    var i = BitOperations.TrailingZeroCount(bits);
+                    *next++ = new Entry(fit, row + i, r[i], Math.Abs(r[i]) * scale[i]);
+                }
+            }
+        }
+
+        /// <summary>Places this segment's rows after those counted so far, and counts them in.</summary>
+        public void Follow(int[] counts)
+        {
+            for (var fit = 0; fit < counts.Length; fit++)
+                (places[fit], counts[fit]) = (counts[fit], counts[fit] + places[fit]);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void CopyTo(NearRow[][] stores, int[] places)
+        public void CopyTo(ArraySegment<NearRow>[] stores)
         {
             for (var block = 0; block < blocks.Count; block++)
             {

@@ -23,7 +23,7 @@ internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposabl
 
     // Enough room for segments' sums that a worker seldom waits for a slower one.
     private const int SlotsForEachWorker = 4;
-    private const int AmpleSums = 1 << 13;
+    private const int AmpleSums = 60_000;
     private CpuBuffer? workspace;
 
     public int Threads => threads;
@@ -82,16 +82,28 @@ internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposabl
         var slots = (int)Math.Min(segments, Math.Max(SlotsForEachWorker * workers, AmpleSums / Math.Max(1, sumsLength)));
         var scratch = Workspace((workers * scratchLength) + ((slots + 1) * sumsLength));
         var sums = new OrderedSums(scratch + (workers * scratchLength), totals.Length, sumsLength, slots);
-        Workers.Run(workers, segments, (worker, segment) =>
+
+        // Workers keep to stripes of their own while those last, or two would clear the same fresh huge page. That needs a
+        // slot for every segment.
+        var taken = new int[slots == segments ? workers : 1];
+        Workers.Run(workers, workers, (worker, _) =>
         {
-            try
+            for (var turn = 0; turn < taken.Length; turn++)
             {
-                pass.Run(first + (segment * length), Math.Min(end, first + ((segment + 1) * length)),
-                    scratch + (worker * scratchLength), sums.Take(segment));
-            }
-            finally
-            {
-                sums.Complete(segment);
+                var stripe = (worker + turn) % taken.Length;
+                var (start, stop) = (stripe * segments / taken.Length, (stripe + 1) * segments / taken.Length);
+                for (int segment; (segment = start + Interlocked.Increment(ref taken[stripe]) - 1) < stop;)
+                {
+                    try
+                    {
+                        pass.Run(first + (segment * length), Math.Min(end, first + ((segment + 1) * length)),
+                            scratch + (worker * scratchLength), sums.Take(segment));
+                    }
+                    finally
+                    {
+                        sums.Complete(segment);
+                    }
+                }
             }
         });
         sums.Totals.CopyTo(totals);
@@ -116,7 +128,7 @@ internal sealed unsafe class Sweeper(CpuMemory memory, int threads) : IDisposabl
 
         public Span<double> Totals => new(start, length);
 
-        /// <summary>Waits until the segment's slot is free. Segments start in order, so the earliest never waits.</summary>
+        /// <summary>Waits until the segment's slot is free. Where slots are few, segments start in order.</summary>
         public double* Take(int segment)
         {
             lock (isComplete)

@@ -84,24 +84,46 @@ internal static unsafe class Tile<TV>
         }
     }
 
-    /// <summary>1/‖x‖ for each row, or a huge finite number for a zero row.</summary>
+    /// <summary>‖x‖² for each row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void InverseNorms(double* x, int columns, double* result, Prefetcher* ahead)
+    public static void SquaredNorms(double* x, int columns, double* result, Prefetcher* prefetcher)
     {
-        for (var i = 0; i < Height; i += 2 * TV.Count)
+        var n = TV.Count;
+        var ahead = prefetcher->Take(columns, Math.Max(1, columns) * (Height / 2 / n));
+        for (var i = 0; i < Height; i += 4 * n)
         {
-            if (ahead is not null)
-                ahead->Advance(1 + (columns * 2 * TV.Count / Height));
-            TV first = TV.Of(1e-200), second = first;
+            TV s0 = default, s1 = default, s2 = default, s3 = default;
             for (double* column = x + i, past = column + (columns * Height); column < past; column += Height)
             {
-                TV one = TV.Load(column), other = TV.Load(column + TV.Count);
-                first = TV.MultiplyAdd(one, one, first);
-                second = TV.MultiplyAdd(other, other, second);
+                ahead.Fetch();
+                ahead.Fetch();
+                TV v0 = TV.Load(column), v1 = TV.Load(column + n), v2 = TV.Load(column + (2 * n)), v3 = TV.Load(column + (3 * n));
+                s0 = TV.MultiplyAdd(v0, v0, s0);
+                s1 = TV.MultiplyAdd(v1, v1, s1);
+                s2 = TV.MultiplyAdd(v2, v2, s2);
+                s3 = TV.MultiplyAdd(v3, v3, s3);
             }
 
-            TV.Store(result + i, TV.Of(1) / TV.Sqrt(first));
-            TV.Store(result + i + TV.Count, TV.Of(1) / TV.Sqrt(second));
+            TV.Store(result + i, s0);
+            TV.Store(result + i + n, s1);
+            TV.Store(result + i + (2 * n), s2);
+            TV.Store(result + i + (3 * n), s3);
+        }
+    }
+
+    /// <summary>1/‖x‖ for each row, or a huge finite number for a zero row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void InverseNorms(double* x, int columns, double* result, Prefetcher* prefetcher)
+    {
+        SquaredNorms(x, columns, result, prefetcher);
+        var ahead = prefetcher->Take(8, 4 * Height / TV.Count);
+        for (var i = 0; i < Height; i += TV.Count)
+        {
+            ahead.Fetch();
+            ahead.Fetch();
+            ahead.Fetch();
+            ahead.Fetch();
+            TV.Store(result + i, TV.Of(1) / TV.Sqrt(TV.Load(result + i) + TV.Of(1e-200)));
         }
     }
 

@@ -79,7 +79,7 @@ internal sealed partial class GpuDevice
             }
         }
 
-        return Array.ConvertAll(found, rows => new NearRows([.. rows]));
+        return Array.ConvertAll(found, rows => new NearRows(rows.ToArray()));
     }
 
     public void Residuals(in CheckLossData data, ReadOnlySpan<double> fits, ReadOnlySpan<double> taus, in RowWeights weights,

@@ -111,26 +111,13 @@ internal sealed partial class GpuDevice(GpuSession session, int threads, bool is
     public RandomWeights CreateRandomWeights(RandomWeightKind kind, long seed, int rows, DeviceGroups? units) =>
         new GpuRandomWeights(session, kind, seed, units?.Count ?? rows, units);
 
-    public void Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle)
+    public double Transform(DeviceMatrix x, ReadOnlySpan<double> lowerTriangle)
     {
         using var pass = Begin();
         var triangle = pass.Upload(lowerTriangle[..(x.Columns * x.Columns)]);
         foreach (var slab in pass.Slabs(x.Rows))
             slab.ForEach(1, new TransformKernel(slab.Write(x), triangle));
-    }
-
-    /// <summary>On the host: order statistics are needed once for each fit, and never in a draw.</summary>
-    public void Spreads(DeviceMatrix columns, Span<ColumnSpread> spreads)
-    {
-        var values = new double[columns.Rows];
-        for (var j = 0; j < columns.Columns; j++)
-        {
-            Download(columns.Column(j), 0, values);
-            var mean = values.Average();
-            var variance = values.Sum(value => (value - mean) * (value - mean)) / Math.Max(1, values.Length - 1);
-            spreads[j] =
-                new ColumnSpread(Math.Sqrt(variance), Selection.Quantile(values, 0.25), Selection.Quantile(values, 0.75));
-        }
+        return double.PositiveInfinity;
     }
 
     private static IHostArithmetic HostOfCpu()

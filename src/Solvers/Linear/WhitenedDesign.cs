@@ -42,6 +42,9 @@ internal sealed partial class WhitenedDesign
 
     public HostColumn[] Originals { get; }
 
+    /// <summary>A bound on the norms of the whitened rows.</summary>
+    public double LongestRow { get; private set; }
+
     public bool HasIntercept => hasIntercept;
 
     /// <summary>
@@ -66,7 +69,6 @@ internal sealed partial class WhitenedDesign
                 originals[j] = all[kept[j]];
             var design = new WhitenedDesign(sample, device.Allocate(sample.Rows, kept.Count + spareColumns), originals, [.. kept],
                 hasIntercept);
-            device.Upload(originals, sample.Order, design.X);
             if (design.Whiten(device, weights, totalWeight) is not { } deficient)
                 return design;
 
@@ -152,7 +154,8 @@ internal sealed partial class WhitenedDesign
     }
 
     /// <summary>
-    /// Shifted Cholesky QR, repeated until it is accurate. Returns the factorisation that dropped a column, if any did.
+    /// Uploads the columns, and applies shifted Cholesky QR until it is accurate. Returns the factorisation that dropped a
+    /// column, if any did.
     /// </summary>
     private Cholesky? Whiten(IDevice device, in RowWeights weights, double totalWeight)
     {
@@ -160,7 +163,10 @@ internal sealed partial class WhitenedDesign
         var (gram, floors, cholesky) = (new double[p * p], new double[p], new Cholesky(p));
         for (var (round, accurate) = (0, p == 0); !accurate; round++)
         {
-            device.Products(X, X, weights, gram);
+            if (round == 0)
+                device.UploadWithGram(Originals, Sample.Order, X, weights, gram);
+            else
+                device.Products(X, X, weights, gram);
             Dense.Scale(gram, 1 / totalWeight);
             for (var j = 0; j < p; j++)
             {
@@ -177,7 +183,7 @@ internal sealed partial class WhitenedDesign
             var step = cholesky.LowerInverse();
             if (hasIntercept)
                 step[0] = 1;
-            device.Transform(X, step);
+            LongestRow = device.Transform(X, step);
             accurate = true;
             for (var j = p - 1; j >= 0; j--)
             {

@@ -19,14 +19,16 @@ internal sealed class CheckLossSample
     private readonly int[] probeRows = [];
     private readonly int stride;
 
-    public CheckLossSample(IDevice device, CheckLossData data)
+    /// <summary>A bound on the rows' norms can spare the search for rare ones.</summary>
+    public CheckLossSample(IDevice device, CheckLossData data, double longestRow = double.PositiveInfinity)
     {
         (Data, RandomRows) = (data, data.Rows);
         stride = Math.Min(WidestStride, Rows / Math.Max(FewestProbeRows, ProbeRowsForEachColumn * Columns));
         if (stride < 3)
             return;
 
-        var rare = device.LongRows(data.X, Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns)));
+        var rareLength = Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns));
+        var rare = longestRow < rareLength ? [] : device.LongRows(data.X, rareLength);
         var rows = new List<int>((Rows / stride) + rare.Length);
         var state = 1UL;
         for (int start = 0, nextRare = 0; start + stride <= Rows; start += stride)
@@ -50,7 +52,7 @@ internal sealed class CheckLossSample
         device.Gather(data.X, probeRows, probe.X);
         device.Gather(data.Y, probeRows, probe.Y);
         device.Gather(data.Jitter, probeRows, probe.Jitter);
-        Probe = new CheckLossSample(device, probe);
+        Probe = new CheckLossSample(device, probe, longestRow);
     }
 
     public CheckLossData Data { get; }

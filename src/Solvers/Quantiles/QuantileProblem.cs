@@ -32,7 +32,7 @@ internal sealed class QuantileProblem
         device.Upload([Outcome], design.Sample.Order, outcomeColumn);
         var data = new CheckLossData(design.X, outcomeColumn, device.Allocate(design.X.Rows, 1));
         device.WriteJitter(data, JitterSize);
-        Sample = new CheckLossSample(device, data);
+        Sample = new CheckLossSample(device, data, design.LongestRow);
     }
 
     public WhitenedDesign Design { get; }

@@ -52,10 +52,10 @@ internal readonly record struct ResidualSummary(double Loss, ColumnSpread Spread
 
         // One array for many brackets is large enough for huge pages.
         var (brackets, sharing) = (new Bracket[2 * count], Math.Min(2 * count, Array.MaxLength / room));
-        var stores = new double[(brackets.Length + sharing - 1) / sharing][];
+        var stores = new Memory<double>[(brackets.Length + sharing - 1) / sharing];
         for (var i = 0; i < stores.Length; i++)
-            stores[i] = HugePages.Allocate<double>(sharing * room);
-        Bracket Between(int b, double low, double high) => new(low, high, stores[b / sharing].AsMemory(b % sharing * room, room));
+            stores[i] = AlignedArrays.Allocate<double>(sharing * room);
+        Bracket Between(int b, double low, double high) => new(low, high, stores[b / sharing].Slice(b % sharing * room, room));
 
         var (probe, lanes) = ((sample.Probe ?? sample).Data, Math.Min(device.Threads, count));
         Lanes.ForEach(device, lanes, (lane, first) =>

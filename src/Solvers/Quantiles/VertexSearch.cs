@@ -11,21 +11,22 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
 {
     private const int MostNewtonPasses = 6;
     private const double BandStandardErrors = 4;
-    private const double SafeShareOfRadius = 0.6;
 
     private readonly int p = sample.Columns;
 
     /// <summary>A bound on the rounding error of a score: that of a sum over all rows, and that of the rows' own terms.</summary>
     public static double FlatSlope(double totalWeight, int rows) => totalWeight * (1e-14 + (1e-11 / rows));
 
-    public Vertex[] Find(IDevice device, double[] taus)
+    /// <summary>Pilots take full bands, whose curvature then guides the larger sample.</summary>
+    public Vertex[] Find(IDevice device, double[] taus, bool arePilots = false)
     {
-        var starts = new Start[taus.Length];
+        var starts = new NewtonStart[taus.Length];
         if (sample.Probe is { } probe)
         {
             using var probeWeights = sample.ProbeWeights(device, weights);
-            var pilots = new VertexSearch(probe, RowWeights.Of(probeWeights), totalWeight, cancellation).Find(device, taus);
-            Lanes.ForEach(device, taus.Length, (lane, t) => starts[t] = new Start(taus[t], pilots[t].Point, pilots[t].Curvature)
+            var pilots = new VertexSearch(probe, RowWeights.Of(probeWeights), totalWeight, cancellation)
+                .Find(device, taus, arePilots: true);
+            Lanes.ForEach(device, taus.Length, (lane, t) => starts[t] = new NewtonStart(taus[t], pilots[t].Point, pilots[t].Curvature)
             {
                 Radius = sample.RadiusHolding(lane, pilots[t].Point, sample.RowsWithinError(taus[t], BandStandardErrors)),
             });
@@ -33,23 +34,17 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
         else
         {
             for (var t = 0; t < taus.Length; t++)
-                starts[t] = new Start(taus[t], new double[p], null) { Radius = double.PositiveInfinity };
+                starts[t] = new NewtonStart(taus[t], new double[p], null) { Radius = double.PositiveInfinity };
         }
 
         Approach(device, starts);
-        var (fits, radii) = (new double[taus.Length * p], new double[taus.Length]);
-        for (var t = 0; t < taus.Length; t++)
-        {
-            starts[t].Pilot.CopyTo(fits, t * p);
-            radii[t] = starts[t].Radius;
-        }
-
-        var near = device.FindNearRows(sample.Data, fits, radii);
+        var near = NearRowsOf(device, starts);
 
         // The widest bands go first, so that a lane's first band makes room for all its others.
         var (vertices, order, sizes) = (new Vertex[taus.Length], new int[taus.Length], new int[taus.Length]);
+        var shares = Array.ConvertAll(starts, start => arePilots ? 1 : start.LikelyShareOfRadius);
         for (var t = 0; t < taus.Length; t++)
-            (order[t], sizes[t]) = (t, -near[t].Length);
+            (order[t], sizes[t]) = (t, -(int)(shares[t] * near[t].Length));
         Array.Sort(sizes, order);
         var next = -1;
         Lanes.ForEach(device, Math.Min(device.Threads, taus.Length), (lane, _) =>
@@ -58,8 +53,8 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
             for (int job; (job = Interlocked.Increment(ref next)) < taus.Length;)
             {
                 var t = order[job];
-                vertices[t] = Finish(lane, solver, memory, starts[t], near[t], sample.RowsWithinError(taus[t], BandStandardErrors),
-                    leanUp: false, cold: sample.Probe is null);
+                vertices[t] = Finish(lane, solver, memory, starts[t], near[t], shares[t],
+                    sample.RowsWithinError(taus[t], BandStandardErrors), leanUp: false, cold: sample.Probe is null);
             }
         });
         return vertices;
@@ -68,99 +63,81 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
     /// <summary>The minimum for one quantile, from a point near it and a band of about this many rows.</summary>
     public Vertex FindFrom(IDevice device, double tau, double[] point, double rows, bool leanUp = false)
     {
-        var start = new Start(tau, point, null) { Radius = sample.RadiusHolding(device, point, rows) };
-        Evaluate(device, [start]);
+        var start = new NewtonStart(tau, point, null) { Radius = sample.RadiusHolding(device, point, rows) };
+        Evaluate(device, [start], findsNearRows: true);
         return Finish(device, new BandSolver(device.Host, p, cancellation), new BandMemory(p), start,
-            device.FindNearRows(sample.Data, point, [start.Radius])[0], rows, leanUp, cold: false);
+            NearRowsOf(device, [start])[0], share: 1, rows, leanUp, cold: false);
     }
 
-    private void Approach(IDevice device, Start[] starts)
+    /// <summary>The probe's fit is seldom close enough, but any later point may be the last, and so gets its near rows.</summary>
+    private void Approach(IDevice device, NewtonStart[] starts)
     {
-        var moving = new List<Start>(starts);
+        var moving = new List<NewtonStart>(starts);
         for (var pass = 0; pass < MostNewtonPasses && moving.Count > 0; pass++)
         {
-            Evaluate(device, moving);
+            Evaluate(device, moving, findsNearRows: pass > 0);
             moving.RemoveAll(static start => !start.ProposeNewtonStep());
         }
     }
 
     /// <summary>Moves each start to its trial point, if the loss is lower there.</summary>
-    private void Evaluate(IDevice device, List<Start> starts)
+    private void Evaluate(IDevice device, List<NewtonStart> starts, bool findsNearRows)
     {
         cancellation.ThrowIfCancellationRequested();
         var (fits, scores) = (new double[starts.Count * p], new double[starts.Count * p]);
-        var (taus, losses) = (new double[starts.Count], new double[starts.Count]);
+        var (taus, radii, losses) = (new double[starts.Count], new double[starts.Count], new double[starts.Count]);
         for (var t = 0; t < starts.Count; t++)
         {
             starts[t].Trial.CopyTo(fits, t * p);
-            taus[t] = starts[t].Tau;
+            (taus[t], radii[t]) = (starts[t].Tau, starts[t].Radius);
         }
 
-        device.CheckScores(sample.Data, fits, taus, weights, scores, losses);
+        var near = findsNearRows ? device.ScoresAndNearRows(sample.Data, fits, taus, weights, radii, scores, losses) : null;
+        if (near is null)
+            device.CheckScores(sample.Data, fits, taus, weights, scores, losses);
         for (var t = 0; t < starts.Count; t++)
-            starts[t].Judge(losses[t], scores.AsSpan(t * p, p));
+            starts[t].Judge(losses[t], scores.AsSpan(t * p, p), near?[t]);
     }
 
-    private Vertex Finish(IDevice device, BandSolver solver, BandMemory memory, Start start, NearRows near, double rows,
-        bool leanUp, bool cold)
+    /// <summary>Takes a pass for those starts that have none yet.</summary>
+    private NearRows[] NearRowsOf(IDevice device, NewtonStart[] starts)
     {
-        while (true)
+        var lacking = Array.FindAll(starts, static start => start.Near is null);
+        var (fits, radii, near) = (new double[lacking.Length * p], new double[lacking.Length], new NearRows[starts.Length]);
+        for (var t = 0; t < lacking.Length; t++)
         {
-            var band = new Band(device, sample, start.Tau, start.Pilot, start.Radius, near.Span, weights, memory);
+            lacking[t].Pilot.CopyTo(fits, t * p);
+            radii[t] = lacking[t].Radius;
+        }
+
+        var found = lacking.Length > 0 ? device.FindNearRows(sample.Data, fits, radii) : [];
+        for (int t = 0, next = 0; t < starts.Length; t++)
+            near[t] = starts[t].Near ?? found[next++];
+        return near;
+    }
+
+    /// <summary>Copying a band's rows costs more than solving it, so a share of the radius is tried first.</summary>
+    private Vertex Finish(IDevice device, BandSolver solver, BandMemory memory, NewtonStart start, NearRows near, double share,
+        double rows, bool leanUp, bool cold)
+    {
+        for (var radius = share * start.Radius; ; radius = start.Radius)
+        {
+            var band = new Band(device, sample, start.Tau, start.Pilot, radius,
+                (radius < start.Radius ? near.Within(radius) : near).Span, weights, memory);
             var certified = solver.Solve(band, band.Weights, start.Score, FlatSlope(totalWeight, sample.Rows), leanUp, cold);
             var vertex = Vertex.Found(band, solver);
             if (certified && (band.IsComplete || vertex.IsFreeIn(device, sample.Data.X, weights, totalWeight)))
                 return vertex;
             if (band.IsComplete)
                 throw new SolverException("the outcome's values span too many orders of magnitude for double precision");
+            if (radius < start.Radius)
+                continue;
 
             start.Trial = vertex.Point;
-            Evaluate(device, [start]);
+            Evaluate(device, [start], findsNearRows: false);
             rows *= start.Pilot == vertex.Point ? 2 : 4;
             start.Radius = sample.RadiusHolding(device, start.Pilot, rows);
             near = device.FindNearRows(sample.Data, start.Pilot, [start.Radius])[0];
-        }
-    }
-
-    /// <summary>The best point so far for one quantile, and the next to try.</summary>
-    private sealed class Start(double tau, double[] point, Cholesky? curvature)
-    {
-        private double loss = double.NaN;
-        private double damping = 1;
-
-        public double Tau => tau;
-
-        public double[] Pilot { get; private set; } = point;
-
-        public double[] Score { get; } = new double[point.Length];
-
-        public double[] Trial { get; set; } = point;
-
-        public double Radius { get; set; }
-
-        public void Judge(double trialLoss, ReadOnlySpan<double> trialScore)
-        {
-            if (double.IsNaN(loss) || trialLoss < loss)
-            {
-                (Pilot, loss) = (Trial, trialLoss);
-                trialScore.CopyTo(Score);
-            }
-            else
-            {
-                damping /= 2;
-            }
-        }
-
-        /// <summary>Returns false when the band should reach the minimum from here, or when steps have stopped helping.</summary>
-        public bool ProposeNewtonStep()
-        {
-            if (curvature is null || damping < 0.3)
-                return false;
-            var step = (double[])Score.Clone();
-            curvature.Solve(step);
-            Trial = (double[])Pilot.Clone();
-            Dense.AddScaled(Trial, damping, step);
-            return damping * Dense.Norm(step) > SafeShareOfRadius * Radius;
         }
     }
 }

@@ -1,15 +1,16 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
-/// <summary>Sums are the scores by fit and member, then the losses if asked for.</summary>
-internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* taus, WeightTiles<TV> weights, bool withLoss)
-    : IPass
+/// <summary>Sums are the scores by fit and member, then the losses if asked for. Given a log, it finds near rows too.</summary>
+internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* taus, WeightTiles<TV> weights, bool withLoss,
+    NearRowLog? log = null, double* radii = null) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => ProductSums<TV>.Length(Pairs, fits.X.Columns) + weights.Length + (2 * Combinations<TV>.Length) + Height
-        + ((long)Pairs * TV.Count);
+    public long Scratch => ProductSums<TV>.Length(Pairs, fits.X.Columns) + weights.Length
+        + (2 * (Combinations<TV>.Length + Height)) + ((long)Pairs * TV.Count);
 
     private int Pairs => fits.Count * weights.Count;
 
@@ -19,12 +20,15 @@ internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* ta
         var pairs = Pairs;
         var scores = new ProductSums<TV>(ref scratch, pairs, fits.X.Columns);
         double* buffer = scratch + weights.Length, slopes = buffer + Combinations<TV>.Length;
-        double* residuals = slopes + Combinations<TV>.Length, losses = residuals + Height;
+        double* residuals = slopes + Combinations<TV>.Length, inverseNorms = residuals + Height, losses = inverseNorms + Height;
+        var found = log?.Open(first);
         new Span<double>(losses, pairs * TV.Count).Clear();
         for (var tile = first; tile < end; tile++)
         {
             fits.FetchAfter(tile, scores.Ahead);
             weights.Fill(tile, scratch, scores.Ahead);
+            if (found is not null)
+                Tile<TV>.InverseNorms(fits.X[tile], fits.X.Columns, inverseNorms, scores.Ahead);
             for (int fit = 0, pair = 0, waiting = 0; fit < fits.Count; fit++)
             {
                 var fitted = fits.Fitted(tile, fit, buffer, scores.Ahead);
@@ -37,6 +41,8 @@ internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* ta
                     scores.Add(slopes, pair - waiting, waiting, fits.X[tile]);
                     waiting = 0;
                 }
+
+                found?.Add<TV>(fit, tile, fits.Rows, residuals, inverseNorms, radii[fit]);
             }
         }
 
@@ -94,9 +100,10 @@ internal readonly unsafe struct JitterPass<TV>(Tiles y, Tiles jitter, double siz
     {
         for (var tile = first; tile < end; tile++)
         {
-            Prefetcher.Column(y[tile + 2]);
-            for (var i = 0; i < Height; i++)
-                ((long*)scratch)[i] = ((long)tile * Height) + i;
+            Prefetcher.Column(y[tile + 4]);
+            var rows = Vector128.CreateSequence((long)tile * Height, 1);
+            for (var i = 0; i < Height; i += 2, rows += Vector128.Create(2L))
+                rows.Store((long*)scratch + i);
             Philox<TV>.Generate((ulong*)scratch, 0, 0, JitterStream, 0, uint.MaxValue, (ulong*)scratch + Height);
             for (var i = 0; i < Height; i += TV.Count)
             {

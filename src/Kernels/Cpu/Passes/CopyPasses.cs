@@ -6,50 +6,90 @@ namespace Ogive.Kernels.Cpu;
 internal readonly unsafe struct UploadPass<TV>(HostColumn[] columns, int[]? order, DeviceMatrix destination) : IPass
     where TV : unmanaged, IVector<TV>
 {
+    private readonly Tiles to = new(destination);
+
     public long Scratch => Height;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
-        // A few tiles of one column at a time, since the prefetcher follows only so many streams.
-        const int TilesAtOnce = 16;
-        var to = new Tiles(destination);
-        for (var run = first; run < end; run += TilesAtOnce)
+        for (var tile = first; tile < end; tile++)
+            Fill(tile, scratch);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Fill(int tile, double* scratch)
+    {
+        // The processor's prefetcher follows only so many streams.
+        const int Ahead = 2 * Height;
+        var (row, count) = (tile * Height, Math.Min(Height, destination.Rows - (tile * Height)));
+        double* column = to[tile], later = to[tile + 2];
+        for (var j = 0; j < columns.Length; j++, column += Height, later += Height)
         {
-            for (var j = 0; j < columns.Length; j++)
+            var ((values, offset, scale), isOnes) = (columns[j], columns[j].IsOnes);
+            fixed (double* source = values)
             {
-                var ((values, offset, scale), isOnes) = (columns[j], columns[j].IsOnes);
-                fixed (double* source = values)
+                var from = order is null && count == Height && !isOnes ? source + row : scratch;
+                if (isOnes)
+                    new Span<double>(scratch, count).Fill(1);
+                for (var i = 0; from == scratch && !isOnes && i < count; i++)
+                    scratch[i] = values[order is null ? row + i : order[row + i]];
+                for (var i = count; i < Height; i++)
+                    scratch[i] = offset;
+                TV shift = TV.Of(offset), factor = TV.Of(scale);
+                for (nint i = 0; i < Height; i += TV.Count)
                 {
-                    for (var tile = run; tile < Math.Min(end, run + TilesAtOnce); tile++)
-                    {
-                        var (row, count) = (tile * Height, Math.Min(Height, destination.Rows - (tile * Height)));
-                        var from = order is null && count == Height && !isOnes ? source + row : scratch;
-                        for (var i = 0; from == scratch && i < Height; i++)
-                            scratch[i] = i >= count ? offset : isOnes ? 1 : values[order is null ? row + i : order[row + i]];
-                        var column = to[tile] + (j * Height);
-                        for (var i = 0; i < Height; i += TV.Count)
-                            TV.Store(column + i, (TV.Load(from + i) - TV.Of(offset)) * TV.Of(scale));
-                    }
+                    Prefetcher.Line(from + Ahead + i);
+                    Prefetcher.Line(later + i);
+                    TV.Store(column + i, (TV.Load(from + i) - shift) * factor);
                 }
             }
         }
     }
 }
 
-internal readonly unsafe struct TransformPass<TV>(Tiles x, double* lowerTriangle) : IPass
+/// <summary>Multiplies each tile while it is still in the cache.</summary>
+internal readonly unsafe struct UploadGramPass<TV>(UploadPass<TV> upload, Tiles x, WeightTiles<TV> weights) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => 0;
+    public long Scratch => ProductSums<TV>.Length(x.Columns, x.Columns) + weights.Length;
 
     public void Run(int first, int end, double* scratch, double* sums)
     {
+        var products = new ProductSums<TV>(ref scratch, x.Columns, x.Columns);
+        for (var tile = first; tile < end; tile++)
+        {
+            upload.Fill(tile, scratch);
+            weights.Fill(tile, scratch);
+            products.Add(x[tile], 0, x.Columns, x[tile], lowerOnly: true, weights.AreOnes(tile) ? null : scratch);
+        }
+
+        products.Finish(sums, mirror: true);
+    }
+}
+
+/// <summary>Each segment files the norm of its longest row under its first tile.</summary>
+internal readonly unsafe struct TransformPass<TV>(Tiles x, double* lowerTriangle, double[] longest) : IPass
+    where TV : unmanaged, IVector<TV>
+{
+    public long Scratch => Height;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
         Prefetcher ahead = default;
+        TV largest = default;
         for (var tile = first; tile < end; tile++)
         {
             ahead.Start(x, tile + 1);
             Tile<TV>.Transform(x[tile], x.Columns, lowerTriangle, &ahead);
+            Tile<TV>.SquaredNorms(x[tile], x.Columns, scratch, &ahead);
+            for (var i = 0; i < Height; i += TV.Count)
+                largest = TV.Max(largest, TV.Load(scratch + i));
         }
+
+        TV.Store(scratch, TV.Sqrt(largest));
+        for (var lane = 0; lane < TV.Count; lane++)
+            longest[first] = Math.Max(longest[first], scratch[lane]);
     }
 }
 

@@ -17,24 +17,23 @@ internal readonly unsafe struct KeyPass<TV>(FitTiles<TV> fit, double* keys, int 
         {
             fit.FetchAfter(tile, &ahead);
             Tile<TV>.InverseNorms(fit.X[tile], fit.X.Columns, scratch, &ahead);
-            fit.Keys(tile, fit.Fitted(tile, 0, scratch + Height, &ahead), scratch, scratch);
+            var residuals = fit.Residuals(tile, fit.Fitted(tile, 0, scratch + Height, &ahead));
+            for (var i = 0; i < Height; i += TV.Count)
+                TV.Store(scratch + i, TV.Abs(TV.Load(residuals + i)) * TV.Load(scratch + i));
             Tile<TV>.Copy(scratch, Math.Min(Height, count - (tile * Height)), keys + (tile * Height));
         }
     }
 }
 
-/// <summary>Logs the rows near each fit. Sums are their counts.</summary>
 internal readonly unsafe struct NearRowPass<TV>(FitTiles<TV> fits, double* radii, NearRowLog log) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => (2 * Height) + Combinations<TV>.Length;
+    public long Scratch => Height + Combinations<TV>.Length;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
-        new Span<double>(sums, fits.Count).Clear();
         var found = log.Open(first);
-        var keys = scratch + Height;
         Prefetcher ahead = default;
         for (var tile = first; tile < end; tile++)
         {
@@ -42,18 +41,8 @@ internal readonly unsafe struct NearRowPass<TV>(FitTiles<TV> fits, double* radii
             Tile<TV>.InverseNorms(fits.X[tile], fits.X.Columns, scratch, &ahead);
             for (var fit = 0; fit < fits.Count; fit++)
             {
-                var residuals = fits.Fitted(tile, fit, keys + Height, &ahead);
-                fits.Keys(tile, residuals, scratch, keys);
-                for (var half = 0; half < Height; half += Tile<TV>.MaskRows)
-                {
-                    var row = (tile * Height) + half;
-                    var bits = Tile<TV>.Below(keys + half, radii[fit]) & Tile<TV>.Leading(fits.Rows - row);
-                    for (sums[fit] += BitOperations.PopCount(bits); bits != 0; bits &= bits - 1)
-                    {
-                        var i = BitOperations.TrailingZeroCount(bits);
-                        found.Add(new(fit, row + i, residuals[half + i], keys[half + i]));
-                    }
-                }
+                var residuals = fits.Residuals(tile, fits.Fitted(tile, fit, scratch + Height, &ahead));
+                found.Add<TV>(fit, tile, fits.Rows, residuals, scratch, radii[fit]);
             }
         }
     }
