@@ -61,6 +61,8 @@ internal sealed unsafe class CpuRandomWeights<TV>(RandomWeightKind kind, long se
         var (i, next) = (0, Vector128.CreateSequence((uint)firstRow, 1u));
         fixed (int* listed = unitOfRow)
         {
+            if (listed is not null)
+                Prefetcher.Column((double*)(listed + firstRow + Height));
             for (; i + 4 <= rows; i += 4, next += Vector128.Create(4u))
             {
                 var four = listed is null ? next : Vector128.Load((uint*)listed + firstRow + i);

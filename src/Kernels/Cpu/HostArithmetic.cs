@@ -65,6 +65,7 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
         var changes = (double*)((nuint)(memory + TV.Count - 1) & ~(nuint)(sizeof(TV) - 1));
         var sums = changes + Height;
         TV loss = default;
+        Prefetcher idle = default;
         fixed (double* origin = &Checked(x, rows, p), before = start[..rows], by = step, w = weights[..rows],
             after = moved[..rows])
         {
@@ -82,12 +83,7 @@ internal sealed unsafe class HostArithmetic<TV> : IHostArithmetic
                     loss += change * now;
                 }
 
-                // The band is read from the second-level cache, and needs no fetching.
-                for (var j = 0; j < p; j += ProductBlocks<TV>.MostRight)
-                {
-                    ProductBlocks<TV>.Add(changes, 1, tile + (j * Height), Math.Min(ProductBlocks<TV>.MostRight, p - j),
-                        sums + (j * TV.Count), 0, new Trickle((byte*)changes, 0));
-                }
+                ProductBlocks<TV>.Add(changes, 1, tile, p, sums, 0, &idle);
             }
         }
 

@@ -21,10 +21,12 @@ internal static unsafe class ProductBlocks<TV>
 
     /// <summary>The steps in which a block fetches. Thin blocks belong to passes that wait on memory, and so take more.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Fetches(int leftCount) => Height / TV.Count * FetchesForEachVector(leftCount);
+    private static int Fetches(int leftCount) => Height / TV.Count * FetchesForEachVector(leftCount);
 
+    /// <summary>Up to <see cref="MostLeft"/> left columns with any number of right ones, a block at a time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Add(double* left, int leftCount, double* right, int rightCount, double* sums, nint stride, Trickle ahead)
+    public static void Add(double* left, int leftCount, double* right, int rightCount, double* sums, nint stride,
+        Prefetcher* ahead)
     {
         if (leftCount == 4)
             Add<Four>(left, right, rightCount, sums, stride, ahead);
@@ -38,8 +40,9 @@ internal static unsafe class ProductBlocks<TV>
 
     /// <summary>The lower triangle of a square block of <see cref="MostLeft"/> columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void AddTriangle(double* left, double* right, double* sums, nint stride, Trickle ahead)
+    public static void AddTriangle(double* left, double* right, double* sums, nint stride, Prefetcher* prefetcher)
     {
+        var ahead = prefetcher->Take(MostLeft * (MostLeft + 2) / 2, Fetches(MostLeft));
         Quad<TV, One> s0 = default, b0 = default;
         Quad<TV, Two> s1 = default, b1 = default;
         Quad<TV, Three> s2 = default, b2 = default;
@@ -79,45 +82,53 @@ internal static unsafe class ProductBlocks<TV>
             ahead.Fetch();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Add<TLeft>(double* left, double* right, int rightCount, double* sums, nint stride, Trickle ahead)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Add<TLeft>(double* left, double* right, int rightCount, double* sums, nint stride, Prefetcher* ahead)
         where TLeft : struct, ICount
     {
-        if (rightCount == 4)
-            Add<TLeft, Four>(left, right, sums, stride, ahead);
-        else if (rightCount == 3)
-            Add<TLeft, Three>(left, right, sums, stride, ahead);
-        else if (rightCount == 2)
-            Add<TLeft, Two>(left, right, sums, stride, ahead);
-        else
-            Add<TLeft, One>(left, right, sums, stride, ahead);
+        int blocks = (int)((uint)rightCount / MostRight), rest = rightCount - (blocks * MostRight);
+        if (blocks > 0)
+            Add<TLeft, Four>(left, right, blocks, sums, stride, ahead);
+        right += blocks * MostRight * Height;
+        sums += blocks * MostRight * TV.Count;
+        if (rest == 3)
+            Add<TLeft, Three>(left, right, 1, sums, stride, ahead);
+        else if (rest == 2)
+            Add<TLeft, Two>(left, right, 1, sums, stride, ahead);
+        else if (rest == 1)
+            Add<TLeft, One>(left, right, 1, sums, stride, ahead);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Add<TLeft, TRight>(double* left, double* right, double* sums, nint stride, Trickle ahead)
+    private static void Add<TLeft, TRight>(double* left, double* right, int blocks, double* sums, nint stride,
+        Prefetcher* prefetcher)
         where TLeft : struct, ICount
         where TRight : struct, ICount
     {
-        Quad<TV, TLeft> s0 = default, s1 = default, s2 = default, s3 = default, a = default;
-        for (var end = left + Height; left < end; left += TV.Count, right += TV.Count)
+        var ahead = prefetcher->Take(blocks * TLeft.Value * TRight.Value, blocks * Fetches(TLeft.Value));
+        for (; blocks > 0; blocks--, right += (TRight.Value - 1) * Height, sums += TRight.Value * TV.Count)
         {
-            Fetch(ref ahead, TLeft.Value);
-            a.Load(left, Height);
-            s0.AddProduct(a, TV.Load(right));
-            if (TRight.Value > 1)
-                s1.AddProduct(a, TV.Load(right + Height));
-            if (TRight.Value > 2)
-                s2.AddProduct(a, TV.Load(right + (2 * Height)));
-            if (TRight.Value > 3)
-                s3.AddProduct(a, TV.Load(right + (3 * Height)));
-        }
+            Quad<TV, TLeft> s0 = default, s1 = default, s2 = default, s3 = default, a = default;
+            for (var next = left; next < left + Height; next += TV.Count, right += TV.Count)
+            {
+                Fetch(ref ahead, TLeft.Value);
+                a.Load(next, Height);
+                s0.AddProduct(a, TV.Load(right));
+                if (TRight.Value > 1)
+                    s1.AddProduct(a, TV.Load(right + Height));
+                if (TRight.Value > 2)
+                    s2.AddProduct(a, TV.Load(right + (2 * Height)));
+                if (TRight.Value > 3)
+                    s3.AddProduct(a, TV.Load(right + (3 * Height)));
+            }
 
-        s0.AddTo(sums, stride);
-        if (TRight.Value > 1)
-            s1.AddTo(sums + TV.Count, stride);
-        if (TRight.Value > 2)
-            s2.AddTo(sums + (2 * TV.Count), stride);
-        if (TRight.Value > 3)
-            s3.AddTo(sums + (3 * TV.Count), stride);
+            s0.AddTo(sums, stride);
+            if (TRight.Value > 1)
+                s1.AddTo(sums + TV.Count, stride);
+            if (TRight.Value > 2)
+                s2.AddTo(sums + (2 * TV.Count), stride);
+            if (TRight.Value > 3)
+                s3.AddTo(sums + (3 * TV.Count), stride);
+        }
     }
 }

@@ -66,21 +66,17 @@ internal readonly unsafe struct ProductSums<TV>
                 columns = work + BlockLength;
             }
 
-            var whole = !lowerOnly ? rightCount : rows == most ? a : a + rows;
-            for (int b = 0, across; b < (lowerOnly ? a + rows : rightCount); b += across)
+            var hasTriangle = lowerOnly && rows == most;
+            var (across, place) = (hasTriangle ? a : lowerOnly ? a + rows : rightCount, (long)(firstRow + a) * rightCount);
+            if (width == 1)
             {
-                across = b < whole ? Math.Min(Side, whole - b) : rows;
-                var place = ((long)(firstRow + a) * rightCount) + b;
-                var to = width == 1 ? work : sums + (place * TV.Count);
-                var stride = (width == 1 ? Side : rightCount) * TV.Count;
-                var ahead = Ahead->Take(rows * across, ProductBlocks<TV>.Fetches(rows));
-                if (b < whole)
-                    ProductBlocks<TV>.Add(columns, rows, right + (b * Height), across, to, stride, ahead);
-                else
-                    ProductBlocks<TV>.AddTriangle(columns, right + (b * Height), to, stride, ahead);
-                if (width == 1)
-                    AddAcrossLanes(rows, across, sums + place);
+                AddAcrossLanes(columns, rows, right, across + (hasTriangle ? rows : 0), sums + place);
+                continue;
             }
+
+            ProductBlocks<TV>.Add(columns, rows, right, across, sums + (place * TV.Count), rightCount * TV.Count, Ahead);
+            if (hasTriangle)
+                ProductBlocks<TV>.AddTriangle(columns, right + (a * Height), sums + ((place + a) * TV.Count), rightCount * TV.Count, Ahead);
         }
     }
 
@@ -104,14 +100,20 @@ internal readonly unsafe struct ProductSums<TV>
     private static int Width(int rightCount) => rightCount <= MostColumnsKeptAsVectors ? TV.Count : 1;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void AddAcrossLanes(int rows, int columns, double* to)
+    private void AddAcrossLanes(double* left, int rows, double* right, int columns, double* to)
     {
-        for (var from = work; rows > 0; rows--, from += Side * TV.Count, to += rightCount)
+        for (; columns > 0; columns -= Side, right += Side * Height, to += Side)
         {
-            for (var b = 0; b < columns; b++)
+            var across = Math.Min(Side, columns);
+            ProductBlocks<TV>.Add(left, rows, right, across, work, Side * TV.Count, Ahead);
+            for (var a = 0; a < rows; a++)
             {
-                to[b] += TV.Sum(TV.Load(from + (b * TV.Count)));
-                TV.Store(from + (b * TV.Count), default);
+                for (var b = 0; b < across; b++)
+                {
+                    var lanes = work + (((a * Side) + b) * TV.Count);
+                    to[((long)a * rightCount) + b] += TV.Sum(TV.Load(lanes));
+                    TV.Store(lanes, default);
+                }
             }
         }
     }

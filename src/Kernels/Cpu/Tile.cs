@@ -42,14 +42,14 @@ internal static unsafe class Tile<TV>
             for (var j = 0; j < columns; j++, column += Height)
             {
                 var c = TV.Of(coefficients[j]);
-                s0 = TV.MultiplyAdd(c, TV.Load(column), s0);
-                s1 = TV.MultiplyAdd(c, TV.Load(column + n), s1);
-                s2 = TV.MultiplyAdd(c, TV.Load(column + (2 * n)), s2);
-                s3 = TV.MultiplyAdd(c, TV.Load(column + (3 * n)), s3);
-                s4 = TV.MultiplyAdd(c, TV.Load(column + (4 * n)), s4);
-                s5 = TV.MultiplyAdd(c, TV.Load(column + (5 * n)), s5);
-                s6 = TV.MultiplyAdd(c, TV.Load(column + (6 * n)), s6);
-                s7 = TV.MultiplyAdd(c, TV.Load(column + (7 * n)), s7);
+                TV.AddProduct(ref s0, c, TV.Load(column));
+                TV.AddProduct(ref s1, c, TV.Load(column + n));
+                TV.AddProduct(ref s2, c, TV.Load(column + (2 * n)));
+                TV.AddProduct(ref s3, c, TV.Load(column + (3 * n)));
+                TV.AddProduct(ref s4, c, TV.Load(column + (4 * n)));
+                TV.AddProduct(ref s5, c, TV.Load(column + (5 * n)));
+                TV.AddProduct(ref s6, c, TV.Load(column + (6 * n)));
+                TV.AddProduct(ref s7, c, TV.Load(column + (7 * n)));
             }
 
             var to = result + i;
@@ -98,10 +98,10 @@ internal static unsafe class Tile<TV>
                 ahead.Fetch();
                 ahead.Fetch();
                 TV v0 = TV.Load(column), v1 = TV.Load(column + n), v2 = TV.Load(column + (2 * n)), v3 = TV.Load(column + (3 * n));
-                s0 = TV.MultiplyAdd(v0, v0, s0);
-                s1 = TV.MultiplyAdd(v1, v1, s1);
-                s2 = TV.MultiplyAdd(v2, v2, s2);
-                s3 = TV.MultiplyAdd(v3, v3, s3);
+                TV.AddProduct(ref s0, v0, v0);
+                TV.AddProduct(ref s1, v1, v1);
+                TV.AddProduct(ref s2, v2, v2);
+                TV.AddProduct(ref s3, v3, v3);
             }
 
             TV.Store(result + i, s0);

@@ -73,6 +73,14 @@ internal readonly unsafe struct WeightTiles<TV>
         var listed = (int*)(buffer + (Count * Height));
         for (var i = 0; i < Height; i++)
             listed[i] = at[Math.Min(i, at.Length - 1)];
+
+        // Scattered rows have time to arrive while the random weights are drawn.
+        foreach (var row in at)
+        {
+            Prefetcher.Rows(stored.Row(row), stored.Columns);
+            Prefetcher.Rows(argument.Row(row), argument.Columns);
+        }
+
         if (random is not null)
             random.Fill(listed, firstDraw, Count, buffer + ((Count + 1) * Height), buffer);
         else

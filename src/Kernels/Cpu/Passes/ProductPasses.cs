@@ -70,10 +70,12 @@ internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) :
         for (var tile = first; tile < end; tile++)
         {
             products.FetchAfter(x, tile);
-            weights.Fill(tile, scratch, products.Ahead);
+            var areOnes = weights.AreOnes(tile);
+            if (!areOnes)
+                weights.Fill(tile, scratch, products.Ahead);
             for (var k = 0; k < weights.Count; k++)
             {
-                var w = weights.AreOnes(tile) ? null : scratch + (k * Height);
+                var w = areOnes ? null : scratch + (k * Height);
                 var count = w is null ? Height : FindWeighted(w, mostToPack, weighted);
                 if (count > mostToPack)
                 {

@@ -48,8 +48,12 @@ internal readonly unsafe struct Doubles128(Vector128<double> lanes) : IVector<Do
         new(Vector128.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static Doubles128 MultiplyAdd(Doubles128 a, double* b, nuint index, Doubles128 c) =>
-        new(Vector128.MultiplyAddEstimate(a.lanes, Vector128.Create(b[index]), c.lanes));
+    public static void AddProduct(ref Doubles128 sum, Doubles128 a, Doubles128 b) =>
+        Unsafe.AsRef(in sum.lanes) = Vector128.MultiplyAddEstimate(a.lanes, b.lanes, sum.lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static void AddProduct(ref Doubles128 sum, Doubles128 a, double* b, nuint index) =>
+        Unsafe.AsRef(in sum.lanes) = Vector128.MultiplyAddEstimate(a.lanes, Vector128.Create(b[index]), sum.lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles128 Abs(Doubles128 a) => new(Vector128.Abs(a.lanes));

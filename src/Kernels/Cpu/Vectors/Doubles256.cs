@@ -47,8 +47,12 @@ internal readonly unsafe struct Doubles256(Vector256<double> lanes) : IVector<Do
         new(Vector256.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static Doubles256 MultiplyAdd(Doubles256 a, double* b, nuint index, Doubles256 c) =>
-        new(Vector256.MultiplyAddEstimate(a.lanes, Vector256.Create(b[index]), c.lanes));
+    public static void AddProduct(ref Doubles256 sum, Doubles256 a, Doubles256 b) =>
+        Unsafe.AsRef(in sum.lanes) = Vector256.MultiplyAddEstimate(a.lanes, b.lanes, sum.lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static void AddProduct(ref Doubles256 sum, Doubles256 a, double* b, nuint index) =>
+        Unsafe.AsRef(in sum.lanes) = Vector256.MultiplyAddEstimate(a.lanes, Vector256.Create(b[index]), sum.lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles256 Abs(Doubles256 a) => new(Vector256.Abs(a.lanes));

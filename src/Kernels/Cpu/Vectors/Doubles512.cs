@@ -47,8 +47,12 @@ internal readonly unsafe struct Doubles512(Vector512<double> lanes) : IVector<Do
         new(Vector512.MultiplyAddEstimate(a.lanes, b.lanes, c.lanes));
 
     [MethodImpl(AggressiveInlining)]
-    public static Doubles512 MultiplyAdd(Doubles512 a, double* b, nuint index, Doubles512 c) =>
-        new(Vector512.MultiplyAddEstimate(a.lanes, Vector512.Create(b[index]), c.lanes));
+    public static void AddProduct(ref Doubles512 sum, Doubles512 a, Doubles512 b) =>
+        Unsafe.AsRef(in sum.lanes) = Vector512.MultiplyAddEstimate(a.lanes, b.lanes, sum.lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static void AddProduct(ref Doubles512 sum, Doubles512 a, double* b, nuint index) =>
+        Unsafe.AsRef(in sum.lanes) = Vector512.MultiplyAddEstimate(a.lanes, Vector512.Create(b[index]), sum.lanes);
 
     [MethodImpl(AggressiveInlining)]
     public static Doubles512 Abs(Doubles512 a) => new(Vector512.Abs(a.lanes));

@@ -30,8 +30,11 @@ internal unsafe interface IVector<TSelf>
     /// <summary>a * b + c, fused where the processor can.</summary>
     static abstract TSelf MultiplyAdd(TSelf a, TSelf b, TSelf c);
 
+    /// <summary>The same in place, which keeps the compiler from moving the sum between registers.</summary>
+    static abstract void AddProduct(ref TSelf sum, TSelf a, TSelf b);
+
     /// <summary>The same with one number for b, which the instruction reads from memory itself where it can.</summary>
-    static abstract TSelf MultiplyAdd(TSelf a, double* b, nuint index, TSelf c);
+    static abstract void AddProduct(ref TSelf sum, TSelf a, double* b, nuint index);
 
     static abstract TSelf Abs(TSelf a);
 

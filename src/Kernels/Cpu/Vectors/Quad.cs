@@ -92,20 +92,20 @@ internal unsafe struct Quad<TV, TCount>
     [MethodImpl(AggressiveInlining)]
     public void AddProduct(in Quad<TV, TCount> x, TV y)
     {
-        a = TV.MultiplyAdd(x.a, y, a);
+        TV.AddProduct(ref a, x.a, y);
         if (TCount.Value > 1)
-            b = TV.MultiplyAdd(x.b, y, b);
+            TV.AddProduct(ref b, x.b, y);
         if (TCount.Value > 2)
-            c = TV.MultiplyAdd(x.c, y, c);
+            TV.AddProduct(ref c, x.c, y);
         if (TCount.Value > 3)
-            d = TV.MultiplyAdd(x.d, y, d);
+            TV.AddProduct(ref d, x.d, y);
     }
 
     [MethodImpl(AggressiveInlining)]
     public void AddProduct(in Quad<TV, TCount> x, double* numbers, nuint index)
     {
         if (TCount.Value == 1)
-            a = TV.MultiplyAdd(x.a, numbers, index, a);
+            TV.AddProduct(ref a, x.a, numbers, index);
         else
             AddProduct(x, TV.Of(numbers[index]));
     }
