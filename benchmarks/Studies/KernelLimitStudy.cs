@@ -11,6 +11,7 @@ namespace Ogive.Benchmarks;
 /// </summary>
 internal sealed class KernelLimitStudy : Study
 {
+    private const int Rounds = 30;
     private const int Chains = 12;
     private const int Steps = 5_000_000;
 
@@ -23,43 +24,51 @@ internal sealed class KernelLimitStudy : Study
     public override void Run(Bench bench)
     {
         const double P = KernelSuite.Terms;
-        var (bandwidth, peak) = (Bandwidth(), MultiplyAddPeak());
+        var suite = new KernelSuite { VectorBits = CpuDevice.NativeBits };
+        (string Name, Action Run, double Columns, double MultiplyAdds)[] kernels =
+        [
+            ("Gram matrix", suite.Gram, P, P * (P + 1) / 2),
+            ("Score of one quantile", suite.ScoreOfOneQuantile, P + 2, 2 * P),
+            ("Scores of 19 quantiles", suite.ScoresOfAProcess, P + 2, 2 * P * KernelSuite.Quantiles),
+            ("Scores of 16 draws, weights included", suite.ScoresOfABlockOfDraws, P + 2, P * (KernelSuite.Draws + 1)),
+            ("Logit gradient", suite.LogitGradient, P + 1, 2 * P),
+            ("Probit gradient", suite.ProbitGradient, P + 1, 2 * P),
+        ];
+
+        // The bandwidth is the best of several ways to read as much memory as a kernel does, on the same huge pages.
+        var values = HugePages.Allocate<double>(KernelSuite.Rows * KernelSuite.Terms);
+        Array.Fill(values, 1);
+        var times = Fastest([.. kernels.Select(kernel => kernel.Run), MultiplyAddsAtNativeWidth,
+            .. StreamCounts.Select(streams => (Action)(() => Stream(values, streams)))]);
+        var peak = (double)Chains * Steps * (CpuDevice.NativeBits / 64) / times[kernels.Length];
+        var bandwidth = values.Length * 8.0 / times[(kernels.Length + 1)..].Min();
+        suite.Free();
+
         Console.WriteLine(
             $"One core: {bandwidth / 1e9:F1} GB/s, {peak / 1e9:F1} billion multiply-adds a second at {CpuDevice.NativeBits} "
             + $"bits.\n");
         Console.WriteLine("| Kernel, 1,000,000 × 20 | Time | Bound by | Share of the limit |\n| --- | --- | --- | --- |");
-        var suite = new KernelSuite { VectorBits = CpuDevice.NativeBits };
-        Report("Gram matrix", suite.Gram, P, P * (P + 1) / 2);
-        Report("Score of one quantile", suite.ScoreOfOneQuantile, P + 2, 2 * P);
-        Report("Scores of 19 quantiles", suite.ScoresOfAProcess, P + 2, 2 * P * KernelSuite.Quantiles);
-        Report("Scores of 16 draws, weights included", suite.ScoresOfABlockOfDraws, P + 2, P * (KernelSuite.Draws + 1));
-        Report("Logit gradient", suite.LogitGradient, P + 1, 2 * P);
-        Report("Probit gradient", suite.ProbitGradient, P + 1, 2 * P);
-        suite.Free();
-
-        void Report(string name, Action kernel, double columns, double multiplyAdds)
+        foreach (var ((name, _, columns, multiplyAdds), seconds) in kernels.Zip(times))
         {
-            var (seconds, reading, computing) = (Fastest(kernel), KernelSuite.Rows * columns * 8 / bandwidth,
-                KernelSuite.Rows * multiplyAdds / peak);
+            var (reading, computing) = (KernelSuite.Rows * columns * 8 / bandwidth, KernelSuite.Rows * multiplyAdds / peak);
             Console.WriteLine(
                 $"| {name} | {ComparisonTable.Time(seconds)} | {(reading > computing ? "bandwidth" : "multiply-adds")} "
                 + $"| {Math.Max(reading, computing) / seconds:P0} |");
         }
     }
 
-    private static double Fastest(Action job) => Enumerable.Range(0, 12).Min(_ =>
+    /// <summary>The jobs take turns, so that a busy spell on the machine slows the limits as it does the kernels.</summary>
+    private static double[] Fastest(Action[] jobs)
     {
-        var start = Stopwatch.GetTimestamp();
-        job();
-        return Stopwatch.GetElapsedTime(start).TotalSeconds;
-    });
+        var least = Array.ConvertAll(jobs, static _ => double.PositiveInfinity);
+        for (var turn = 0; turn < Rounds * jobs.Length; turn++)
+        {
+            var start = Stopwatch.GetTimestamp();
+            jobs[turn % jobs.Length]();
+            least[turn % jobs.Length] = Math.Min(least[turn % jobs.Length], Stopwatch.GetElapsedTime(start).TotalSeconds);
+        }
 
-    /// <summary>The best of several ways to read as much memory as a kernel does, on the same huge pages.</summary>
-    private static double Bandwidth()
-    {
-        var values = HugePages.Allocate<double>(KernelSuite.Rows * KernelSuite.Terms);
-        Array.Fill(values, 1);
-        return values.Length * 8.0 / StreamCounts.Min(streams => Fastest(() => Stream(values, streams)));
+        return least;
     }
 
     /// <summary>Reads one number from each cache line.</summary>
@@ -78,13 +87,12 @@ internal sealed class KernelLimitStudy : Study
         return seen;
     }
 
-    private static double MultiplyAddPeak() =>
-        (double)Chains * Steps * (CpuDevice.NativeBits / 64) / Fastest(CpuDevice.NativeBits switch
-        {
-            512 => () => MultiplyAdds<Doubles512>(0.5),
-            256 => () => MultiplyAdds<Doubles256>(0.5),
-            _ => () => MultiplyAdds<Doubles128>(0.5),
-        });
+    private static void MultiplyAddsAtNativeWidth() => _ = CpuDevice.NativeBits switch
+    {
+        512 => MultiplyAdds<Doubles512>(0.5),
+        256 => MultiplyAdds<Doubles256>(0.5),
+        _ => MultiplyAdds<Doubles128>(0.5),
+    };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static double MultiplyAdds<TV>(double seed)

@@ -95,8 +95,7 @@ internal static unsafe class Combinations<TV>
     private static void AddMultiple(ref Quad<TV, Four> sums, TV factor, double* values, ref Trickle ahead)
     {
         Quad<TV, Four> x = default;
-        ahead.Fetch();
-        ahead.Fetch();
+        ahead.Fetch(2);
         x.Load(values, TV.Count);
         sums.AddProduct(x, factor);
     }

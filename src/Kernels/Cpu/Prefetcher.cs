@@ -3,14 +3,21 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Ogive.Kernels.Cpu;
 
-/// <summary>A run of memory that a loop fetches as it goes, a step at each call.</summary>
+/// <summary>A run of memory that a loop fetches as it goes.</summary>
 internal unsafe struct Trickle(byte* next, nint step)
 {
+    /// <summary>Takes up to four steps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Fetch()
+    public void Fetch(int steps = 1)
     {
         Prefetcher.Line((double*)next);
-        next += step;
+        if (steps > 1)
+            Prefetcher.Line((double*)(next + step));
+        if (steps > 2)
+            Prefetcher.Line((double*)(next + (2 * step)));
+        if (steps > 3)
+            Prefetcher.Line((double*)(next + (3 * step)));
+        next += steps * step;
     }
 }
 

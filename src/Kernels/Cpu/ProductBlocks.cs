@@ -49,7 +49,7 @@ internal static unsafe class ProductBlocks<TV>
         Quad<TV, Four> s3 = default, b3 = default;
         for (var end = left + Height; left < end; left += TV.Count, right += TV.Count)
         {
-            Fetch(ref ahead, MostLeft);
+            ahead.Fetch(FetchesForEachVector(MostLeft));
             b0.Load(right, Height);
             b1.Load(right, Height);
             b2.Load(right, Height);
@@ -71,16 +71,6 @@ internal static unsafe class ProductBlocks<TV>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int FetchesForEachVector(int leftCount) => TV.Count < 8 ? 1 : leftCount == 1 ? 3 : 2;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Fetch(ref Trickle ahead, int leftCount)
-    {
-        ahead.Fetch();
-        if (FetchesForEachVector(leftCount) > 1)
-            ahead.Fetch();
-        if (FetchesForEachVector(leftCount) > 2)
-            ahead.Fetch();
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void Add<TLeft>(double* left, double* right, int rightCount, double* sums, nint stride, Prefetcher* ahead)
@@ -111,7 +101,7 @@ internal static unsafe class ProductBlocks<TV>
             Quad<TV, TLeft> s0 = default, s1 = default, s2 = default, s3 = default, a = default;
             for (var next = left; next < left + Height; next += TV.Count, right += TV.Count)
             {
-                Fetch(ref ahead, TLeft.Value);
+                ahead.Fetch(FetchesForEachVector(TLeft.Value));
                 a.Load(next, Height);
                 s0.AddProduct(a, TV.Load(right));
                 if (TRight.Value > 1)

@@ -95,8 +95,7 @@ internal static unsafe class Tile<TV>
             TV s0 = default, s1 = default, s2 = default, s3 = default;
             for (double* column = x + i, past = column + (columns * Height); column < past; column += Height)
             {
-                ahead.Fetch();
-                ahead.Fetch();
+                ahead.Fetch(2);
                 TV v0 = TV.Load(column), v1 = TV.Load(column + n), v2 = TV.Load(column + (2 * n)), v3 = TV.Load(column + (3 * n));
                 TV.AddProduct(ref s0, v0, v0);
                 TV.AddProduct(ref s1, v1, v1);
@@ -119,10 +118,7 @@ internal static unsafe class Tile<TV>
         var ahead = prefetcher->Take(8, 4 * Height / TV.Count);
         for (var i = 0; i < Height; i += TV.Count)
         {
-            ahead.Fetch();
-            ahead.Fetch();
-            ahead.Fetch();
-            ahead.Fetch();
+            ahead.Fetch(4);
             TV.Store(result + i, TV.Of(1) / TV.Sqrt(TV.Load(result + i) + TV.Of(1e-200)));
         }
     }
