@@ -1,12 +1,11 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.Arm;
 using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
 /// <summary>
-/// Running sums Σ c x x′ for many columns c, none negative. The product of two regressors is formed once in a register and
+/// Running sums Σ c x x′ for many columns c. The product of two regressors is formed once in a register and
 /// serves several members, so nothing is scaled or stored, and no element above the diagonal is worked out.
 /// </summary>
 internal readonly unsafe struct GramBatch<TV>
@@ -19,7 +18,7 @@ internal readonly unsafe struct GramBatch<TV>
 
     private readonly ProductSums<TV> singly;
     private readonly double* sums;
-    private readonly double* work;
+    private readonly int* pairs;
     private readonly int members;
     private readonly int p;
 
@@ -28,19 +27,17 @@ internal readonly unsafe struct GramBatch<TV>
     public GramBatch(ref double* scratch, int members, int p)
     {
         (this.members, this.p) = (members, p);
-        work = scratch;
-        sums = scratch + WorkLength(p);
-        var wide = sums;
-        scratch += Length(members, p);
         if (p > MostPairedColumns)
         {
-            singly = new ProductSums<TV>(ref wide, members * p, p);
+            singly = new ProductSums<TV>(ref scratch, members * p, p);
             return;
         }
 
         // The places in a tile of both columns of each pair. The last block is filled up with the first pair.
-        NativeMemory.Clear(work, (nuint)(scratch - work) * sizeof(double));
-        var places = (int*)work;
+        NativeMemory.Clear(scratch, (nuint)Length(members, p) * sizeof(double));
+        var places = pairs = (int*)scratch;
+        sums = scratch + (Blocks(p) * CacheLineDoubles);
+        scratch += Length(members, p);
         for (var a = 0; a < p; a++)
         {
             for (var b = 0; b <= a; b++, places += 2)
@@ -52,26 +49,29 @@ internal readonly unsafe struct GramBatch<TV>
     private static int MostTogether
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => TV.Count == 8 || AdvSimd.Arm64.IsSupported ? 6 : 2;
+        get => TV.Registers > 16 ? 6 : 2;
     }
 
     /// <summary>A whole number of cache lines.</summary>
-    public static long Length(int members, int p) => WorkLength(p)
-        + (p > MostPairedColumns ? ProductSums<TV>.Length(members * p, p) : (long)Blocks(p) * Pairs * members * TV.Count);
+    public static long Length(int members, int p) => p > MostPairedColumns
+        ? ProductSums<TV>.Length(members * p, p)
+        : Blocks(p) * (CacheLineDoubles + ((long)Pairs * members * TV.Count));
 
-    /// <summary>Adds a tile, with a column of factors for each member, which it may spoil. Fetches the next tile.</summary>
+    /// <summary>Adds a tile, with a column of factors for each member. Fetches the next tile.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Add(Tiles x, int tile, double* factors)
     {
         if (p > MostPairedColumns)
         {
-            AddSingly(x, tile, factors);
+            singly.FetchAfter(x, tile);
+            for (var k = 0; k < members; k++)
+                singly.Add(x[tile], k * p, p, x[tile], lowerOnly: true, factors + (k * Height));
             return;
         }
 
         var (blocks, fetched) = (Blocks(p), 1 + (p * Height / CacheLineDoubles / Blocks(p)));
         double* own = x[tile], to = sums, ahead = x[tile + 1];
-        for (var places = (int*)work; blocks > 0; blocks--, places += 2 * Pairs)
+        for (var places = pairs; blocks > 0; blocks--, places += 2 * Pairs)
         {
             for (var line = 0; line < fetched; line++, ahead += CacheLineDoubles)
                 Prefetcher.Line(ahead);
@@ -81,13 +81,13 @@ internal readonly unsafe struct GramBatch<TV>
                 // Each size takes a few milliseconds to compile, so there are few.
                 count = left == 1 ? 1 : Math.Min(left & -2, MostTogether);
                 if (count == 6)
-                    AddBlock<Size6>(own, places, c, to);
+                    AddBlock<Six>(own, places, c, to);
                 else if (count == 4)
-                    AddBlock<Size4>(own, places, c, to);
+                    AddBlock<Four>(own, places, c, to);
                 else if (count == 2)
-                    AddBlock<Size2>(own, places, c, to);
+                    AddBlock<Two>(own, places, c, to);
                 else
-                    AddBlock<Size1>(own, places, c, to);
+                    AddBlock<One>(own, places, c, to);
                 c += count * Height;
                 to += count * Pairs * TV.Count;
             }
@@ -117,22 +117,18 @@ internal readonly unsafe struct GramBatch<TV>
 
     private static int Blocks(int p) => ((p * (p + 1) / 2) + Pairs - 1) / Pairs;
 
-    private static int WorkLength(int p) => p > MostPairedColumns ? p * Height : Blocks(p) * CacheLineDoubles;
-
     /// <summary>Each sum takes the same steps whatever the size, so a member's result does not depend on its batch.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void AddBlock<TSize>(double* x, int* places, double* factors, double* to)
-        where TSize : struct, ISize
+        where TSize : struct, ICount
     {
         nint a0 = places[0], b0 = places[1], a1 = places[2], b1 = places[3];
         nint a2 = places[4], b2 = places[5], a3 = places[6], b3 = places[7];
-        Line s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, z = default;
+        Quad<TV, Four> s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, z = default;
         for (var end = x + Height; x < end; x += TV.Count, factors += TV.Count)
         {
-            z.A = TV.Load(x + a0) * TV.Load(x + b0);
-            z.B = TV.Load(x + a1) * TV.Load(x + b1);
-            z.C = TV.Load(x + a2) * TV.Load(x + b2);
-            z.D = TV.Load(x + a3) * TV.Load(x + b3);
+            z.Set(TV.Load(x + a0) * TV.Load(x + b0), TV.Load(x + a1) * TV.Load(x + b1), TV.Load(x + a2) * TV.Load(x + b2),
+                TV.Load(x + a3) * TV.Load(x + b3));
             s0.AddProduct(z, TV.Load(factors));
             if (TSize.Value > 1)
                 s1.AddProduct(z, TV.Load(factors + Height));
@@ -146,61 +142,16 @@ internal readonly unsafe struct GramBatch<TV>
                 s5.AddProduct(z, TV.Load(factors + (5 * Height)));
         }
 
-        s0.AddTo(to);
+        s0.AddTo(to, TV.Count);
         if (TSize.Value > 1)
-            s1.AddTo(to + (Pairs * TV.Count));
+            s1.AddTo(to + (Pairs * TV.Count), TV.Count);
         if (TSize.Value > 2)
-            s2.AddTo(to + (2 * Pairs * TV.Count));
+            s2.AddTo(to + (2 * Pairs * TV.Count), TV.Count);
         if (TSize.Value > 3)
-            s3.AddTo(to + (3 * Pairs * TV.Count));
+            s3.AddTo(to + (3 * Pairs * TV.Count), TV.Count);
         if (TSize.Value > 4)
-            s4.AddTo(to + (4 * Pairs * TV.Count));
+            s4.AddTo(to + (4 * Pairs * TV.Count), TV.Count);
         if (TSize.Value > 5)
-            s5.AddTo(to + (5 * Pairs * TV.Count));
-    }
-
-    /// <summary>With the root of the factor on both sides, the product reads only one tile.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void AddSingly(Tiles x, int tile, double* factors)
-    {
-        singly.FetchAfter(x, tile);
-        for (var k = 0; k < members; k++, factors += Height)
-        {
-            for (var i = 0; i < Height; i += TV.Count)
-                TV.Store(factors + i, TV.Sqrt(TV.Load(factors + i)));
-            Tile<TV>.Scale(x[tile], p, factors, work);
-            singly.Add(work, k * p, p, work, lowerOnly: true);
-        }
-    }
-
-    private struct Line
-    {
-        public TV A, B, C, D;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void AddProduct(in Line x, TV y)
-        {
-            A = TV.MultiplyAdd(x.A, y, A);
-            B = TV.MultiplyAdd(x.B, y, B);
-            C = TV.MultiplyAdd(x.C, y, C);
-            D = TV.MultiplyAdd(x.D, y, D);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly void AddTo(double* to)
-        {
-            TV.Store(to, TV.Load(to) + A);
-            TV.Store(to + TV.Count, TV.Load(to + TV.Count) + B);
-            TV.Store(to + (2 * TV.Count), TV.Load(to + (2 * TV.Count)) + C);
-            TV.Store(to + (3 * TV.Count), TV.Load(to + (3 * TV.Count)) + D);
-        }
+            s5.AddTo(to + (5 * Pairs * TV.Count), TV.Count);
     }
 }
-
-internal interface ISize { static abstract int Value { get; } }
-internal readonly struct Size1 : ISize { public static int Value => 1; }
-internal readonly struct Size2 : ISize { public static int Value => 2; }
-internal readonly struct Size3 : ISize { public static int Value => 3; }
-internal readonly struct Size4 : ISize { public static int Value => 4; }
-internal readonly struct Size5 : ISize { public static int Value => 5; }
-internal readonly struct Size6 : ISize { public static int Value => 6; }

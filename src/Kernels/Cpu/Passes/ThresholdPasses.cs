@@ -7,8 +7,8 @@ namespace Ogive.Kernels.Cpu;
 internal readonly unsafe struct ThresholdTiles<TV>(ThresholdModels models, double* cuts, double* coefficients, int count)
     where TV : unmanaged, IVector<TV>
 {
-    /// <summary>Working memory holds the index and the events.</summary>
-    public const int Length = 2 * Height;
+    /// <summary>Working memory holds the events and a few indices.</summary>
+    public const int Length = Height + Combinations<TV>.Length;
 
     private readonly Tiles outcome = new(models.Outcome);
 
@@ -21,40 +21,48 @@ internal readonly unsafe struct ThresholdTiles<TV>(ThresholdModels models, doubl
     /// the log-likelihoods.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Differentiate(int tile, double* weights, double* work, double* slopes, double* curvatures, double* values)
+    public void Differentiate(int tile, double* weights, double* work, double* slopes, double* curvatures, double* values,
+        Prefetcher* ahead)
     {
+        var p = X.Columns;
+        ahead->Add(UsedOutcomes(tile + 1), 0);
         for (var cut = 0; cut < count; cut++, slopes += Height)
         {
-            Tile<TV>.Combine(X[tile], X.Columns, coefficients + (cut * X.Columns), work);
-            var events = Events(tile, cut, work + Height);
+            var (place, size) = (cut % Combinations<TV>.Most, Math.Min(Combinations<TV>.Most, count - cut));
+            if (place == 0)
+                Combinations<TV>.Fill(X[tile], p, coefficients + (cut * p), p, size, work + Height, ahead);
+            double* index = work + ((1 + place) * Height), events = Events(tile, cut, work);
+            ahead->Advance(Links<TV>.Cost(models.Link));
             if (models.Link == Link.Probit)
             {
-                Links<TV>.ProbitShareDerivatives(work, events, weights, slopes,
-                    curvatures is null ? work : curvatures + (cut * Height));
+                Links<TV>.ProbitShareDerivatives(index, events, weights, slopes,
+                    curvatures is null ? index : curvatures + (cut * Height));
                 if (curvatures is not null)
-                    values[cut] += Links<TV>.ProbitShareLikelihood(work, events, weights);
+                    values[cut] += Links<TV>.ProbitShareLikelihood(index, events, weights);
             }
             else if (curvatures is null)
             {
-                Links<TV>.LogitShareSlopes(work, events, weights, slopes);
+                Links<TV>.LogitShareSlopes(index, events, weights, slopes);
             }
             else
             {
-                values[cut] += Links<TV>.LogitShareLikelihood(work, events, weights, slopes, curvatures + (cut * Height));
+                values[cut] += Links<TV>.LogitShareLikelihood(index, events, weights, slopes, curvatures + (cut * Height));
             }
         }
     }
+
+    /// <summary>One tile's outcomes or, if the cuts increase, the run of its columns of shares that they read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Tiles UsedOutcomes(int tile) => models.HoldsShares
+        ? new Tiles(outcome[tile] + ((int)cuts[0] * Height), Math.Max(0, (int)(cuts[count - 1] - cuts[0]) + 1), 0)
+        : new Tiles(outcome[tile], 1, 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double* Events(int tile, int cut, double* work)
     {
         var stored = outcome[tile];
         if (models.HoldsShares)
-        {
-            Prefetcher.Column(outcome[tile + 1] + ((int)cuts[cut] * Height));
             return stored + ((int)cuts[cut] * Height);
-        }
-
         TV threshold = TV.Of(cuts[cut]), one = TV.Of(1);
         for (var i = 0; i < Height; i += TV.Count)
             TV.Store(work + i, TV.IfLess(threshold, TV.Load(stored + i), default, one));
@@ -81,10 +89,9 @@ internal readonly unsafe struct ThresholdLikelihoodPass<TV>(ThresholdTiles<TV> m
         new Span<double>(values, withCurvature ? count : 0).Clear();
         for (var tile = first; tile < end; tile++)
         {
-            weights.Fill(tile, scratch);
-            models.Differentiate(tile, scratch, work, slopes, curvatures, values);
-            if (!withCurvature)
-                scores.FetchAfter(x, tile);
+            scores.FetchAfter(withCurvature ? default : x, tile);
+            weights.Fill(tile, scratch, scores.Ahead);
+            models.Differentiate(tile, scratch, work, slopes, curvatures, values, scores.Ahead);
             scores.Add(slopes, 0, count, x[tile]);
             if (withCurvature)
                 information.Add(x, tile, curvatures);
@@ -108,10 +115,12 @@ internal readonly unsafe struct ThresholdScorePass<TV>(ThresholdTiles<TV> models
     {
         var products = new GramBatch<TV>(ref scratch, models.Count, models.X.Columns);
         double* work = scratch + weights.Length, slopes = work + ThresholdTiles<TV>.Length;
+        Prefetcher ahead = default;
         for (var tile = first; tile < end; tile++)
         {
-            weights.Fill(tile, scratch);
-            models.Differentiate(tile, scratch, work, slopes, null, null);
+            ahead.Start(default, tile + 1);
+            weights.Fill(tile, scratch, &ahead);
+            models.Differentiate(tile, scratch, work, slopes, null, null, &ahead);
             for (var i = 0; i < models.Count * Height; i += TV.Count)
                 TV.Store(slopes + i, TV.Load(slopes + i) * TV.Load(slopes + i));
             products.Add(models.X, tile, slopes);
@@ -129,8 +138,12 @@ internal readonly unsafe struct ThresholdSlopePass<TV>(ThresholdTiles<TV> models
     public void Run(int first, int end, double* scratch, double* sums)
     {
         new Span<double>(scratch, Height).Fill(1);
+        Prefetcher ahead = default;
         for (var tile = first; tile < end; tile++)
-            models.Differentiate(tile, scratch, scratch + Height, destination[tile], null, null);
+        {
+            ahead.Start(models.X, tile + 1);
+            models.Differentiate(tile, scratch, scratch + Height, destination[tile], null, null, &ahead);
+        }
     }
 }
 
@@ -138,10 +151,7 @@ internal readonly unsafe struct ProbabilitySumPass<TV>(Tiles x, Link link, doubl
     WeightTiles<TV> weights) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    // As many columns as a product takes at once.
-    private const int Together = 3;
-
-    public long Scratch => ProductSums<TV>.Length(count, weights.Count) + weights.Length + (Together * Height);
+    public long Scratch => ProductSums<TV>.Length(count, weights.Count) + weights.Length + Combinations<TV>.Length;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
@@ -150,16 +160,14 @@ internal readonly unsafe struct ProbabilitySumPass<TV>(Tiles x, Link link, doubl
         var probabilities = scratch + weights.Length;
         for (var tile = first; tile < end; tile++)
         {
-            weights.Fill(tile, scratch);
-            for (var start = 0; start < count; start += Together)
+            totals.FetchAfter(x, tile);
+            weights.Fill(tile, scratch, totals.Ahead);
+            for (var start = 0; start < count; start += Combinations<TV>.Most)
             {
-                var size = Math.Min(Together, count - start);
+                var (size, p) = (Math.Min(Combinations<TV>.Most, count - start), x.Columns);
+                Combinations<TV>.Fill(x[tile], p, coefficients + (start * p), p, size, probabilities, totals.Ahead);
                 for (var k = 0; k < size; k++)
-                {
-                    Tile<TV>.Combine(x[tile], x.Columns, coefficients + ((start + k) * x.Columns), probabilities + (k * Height));
                     Links<TV>.Apply(link, probabilities + (k * Height));
-                }
-
                 totals.Add(probabilities, start, size, scratch);
             }
         }

@@ -29,6 +29,11 @@ internal readonly struct Four : ICount
     public static int Value => 4;
 }
 
+internal readonly struct Six : ICount
+{
+    public static int Value => 6;
+}
+
 internal readonly struct Eight : ICount
 {
     public static int Value => 8;
@@ -51,6 +56,9 @@ internal unsafe struct Quad<TV, TCount>
         third.AddTo(to + (2 * stride), TV.Count);
         fourth.AddTo(to + (3 * stride), TV.Count);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Set(TV first, TV second, TV third, TV fourth) => (a, b, c, d) = (first, second, third, fourth);
 
     [MethodImpl(AggressiveInlining)]
     public void Load(double* from, nint stride)
