@@ -10,10 +10,10 @@ internal static unsafe partial class Links<TV>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void LogitShareSlopes(double* index, double* shares, double* weights, double* slope)
     {
+        SmallerOdds(index, slope);
         for (nint i = 0; i < Height; i += TV.Count)
         {
-            var t = TV.Load(index + i);
-            var odds = Exponential<TV>.Decay(TV.Abs(t));
+            TV t = TV.Load(index + i), odds = TV.Load(slope + i);
             TV.Store(slope + i, TV.Load(weights + i) * LogitSlope(t, TV.Load(shares + i), odds / (TV.Of(1) + odds)));
         }
     }
@@ -22,10 +22,8 @@ internal static unsafe partial class Links<TV>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static double LogitShareLikelihood(double* index, double* shares, double* weights, double* slope, double* curvature)
     {
-        // Two short loops overlap their iterations better than one long one. The odds wait where the curvature will go.
+        SmallerOdds(index, curvature);
         TV one = TV.Of(1), sum = default;
-        for (nint i = 0; i < Height; i += TV.Count)
-            TV.Store(curvature + i, Exponential<TV>.Decay(TV.Abs(TV.Load(index + i))));
         for (nint i = 0; i < Height; i += TV.Count)
         {
             TV t = TV.Load(index + i), share = TV.Load(shares + i), w = TV.Load(weights + i), odds = TV.Load(curvature + i);
@@ -72,6 +70,14 @@ internal static unsafe partial class Links<TV>
         }
 
         return -TV.Sum(sum);
+    }
+
+    /// <summary>In a loop of their own, since two short loops overlap their iterations better than one long one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void SmallerOdds(double* index, double* odds)
+    {
+        for (nint i = 0; i < Height; i += TV.Count)
+            TV.Store(odds + i, Exponential<TV>.Decay(TV.Abs(TV.Load(index + i))));
     }
 
     /// <summary>From the smaller of the two probabilities, which keeps its precision in both tails.</summary>

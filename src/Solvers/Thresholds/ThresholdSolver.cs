@@ -10,6 +10,7 @@ internal sealed class ThresholdSolver
 {
     public const int LargestBatch = 18;
 
+    private const int BatchesInJob = 8;
     private const int MostHessianElements = 1 << 20;
 
     // Threads share a pass, instead of each taking thresholds, when the rows are enough to divide and either the thresholds
@@ -55,14 +56,15 @@ internal sealed class ThresholdSolver
         {
             for (var level = ThresholdPlace.Top(first, last); level.Length > 0; level = ThresholdPlace.Under(level, fits))
             {
-                // As many batches as keeps the workers equally busy. A fit does not depend on its batch.
+                // Jobs are long enough to keep a batch full, and as many for each worker. A fit does not depend on its batch.
                 var workers = SharesPasses(level.Length) ? 1 : device.Threads;
-                var jobs = Math.Min(level.Length, workers * (1 + ((level.Length - 1) / (largest * workers))));
+                var jobs = Math.Min(level.Length, workers * Math.Max(1, level.Length / (BatchesInJob * largest * workers)));
                 Workers.Run(workers, jobs, (worker, job) =>
                 {
                     var batch = batches[worker] ??= new ThresholdBatch(sample, fits, largest, isEstimate: pilot is null);
                     var (start, end) = ((int)((long)job * level.Length / jobs), (int)((job + 1L) * level.Length / jobs));
-                    batch.Fit(workers > 1 ? lanes[worker] ??= device.Fork() : device, level.AsSpan(start..end), starts, stepsOnce);
+                    var lane = workers > 1 ? lanes[worker] ??= device.Fork() : device;
+                    batch.Fit(lane, level.AsSpan(start..end), starts, stepsOnce);
                 });
             }
         }
