@@ -1,5 +1,7 @@
 using System.Text;
 using Ogive.Data;
+using Ogive.Estimators;
+using Ogive.Solvers;
 
 namespace Ogive.Tests.Data;
 
@@ -15,6 +17,13 @@ internal static class Fixtures
 
     public static IEnumerable<string?> TextOf(this Table table, string name) =>
         Enumerable.Range(0, table.RowCount).Select(table[name].TextAt);
+
+    /// <summary>Each column's mean, under weights if there are any. A variable that was set comes back exactly.</summary>
+    public static double[] Means(this Design design, double[]? weights)
+    {
+        var rows = design.Columns[0].Values.Length;
+        return DesignRows.Of(design, rows).Source.Means(weights is null ? RowValues.Constant(rows, 1) : RowValues.Of(weights));
+    }
 
     public static ModelSample Sample(this Table table, string formula, string? where = null) =>
         Assert.Single(ModelFrame.Build(table, new SampleRequest(formula) { Where = where }).Samples);

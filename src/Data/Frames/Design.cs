@@ -94,22 +94,6 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
             [.. Columns.Select(column => slopes.GetValueOrDefault(column.Name) ?? column with { Values = zeros })], false);
     }
 
-    /// <summary>Each column's mean under the weights, or its plain mean for null.</summary>
-    public double[] Means(double[]? weights)
-    {
-        var total = weights?.Sum();
-        return [.. Columns.Select(column => column.IsOnes ? 1 : Mean(column.Values))];
-
-        double Mean(double[] values)
-        {
-            // Measured from the first value, so that a variable that was set comes back exactly.
-            var sum = 0.0;
-            for (var row = 0; row < values.Length; row++)
-                sum += (weights is null ? 1 : weights[row]) * (values[row] - values[0]);
-            return values[0] + (sum / (total ?? values.Length));
-        }
-    }
-
     private static Dictionary<string, DesignColumn> ByName(IEnumerable<DesignColumn> columns) =>
         columns.ToDictionary(column => column.Name);
 

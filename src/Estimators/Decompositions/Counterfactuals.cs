@@ -43,7 +43,7 @@ internal sealed class Counterfactuals
     /// <summary>The parts in the sample.</summary>
     public List<Finding> Decompose(IDevice device) => Decompose(device, null, []);
 
-    /// <summary>The parts under a draw's weights for the whole sample. Those of a group that has no weight are missing.</summary>
+    /// <summary>The parts under a draw's weights for the whole sample. Those of a group without weight are missing.</summary>
     public List<Finding> Decompose(IDevice device, RowValues? drawn, ConcurrentBag<string> lost)
     {
         var origin = Fit(device, baseGroup, drawn, lost);
@@ -62,7 +62,8 @@ internal sealed class Counterfactuals
             if (own is not null && origin is not null)
             {
                 var retained = Retained(lane, g, own.First, origin.First);
-                var ownPeople = own.Structure.Over(lane, own.Columns, retained is null ? [own.Weights] : [own.Weights, retained]);
+                RowValues[] rules = retained is null ? [own.Weights] : [own.Weights, retained];
+                var ownPeople = own.Structure.Over(lane, own.Columns, rules);
                 (actual, underBaseRule) = (statistics.Of(ownPeople[0]), statistics.Of(ownPeople[^1]));
             }
 

@@ -11,7 +11,7 @@ internal static class DistributionErrors
     private const int MostThresholdsAtOnce = 12;
     private const int MostProductsAtOnce = 1 << 20;
 
-    /// <summary>The sandwich's errors at each threshold that was fitted. Separating directions are held at their limits.</summary>
+    /// <summary>The sandwich's errors at each fitted threshold. Separating directions are held at their limits.</summary>
     public static double[]?[] OfCoefficients(WeightedSample sample, ThresholdModel model, RowValues weights)
     {
         var (problem, fits, p, device) = (model.Problem, model.Pilot, model.Terms.Length, sample.Device);

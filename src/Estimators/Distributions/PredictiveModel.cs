@@ -19,9 +19,10 @@ internal sealed class PredictiveModel : ThresholdModel
     public ConditionalDistribution Estimate { get; }
 
     /// <summary>
-    /// A draw's fit, on its own columns if they vary. The terms that it leaves unidentified are added to <paramref name="lost"/>.
+    /// A draw's fit, on its own columns if they vary. The terms that it leaves unidentified go into <paramref name="lost"/>.
     /// </summary>
-    public ConditionalDistribution Refit(IDevice device, RowValues weights, ConcurrentBag<string> lost, RowSource? columns = null)
+    public ConditionalDistribution Refit(IDevice device, RowValues weights, ConcurrentBag<string> lost,
+        RowSource? columns = null)
     {
         using var sample = new ThresholdSample(device, Problem, weights, columns);
         var (mean, gram) = sample.LeastSquares();

@@ -112,7 +112,7 @@ internal sealed class MergedRows
         return sample[..count];
     }
 
-    /// <summary>Numbers the distinct hashes as they come, by open addressing. A place holds its cell's number plus one.</summary>
+    /// <summary>Numbers the distinct hashes as they come, by open addressing. A place holds its cell plus one.</summary>
     private static (int[] CellOfRow, int[] FirstRows) Number(RowSource source, int threads)
     {
         var hashes = HugePages.Allocate<ulong>(source.Rows);

@@ -3,7 +3,7 @@ using Ogive.Kernels;
 
 namespace Ogive.Solvers;
 
-/// <summary>A design and an outcome, ready for a logit or probit of 1{y ≤ t} at every threshold t, under any weights.</summary>
+/// <summary>A design and an outcome, ready for a logit or probit of 1{y ≤ t} at each threshold t, under any weights.</summary>
 internal sealed class ThresholdProblem
 {
     private bool holdsRows = true;

@@ -35,7 +35,7 @@ internal sealed class ThresholdSolver
         new ThresholdSolver(sample, pilot).Run(everyCurvature, stepsOnce: false);
 
     /// <summary>
-    /// A first-order approximation: the pilot, which has every curvature, plus its inverse times the score under the new weights.
+    /// A first-order approximation: the pilot, which has every curvature, plus its inverse times the new weights' score.
     /// </summary>
     public static ThresholdFits Perturb(ThresholdSample sample, ThresholdFits pilot) =>
         new ThresholdSolver(sample, pilot).Run(everyCurvature: false, stepsOnce: true);

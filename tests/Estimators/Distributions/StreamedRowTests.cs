@@ -55,7 +55,8 @@ public class StreamedRowTests
         var written = SelectionModel.Fit(data, "y ~ (x + I(x^2) + d) * .v + I(.v^2) | hours ~ z", options);
 
         Assert.Equal(implied.Estimates.Count, written.Estimates.Count);
-        Assert.All(implied.Estimates.Zip(written.Estimates), pair => Assert.Equal(pair.First.Value(), pair.Second.Value(), 1e-9));
+        Assert.All(implied.Estimates.Zip(written.Estimates),
+            pair => Assert.Equal(pair.First.Value(), pair.Second.Value(), 1e-9));
     }
 
     [Fact]
