@@ -35,6 +35,9 @@ internal unsafe struct Prefetcher
     private const int LineBytes = 64;
     private const int FractionBits = 16;
 
+    // Until a tile has been timed, a column is fetched for each one that is multiplied.
+    private const long FirstRate = (Tiles.Height * sizeof(double)) << FractionBits;
+
     /// <summary>The start and end of each run of adjacent columns that is still to come.</summary>
     private fixed long bounds[2 * MostRanges];
     private int ranges;
@@ -88,7 +91,7 @@ internal unsafe struct Prefetcher
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Start(Tiles x, int tile)
     {
-        rate = work > 0 ? ((bytes + LineBytes) << FractionBits) / work : 0;
+        rate = work > 0 ? ((bytes + LineBytes) << FractionBits) / work : FirstRate;
         credit = bytes = work = ranges = taken = 0;
         next = end = x.Columns > 0 ? (byte*)x[tile] : next;
         end += bytes = x.Columns * Tiles.Height * sizeof(double);

@@ -29,8 +29,8 @@ internal readonly unsafe struct UploadPass<TV>(HostColumn[] columns, int[]? orde
             fixed (double* source = values)
             {
                 var from = order is null && count == Height && !isOnes ? source + row : scratch;
-                if (isOnes)
-                    new Span<double>(scratch, count).Fill(1);
+                for (var i = 0; isOnes && i < Height; i += TV.Count)
+                    TV.Store(scratch + i, TV.Of(1));
                 for (var i = 0; from == scratch && !isOnes && i < count; i++)
                     scratch[i] = values[order is null ? row + i : order[row + i]];
                 for (var i = count; i < Height; i++)
