@@ -23,18 +23,21 @@ public class QuantileRegressionTests
     }
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void ErrorsAreTheLiteralSandwich(bool clustered)
+    [InlineData(false, 0.3)]
+    [InlineData(true, 0.3)]
+    [InlineData(false, 0.9, 0.3, 0.29, 0.5)]
+    [InlineData(true, 0.9, 0.3, 0.29, 0.5)]
+    public void ErrorsAreTheLiteralSandwich(bool clustered, params double[] taus)
     {
         const int Rows = 10_000;
         var table = Experiment.Generate(Rows).With("w", row => 1 + (row % 7)).With("site", row => row % 45);
         var result = QuantileRegression.Fit(table, Experiment.Covariates,
-            new() { Tau = [0.3], Weights = "w", Cluster = clustered ? "site" : null });
+            new() { Tau = taus, Weights = "w", Cluster = clustered ? "site" : null });
+        var found = result.Of("coefficient").Where(row => row.Tau == 0.3).ToArray();
 
         var x = Matrix<double>.Build.DenseOfColumnArrays([.. Enumerable.Repeat(1.0, Rows)], table.Values("age"),
             table.Values("highschool"), table.Values("married"));
-        var b = Vector<double>.Build.DenseOfEnumerable(result.Of("coefficient").Select(row => row.Value ?? 0));
+        var b = Vector<double>.Build.DenseOfEnumerable(found.Select(row => row.Value ?? 0));
         var e = (Vector<double>.Build.Dense(table.Values("earnings")) - (x * b))
             .Select(value => Math.Abs(value) < 1e-6 ? 0 : value).ToArray();
         var range = e.QuantileCustom(0.75, QuantileDefinition.R7) - e.QuantileCustom(0.25, QuantileDefinition.R7);
@@ -44,8 +47,7 @@ public class QuantileRegressionTests
         var scores = Matrix<double>.Build.DenseOfRowVectors(Enumerable.Range(0, Rows).GroupBy(i => clustered ? i % 45 : i)
             .Select(group => group.Select(i => x.Row(i) * w[i] * (0.3 - (e[i] < 0 ? 1 : 0))).Aggregate((s, t) => s + t)));
         var variances = (bread * scores.TransposeThisAndMultiply(scores) * bread * (clustered ? 45 / 44.0 : 1)).Diagonal();
-        Experiment.AssertClose(variances.Select(v => (double?)Math.Sqrt(v)),
-            result.Of("coefficient").Select(row => row.StandardError), 1e-8);
+        Experiment.AssertClose(variances.Select(v => (double?)Math.Sqrt(v)), found.Select(row => row.StandardError), 1e-8);
     }
 
     [Fact]

@@ -16,23 +16,9 @@ public class SandwichTests
     [MemberData(nameof(TestDevices.Shapes), MemberType = typeof(TestDevices))]
     public void BreadsAndMeatsMatchScalarLoops(string device, int n, int p)
     {
-        using var rig = new Rig(device, n);
-        var (x, y, w, taus) = (rig.Matrix(p), rig.Matrix(1), rig.Weights(1), p > 10 ? Taus[..2] : Taus);
-        var residuals = new FitResiduals(new(x.Device, y.Device, y.Device), rig.Numbers(taus.Length * p), taus, Tolerance);
-        var (e, h) = (Rounded(x, y, residuals), rig.Numbers(taus.Length, 0.1, 2));
-        double[] breads = new double[taus.Length * p * p], meats = new double[breads.Length], alone = new double[breads.Length];
-        rig.Device.SandwichProducts(residuals, w.Device, h, breads, meats);
-        rig.Device.SandwichProducts(residuals, w.Device, h, alone, []);
-
-        double[] Grams(Func<int, int, double> weight)
-        {
-            var all = Table(taus.Length, n, weight);
-            return Table(taus.Length, p, p, (t, a, b) => rig.Sum(i => all[(t * n) + i] * x[i, a] * x[i, b]));
-        }
-
-        Close(Grams((t, i) => w.At(i, 0) * 15 / 16 / h[t] * Math.Pow(Math.Max(0, 1 - Math.Pow(e[t][i] / h[t], 2)), 2)), breads);
-        Close(Grams((t, i) => Math.Pow(w.At(i, 0) * (taus[t] - (e[t][i] < 0 ? 1 : 0)), 2)), meats);
-        Assert.Equal(breads, alone);
+        // A few fits take a path of their own.
+        CheckBreadsAndMeats(device, n, p, p > 10 ? Taus[..1] : Taus[..2]);
+        CheckBreadsAndMeats(device, n, p, p > 10 ? Taus[..3] : Taus);
     }
 
     [SkippableTheory]
@@ -70,6 +56,27 @@ public class SandwichTests
         bracket.Add(2, [5, 3, 1]);
         bracket.Add(1, [1, 4, 2, 5]);
         Assert.Equal([null, 1, 1.5, 2.25, 4.5, 5, null], new[] { 2.5, 3.5, 4.5, 5.25, 7.5, 9, 9.5 }.Select(bracket.AtPosition));
+    }
+
+    private static void CheckBreadsAndMeats(string device, int n, int p, double[] taus)
+    {
+        using var rig = new Rig(device, n);
+        var (x, y, w) = (rig.Matrix(p), rig.Matrix(1), rig.Weights(1));
+        var residuals = new FitResiduals(new(x.Device, y.Device, y.Device), rig.Numbers(taus.Length * p), taus, Tolerance);
+        var (e, h) = (Rounded(x, y, residuals), rig.Numbers(taus.Length, 0.1, 2));
+        double[] breads = new double[taus.Length * p * p], meats = new double[breads.Length], alone = new double[breads.Length];
+        rig.Device.SandwichProducts(residuals, w.Device, h, breads, meats);
+        rig.Device.SandwichProducts(residuals, w.Device, h, alone, []);
+
+        double[] Grams(Func<int, int, double> weight)
+        {
+            var all = Table(taus.Length, n, weight);
+            return Table(taus.Length, p, p, (t, a, b) => rig.Sum(i => all[(t * n) + i] * x[i, a] * x[i, b]));
+        }
+
+        Close(Grams((t, i) => w.At(i, 0) * 15 / 16 / h[t] * Math.Pow(Math.Max(0, 1 - Math.Pow(e[t][i] / h[t], 2)), 2)), breads);
+        Close(Grams((t, i) => Math.Pow(w.At(i, 0) * (taus[t] - (e[t][i] < 0 ? 1 : 0)), 2)), meats);
+        Assert.Equal(breads, alone);
     }
 
     private static double[][] Rounded(Twin x, Twin y, FitResiduals residuals) =>

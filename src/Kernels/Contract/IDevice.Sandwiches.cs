@@ -12,7 +12,7 @@ internal partial interface IDevice
 
     /// <summary>
     /// For each fit, Σ w k(e) x x′ with <see cref="RowFunction.Biweight"/> as k and, unless <paramref name="meats"/> is empty,
-    /// Σ w² (tau - 1{e &lt; 0})² x x′. Meats cost least in order of tau, and their last bits may depend on the other fits.
+    /// Σ w² (tau - 1{e &lt; 0})² x x′. Fits share work, most of all in order of tau, so the last bits depend on the batch.
     /// </summary>
     void SandwichProducts(in FitResiduals residuals, in RowWeights weights, ReadOnlySpan<double> bandwidths, Span<double> breads,
         Span<double> meats);

@@ -2,6 +2,9 @@ namespace Ogive.Kernels.Cpu;
 
 internal sealed unsafe partial class CpuDevice<TV>
 {
+    // A Gram matrix costs about half as much from whole tiles as from listed rows.
+    private const int MostFitsSummedDensely = 2;
+
     public void WriteJitter(in CheckLossData data, double size) =>
         Sweep(new JitterPass<TV>(new(data.Y), new(data.Jitter), size), data.Y, []);
 
@@ -92,12 +95,22 @@ internal sealed unsafe partial class CpuDevice<TV>
         Span<double> breads, Span<double> meats)
     {
         var (data, count) = (residuals.Data, residuals.Count);
-        fixed (double* b = residuals.Fits.AsSpan(0, count * data.Columns), widths = bandwidths[..count])
+        fixed (double* b = residuals.Fits.AsSpan(0, count * data.Columns), levels = residuals.Taus, widths = bandwidths[..count])
         {
-            var pass = new SandwichPass<TV>(new(data, b, count), Over(data.X, weights.Member(0)), residuals.Tolerance, widths,
-                withMeat: !meats.IsEmpty);
+            var (fits, own) = (new FitTiles<TV>(data, b, count), Over(data.X, weights.Member(0)));
+            if (count <= MostFitsSummedDensely)
+            {
+                var length = count * data.Columns * data.Columns;
+                var grams = JoinedSums(meats.IsEmpty ? length : 2 * length);
+                var both = new SandwichWeights<TV>(fits, levels, own, residuals.Tolerance, widths, withMeat: !meats.IsEmpty);
+                Sweep(new GramPass<TV, SandwichWeights<TV>>(fits.X, both), data.X, grams);
+                grams[..length].CopyTo(breads);
+                grams[length..].CopyTo(meats);
+                return;
+            }
 
             // A segment may clear and add dozens of matrices, so segments are as long as for a wider design.
+            var pass = new SandwichPass<TV>(fits, own, residuals.Tolerance, widths, withMeat: !meats.IsEmpty);
             var sums = JoinedSums(pass.SumsLength);
             sweeper.Run(pass, new RowRange(0, data.Rows), 3 * data.Columns, sums);
             pass.Finish(sums, residuals.Taus, breads, meats);

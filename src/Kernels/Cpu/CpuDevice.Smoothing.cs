@@ -12,7 +12,7 @@ internal sealed unsafe partial class CpuDevice<TV>
         Sweep(new PredictWithSlopesPass<TV>(new(model), model.Link, index, new Tiles(probabilitiesAndSlopes)), index, []);
 
     public void Gram(DeviceMatrix values, RowRange rows, in RowWeights weights, Span<double> products) =>
-        sweeper.Run(new GramPass<TV>(new Tiles(values), new(weights.Member(0), rows)), rows, values.Columns,
+        sweeper.Run(new GramPass<TV, WeightTiles<TV>>(new Tiles(values), new(weights.Member(0), rows)), rows, values.Columns,
             products[..(values.Columns * values.Columns)]);
 
     public void CellMoments(in GriddedColumn points, DeviceMatrix values, RowRange rows, in RowWeights weights,

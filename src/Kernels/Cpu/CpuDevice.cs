@@ -119,7 +119,7 @@ internal sealed unsafe partial class CpuDevice<TV> : IDevice
     {
         products = products[..(weights.Count * left.Columns * right.Columns)];
         if (left == right)
-            Sweep(new GramPass<TV>(new Tiles(left), Over(left, weights)), left, products);
+            Sweep(new GramPass<TV, WeightTiles<TV>>(new Tiles(left), Over(left, weights)), left, products);
         else
             Sweep(new CrossProductPass<TV>(new Tiles(left), new Tiles(right), Over(left, weights)), left, products);
     }

@@ -3,8 +3,22 @@ using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
+/// <summary>Works out weights for one tile at a time: a column for each member.</summary>
+internal unsafe interface ITileWeights
+{
+    int Count { get; }
+
+    /// <summary>The doubles that a buffer needs: the weights, then working memory.</summary>
+    int Length { get; }
+
+    /// <summary>Whether every row of the tile has the weight 1.</summary>
+    bool AreOnes(int tile);
+
+    void Fill(int tile, double* buffer, Prefetcher* ahead);
+}
+
 /// <summary>Works out a batch of <see cref="RowWeights"/> for one tile: a column for each member.</summary>
-internal readonly unsafe struct WeightTiles<TV>
+internal readonly unsafe struct WeightTiles<TV> : ITileWeights
     where TV : unmanaged, IVector<TV>
 {
     private readonly Tiles stored;
@@ -25,10 +39,8 @@ internal readonly unsafe struct WeightTiles<TV>
 
     public int Count { get; }
 
-    /// <summary>The doubles that a buffer needs: the weights, then working memory.</summary>
     public int Length => ((Count + 1) * Height) + CpuRandomWeights<TV>.Scratch;
 
-    /// <summary>Whether every row of the tile has the weight 1.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool AreOnes(int tile) =>
         random is null && stored.Columns + argument.Columns == 0 && Overlap(tile, rows).Count == Height;

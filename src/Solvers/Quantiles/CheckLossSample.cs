@@ -29,7 +29,7 @@ internal sealed class CheckLossSample
 
         var rareLength = Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns));
         var rare = longestRow < rareLength ? [] : device.LongRows(data.X, rareLength);
-        var rows = new List<int>((Rows / stride) + rare.Length);
+        var (rows, count) = (new int[(Rows / stride) + rare.Length], 0);
         var state = 1UL;
         for (int start = 0, nextRare = 0; start + stride <= Rows; start += stride)
         {
@@ -39,14 +39,19 @@ internal sealed class CheckLossSample
             while (nextRare < rare.Length && rare[nextRare] < row)
                 nextRare++;
             if (nextRare == rare.Length || rare[nextRare] != row)
-                rows.Add(row);
+                rows[count++] = row;
         }
 
         // Rows without weight can have any leverage, and then may be most of the data.
         if (rare.Length > Rows / 4)
-            (rows, rare) = ([.. Enumerable.Range(0, Rows / stride).Select(index => index * stride)], []);
-        RandomRows = rows.Count;
-        probeRows = [.. rows, .. rare];
+        {
+            for ((count, rare) = (0, []); count < Rows / stride; count++)
+                rows[count] = count * stride;
+        }
+
+        rare.CopyTo(rows, count);
+        Array.Resize(ref rows, count + rare.Length);
+        (RandomRows, probeRows) = (count, rows);
         var storage = device.Allocate(probeRows.Length, Columns + 2);
         var probe = new CheckLossData(storage.Slice(0, Columns), storage.Column(Columns), storage.Column(Columns + 1));
         device.Gather(data.X, probeRows, probe.X);
@@ -77,11 +82,14 @@ internal sealed class CheckLossSample
     /// <summary>The probe's weights, raised to stand for the rows that were left out. The caller disposes of them.</summary>
     public DeviceMatrix ProbeWeights(IDevice device, in RowWeights weights)
     {
-        var values = new double[HostMatrix.WholeTiles(probeRows.Length)];
-        device.Gather(weights, probeRows, values, values.Length);
-        Dense.Scale(values.AsSpan(0, RandomRows), stride);
-        var column = device.Allocate(probeRows.Length, 1);
-        device.Upload([new HostColumn(values[..probeRows.Length])], null, column);
+        var (column, own) = (device.Allocate(probeRows.Length, 1), weights);
+        Chunks.ForEach(new RowRange(0, HostMatrix.WholeTiles(probeRows.Length)), (first, values) =>
+        {
+            var count = Math.Min(values.Length, probeRows.Length - first);
+            device.Gather(own, probeRows.AsSpan(first, count), values, values.Length);
+            Dense.Scale(values[..Math.Clamp(RandomRows - first, 0, count)], stride);
+            device.Upload(values[..count], column, first);
+        });
         return column;
     }
 

@@ -27,11 +27,11 @@ internal readonly unsafe struct CheckScorePass<TV>(FitTiles<TV> fits, double* ta
         {
             fits.FetchAfter(tile, scores.Ahead);
             weights.Fill(tile, scratch, scores.Ahead);
-            if (found is not null)
-                Tile<TV>.InverseNorms(fits.X[tile], fits.X.Columns, inverseNorms, scores.Ahead);
             for (int fit = 0, pair = 0, waiting = 0; fit < fits.Count; fit++)
             {
                 var fitted = fits.Fitted(tile, fit, buffer, scores.Ahead);
+                if (found is not null && fit == 0)
+                    Tile<TV>.InverseNorms(fits.X[tile], fits.X.Columns, inverseNorms, scores.Ahead);
                 for (var k = 0; k < weights.Count; k++)
                 {
                     fits.Slopes(tile, taus[fit], fitted, scratch + (k * Height), residuals, slopes + (waiting++ * Height),

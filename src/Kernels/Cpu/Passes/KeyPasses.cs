@@ -38,10 +38,11 @@ internal readonly unsafe struct NearRowPass<TV>(FitTiles<TV> fits, double* radii
         for (var tile = first; tile < end; tile++)
         {
             fits.FetchAfter(tile, &ahead);
-            Tile<TV>.InverseNorms(fits.X[tile], fits.X.Columns, scratch, &ahead);
             for (var fit = 0; fit < fits.Count; fit++)
             {
                 var residuals = fits.Residuals(tile, fits.Fitted(tile, fit, scratch + Height, &ahead));
+                if (fit == 0)
+                    Tile<TV>.InverseNorms(fits.X[tile], fits.X.Columns, scratch, &ahead);
                 found.Add<TV>(fit, tile, fits.Rows, residuals, scratch, radii[fit]);
             }
         }

@@ -50,8 +50,9 @@ internal readonly unsafe struct CrossProductPass<TV>(Tiles left, Tiles right, We
 /// Σ w x x′ for each member. Where few of a tile's rows have weight, as under a density kernel, they are packed into a
 /// tile of their own, which is multiplied when it is full.
 /// </summary>
-internal readonly unsafe struct GramPass<TV>(Tiles x, WeightTiles<TV> weights) : IPass
+internal readonly unsafe struct GramPass<TV, TWeights>(Tiles x, TWeights weights) : IPass
     where TV : unmanaged, IVector<TV>
+    where TWeights : struct, ITileWeights
 {
     public long Scratch => weights.Length + ((long)weights.Count * PackedLength)
         + ProductSums<TV>.Length(weights.Count * x.Columns, x.Columns);
