@@ -16,8 +16,8 @@ public class CopyTests
         Assert.Equal([.. copy.Host[0], .. Table(p, n, (j, i) => (x[order[i], j] - 0.25) * 3)], rig.Download(copy.Device));
 
         var (w, gram) = (rig.Weights(1), new double[p * p]);
-        rig.Device.UploadWithGram(Array.ConvertAll(x.Host, column => new HostColumn(column)), null, copy.Device.Slice(1, p), w.Device,
-            gram);
+        rig.Device.UploadWithGram(Array.ConvertAll(x.Host, column => new HostColumn(column)), null, copy.Device.Slice(1, p),
+            w.Device, gram);
         Assert.Equal(rig.Download(x.Device), rig.Download(copy.Device.Slice(1, p)));
         Close(Table(p, p, (a, b) => rig.Sum(i => w.At(i, 0) * x[i, a] * x[i, b])), gram);
 

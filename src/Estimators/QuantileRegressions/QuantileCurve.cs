@@ -24,8 +24,8 @@ internal sealed class QuantileCurve
     private const int MostFitsAtOnce = 32;
     private const int MostCellsAtOnce = 1 << 17;
 
-    // Beyond this, one column of residuals serves every thread.
-    private const long MostResidualBytes = 32 << 20;
+    // Longer columns of residuals are shared by several threads.
+    private const long ResidualBytesForEachThread = 16 << 20;
 
     private readonly WeightedSample sample;
     private readonly RowWeights weights;
@@ -172,7 +172,7 @@ internal sealed class QuantileCurve
     /// <summary>Clusters and corrections take a quantile at a time, with a column of residuals for each lane.</summary>
     private void EstimateMeats(IQuantileScores? scores)
     {
-        var affordable = Math.Max(1, MostResidualBytes / sizeof(double) / sample.Rows);
+        var affordable = Math.Max(1, ResidualBytesForEachThread * sample.Device.Threads / sizeof(double) / sample.Rows);
         var lanes = (int)Math.Min(Math.Min(sample.Device.Threads, Fits.Length), affordable);
         Workers.Run(lanes, lanes, (_, first) =>
         {
@@ -186,8 +186,8 @@ internal sealed class QuantileCurve
                 Problem.Residuals(lane, Fits.AsSpan(t, 1), weights, residuals);
                 Corrections[t] = scores?.Correct(lane, t, residuals, inverse);
                 var signed = ScoreWeights.Times(residuals, RowFunction.CheckScore, new[] { Fits[t].Tau });
-                Covariances[t] =
-                    Covariance(inverse, Sandwich.Meat(lane, new RowScores(Problem.Design.X, signed, Corrections[t]), sample.Clusters));
+                var meat = Sandwich.Meat(lane, new RowScores(Problem.Design.X, signed, Corrections[t]), sample.Clusters);
+                Covariances[t] = Covariance(inverse, meat);
             }
         });
     }

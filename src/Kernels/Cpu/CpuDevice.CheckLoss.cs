@@ -29,10 +29,12 @@ internal sealed unsafe partial class CpuDevice<TV>
         fixed (double* b = fits[..(taus.Length * data.Columns)], levels = taus)
         {
             var tiles = new FitTiles<TV>(data, b, taus.Length);
-            if (weights is { Random: CpuRandomWeights<TV> { IsExponential: true } random, Argument: null, Stored: not { Columns: > 1 } })
+            var differOnlyInDraws = weights is { Argument: null, Stored: not { Columns: > 1 } };
+            if (differOnlyInDraws && weights.Random is CpuRandomWeights<TV> { IsExponential: true } random)
             {
                 var common = Over(data.X, weights with { Count = 1, Random = null });
-                Sweep(new DrawScorePass<TV>(tiles, levels, common, random, weights.FirstDraw, weights.Count, withLoss), data.X, sums);
+                var pass = new DrawScorePass<TV>(tiles, levels, common, random, weights.FirstDraw, weights.Count, withLoss);
+                Sweep(pass, data.X, sums);
             }
             else
             {
@@ -64,8 +66,9 @@ internal sealed unsafe partial class CpuDevice<TV>
         var (count, length) = (taus.Length, taus.Length * data.Columns);
         using var log = new NearRowLog(Tiles.Covering(data.Rows), count);
         var sums = JoinedSums(length + count);
+        var own = Over(data.X, weights.Member(0));
         fixed (double* b = fits[..length], levels = taus, limits = radii[..count])
-            Sweep(new CheckScorePass<TV>(new(data, b, count), levels, Over(data.X, weights.Member(0)), true, log, limits), data.X, sums);
+            Sweep(new CheckScorePass<TV>(new(data, b, count), levels, own, withLoss: true, log, limits), data.X, sums);
         sums[..length].CopyTo(scores);
         sums[length..].CopyTo(losses);
         return log.ByFit();

@@ -32,25 +32,27 @@ internal static unsafe class Philox<TV>
         (keys[20], keys[21]) = (Multiplier0, Multiplier1);
         TV m0 = TV.OfBits(keys[20]), m1 = TV.OfBits(keys[21]);
 
-        // Four vectors at a time, because each round waits on its multiplications. Two rounds at a time save copying words.
+        // As many vectors at a time as the registers hold, because each round waits on its multiplications.
         var (n, keep) = (TV.Count, TV.OfBits(mask));
-        for (var i = 0; i < Height; i += 4 * n)
+        for (var i = 0; i < Height; i += (TV.Registers > 16 ? 4 : 2) * n)
         {
             var first = (double*)firstWords + i;
-            TV a0 = TV.Load(first), b0 = TV.Load(first + n), c0 = TV.Load(first + (2 * n)), d0 = TV.Load(first + (3 * n));
+            TV a0 = TV.Load(first), b0 = TV.Load(first + n), c0 = default, d0 = default;
+            if (TV.Registers > 16)
+            {
+                c0 = TV.Load(first + (2 * n));
+                d0 = TV.Load(first + (3 * n));
+            }
+
             TV a1 = TV.OfBits(word1), a2 = TV.OfBits(word2), a3 = TV.OfBits(word3);
             TV b1 = a1, b2 = a2, b3 = a3, c1 = a1, c2 = a2, c3 = a3, d1 = a1, d2 = a2, d3 = a3;
-            for (var round = keys; round < keys + 20; round += 4)
+            for (var round = keys; round < keys + 20; round += 2)
             {
                 TV k0 = TV.OfBits(round[0]), k1 = TV.OfBits(round[1]);
                 Round(ref a0, ref a1, ref a2, ref a3, m0, m1, k0, k1);
                 Round(ref b0, ref b1, ref b2, ref b3, m0, m1, k0, k1);
-                Round(ref c0, ref c1, ref c2, ref c3, m0, m1, k0, k1);
-                Round(ref d0, ref d1, ref d2, ref d3, m0, m1, k0, k1);
-                k0 = TV.OfBits(round[2]);
-                k1 = TV.OfBits(round[3]);
-                Round(ref a0, ref a1, ref a2, ref a3, m0, m1, k0, k1);
-                Round(ref b0, ref b1, ref b2, ref b3, m0, m1, k0, k1);
+                if (TV.Registers <= 16)
+                    continue;
                 Round(ref c0, ref c1, ref c2, ref c3, m0, m1, k0, k1);
                 Round(ref d0, ref d1, ref d2, ref d3, m0, m1, k0, k1);
             }
@@ -58,6 +60,8 @@ internal static unsafe class Philox<TV>
             var to = (double*)output + i;
             Store(to, a0 & keep, a1 & keep, a2 & keep, a3 & keep);
             Store(to + n, b0 & keep, b1 & keep, b2 & keep, b3 & keep);
+            if (TV.Registers <= 16)
+                continue;
             Store(to + (2 * n), c0 & keep, c1 & keep, c2 & keep, c3 & keep);
             Store(to + (3 * n), d0 & keep, d1 & keep, d2 & keep, d3 & keep);
         }

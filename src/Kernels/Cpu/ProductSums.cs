@@ -74,9 +74,10 @@ internal readonly unsafe struct ProductSums<TV>
                 continue;
             }
 
-            ProductBlocks<TV>.Add(columns, rows, right, across, sums + (place * TV.Count), rightCount * TV.Count, Ahead);
+            var to = sums + (place * TV.Count);
+            ProductBlocks<TV>.Add(columns, rows, right, across, to, rightCount * TV.Count, Ahead);
             if (hasTriangle)
-                ProductBlocks<TV>.AddTriangle(columns, right + (a * Height), sums + ((place + a) * TV.Count), rightCount * TV.Count, Ahead);
+                ProductBlocks<TV>.AddTriangle(columns, right + (a * Height), to + (a * TV.Count), rightCount * TV.Count, Ahead);
         }
     }
 

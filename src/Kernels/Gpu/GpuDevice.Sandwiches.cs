@@ -2,7 +2,7 @@ namespace Ogive.Kernels.Gpu;
 
 internal sealed partial class GpuDevice
 {
-    /// <summary>Residuals come back a slab at a time: order statistics are needed once for each fit, and never in a draw.</summary>
+    /// <summary>On the host, a slab at a time: order statistics are needed once for each fit, and never in a draw.</summary>
     public void SummariseResiduals(in FitResiduals residuals, in RowWeights weights, ReadOnlySpan<double> centres,
         Bracket[] brackets, Span<double> sums)
     {

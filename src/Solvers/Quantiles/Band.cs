@@ -33,7 +33,8 @@ internal sealed class Band
         var p = sample.Columns;
         (Count, Length) = (near.Length, HostMatrix.WholeTiles(near.Length));
         (memory ??= new BandMemory(p)).Reserve(Count);
-        (X, Rows, Residuals, InverseNorms, Weights) = (memory.X, memory.Rows, memory.Residuals, memory.InverseNorms, memory.Weights);
+        (X, Rows, Residuals) = (memory.X, memory.Rows, memory.Residuals);
+        (InverseNorms, Weights) = (memory.InverseNorms, memory.Weights);
 
         // The keys are needed only at first, and borrow the array that their inverse norms then take.
         var keys = InverseNorms;
@@ -114,7 +115,7 @@ internal sealed class Band
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Bucket(double key) => (int)(BitConverter.DoubleToInt64Bits(key) >> BucketShift);
 
-    /// <summary>The rows within a key k of the fit estimate the loss's curvature, by a uniform kernel of half-width k‖x‖.</summary>
+    /// <summary>The loss's curvature from the rows within a key k of the fit, by a uniform kernel of half-width k‖x‖.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Cholesky EstimateCurvature(IHostArithmetic host, int rows, double halfWidth)
     {

@@ -26,9 +26,10 @@ internal sealed class VertexSearch(CheckLossSample sample, RowWeights weights, d
             using var probeWeights = sample.ProbeWeights(device, weights);
             var pilots = new VertexSearch(probe, RowWeights.Of(probeWeights), totalWeight, cancellation)
                 .Find(device, taus, arePilots: true);
-            Lanes.ForEach(device, taus.Length, (lane, t) => starts[t] = new NewtonStart(taus[t], pilots[t].Point, pilots[t].Curvature)
+            Lanes.ForEach(device, taus.Length, (lane, t) =>
             {
-                Radius = sample.RadiusHolding(lane, pilots[t].Point, sample.RowsWithinError(taus[t], BandStandardErrors)),
+                var radius = sample.RadiusHolding(lane, pilots[t].Point, sample.RowsWithinError(taus[t], BandStandardErrors));
+                starts[t] = new NewtonStart(taus[t], pilots[t].Point, pilots[t].Curvature) { Radius = radius };
             });
         }
         else

@@ -23,13 +23,15 @@ internal readonly unsafe struct SandwichPass<TV>(FitTiles<TV> fits, WeightTiles<
     public long Scratch => weights.Length + Combinations<TV>.Length + (TV.Count * Height) + ChunkMasks
         + (ChunkRows * (3L + fits.Count + ListedGram<TV>.Width(fits.X.Columns)));
 
-    public int SumsLength => checked((int)(ListedGram<TV>.Length(fits.X.Columns) * (withMeat ? (2 * fits.Count) + 1 : fits.Count)));
+    public int SumsLength => checked(GramLength * (withMeat ? (2 * fits.Count) + 1 : fits.Count));
+
+    private int GramLength => checked((int)ListedGram<TV>.Length(fits.X.Columns));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
         NativeMemory.Clear(sums, (nuint)SumsLength * sizeof(double));
-        var (p, width, length) = (fits.X.Columns, ListedGram<TV>.Width(fits.X.Columns), ListedGram<TV>.Length(fits.X.Columns));
+        var (p, width, length) = (fits.X.Columns, ListedGram<TV>.Width(fits.X.Columns), GramLength);
         double* buffer = scratch + weights.Length, padded = buffer + Combinations<TV>.Length;
         double* masks = padded + (TV.Count * Height), w = masks + ChunkMasks;
         double* entries = w + ChunkRows, rows = entries + (2 * ChunkRows), residuals = rows + ((long)ChunkRows * width);
@@ -64,7 +66,11 @@ internal readonly unsafe struct SandwichPass<TV>(FitTiles<TV> fits, WeightTiles<
 
             var chunk = new Chunk(rows, width, w, count, list);
             for (var fit = 0; fit < fits.Count; fit++)
-                ListedGram<TV>.Add(list, chunk.ListNear(residuals + (fit * ChunkRows), bandwidths[fit]), p, sums + (fit * length), &ahead);
+            {
+                var listed = chunk.ListNear(residuals + (fit * ChunkRows), bandwidths[fit]);
+                ListedGram<TV>.Add(list, listed, p, sums + (fit * length), &ahead);
+            }
+
             new Span<ulong>(masks, ChunkMasks).Clear();
             for (var slice = 0; withMeat && slice <= fits.Count; slice++)
             {
@@ -74,20 +80,23 @@ internal readonly unsafe struct SandwichPass<TV>(FitTiles<TV> fits, WeightTiles<
         }
     }
 
-    /// <summary>Each side's slices are summed from its own end, so that an extreme quantile loses nothing to cancellation.</summary>
+    /// <summary>Each side's slices are summed from its own end, so an extreme quantile loses nothing to cancellation.</summary>
     public void Finish(ReadOnlySpan<double> sums, ReadOnlySpan<double> taus, Span<double> breads, Span<double> meats)
     {
-        var (p, width, length) = (fits.X.Columns, ListedGram<TV>.Width(fits.X.Columns), (int)ListedGram<TV>.Length(fits.X.Columns));
+        var (p, width, length) = (fits.X.Columns, ListedGram<TV>.Width(fits.X.Columns), GramLength);
         for (var cell = 0; cell < p * p; cell++)
         {
             var place = (Math.Max(cell / p, cell % p) * width) + Math.Min(cell / p, cell % p);
             for (var fit = 0; fit < fits.Count; fit++)
                 breads[(fit * p * p) + cell] = sums[(fit * length) + place];
+            if (!withMeat)
+                continue;
+            var slices = sums[((fits.Count * length) + place)..];
             double below = 0, above = 0;
-            for (var fit = 0; withMeat && fit < fits.Count; fit++)
-                meats[(fit * p * p) + cell] = (1 - taus[fit]) * (1 - taus[fit]) * (below += sums[((fits.Count + fit) * length) + place]);
-            for (var fit = fits.Count - 1; withMeat && fit >= 0; fit--)
-                meats[(fit * p * p) + cell] += taus[fit] * taus[fit] * (above += sums[((fits.Count + fit + 1) * length) + place]);
+            for (var fit = 0; fit < fits.Count; fit++)
+                meats[(fit * p * p) + cell] = (1 - taus[fit]) * (1 - taus[fit]) * (below += slices[fit * length]);
+            for (var fit = fits.Count - 1; fit >= 0; fit--)
+                meats[(fit * p * p) + cell] += taus[fit] * taus[fit] * (above += slices[(fit + 1) * length]);
         }
     }
 

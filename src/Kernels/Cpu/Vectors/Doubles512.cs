@@ -91,7 +91,8 @@ internal readonly unsafe struct Doubles512(Vector512<double> lanes) : IVector<Do
         for (var half = 0; half < 8; half += 4, from += 4, to += 4 * toStride)
         {
             Vector512<double> a = Halves(from, 4 * fromStride), b = Halves(from + fromStride, 4 * fromStride);
-            Vector512<double> c = Halves(from + (2 * fromStride), 4 * fromStride), d = Halves(from + (3 * fromStride), 4 * fromStride);
+            var c = Halves(from + (2 * fromStride), 4 * fromStride);
+            var d = Halves(from + (3 * fromStride), 4 * fromStride);
             Vector512<long> low = Vector512.Create(0L, 1, 8, 9, 4, 5, 12, 13), high = low + Vector512.Create(2L);
             Vector512<double> even = Avx512F.UnpackLow(a, b), laterEven = Avx512F.UnpackLow(c, d);
             Vector512<double> odd = Avx512F.UnpackHigh(a, b), laterOdd = Avx512F.UnpackHigh(c, d);
