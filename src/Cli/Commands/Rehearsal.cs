@@ -30,7 +30,8 @@ internal static class Rehearsal
     {
         var pluses = (After(arguments, "-f") ?? After(arguments, "--formula")).AsSpan().Count('+');
         var covariates = new double[Math.Min(pluses + (arguments[0] == "qte" ? 2 : 1), MostCovariates)][];
-        var outcome = new double[Math.Max(FewestRows, RowsForEachTerm * (covariates.Length + 1))];
+        var fitsQuantiles = arguments[0] is "qr" or "qte";
+        var outcome = new double[Math.Max(FewestRows, fitsQuantiles ? RowsForEachTerm * (covariates.Length + 1) : 0)];
         for (var j = 0; j < covariates.Length; j++)
             covariates[j] = new double[outcome.Length];
         for (var row = 0; row < outcome.Length; row++)
@@ -40,7 +41,7 @@ internal static class Rehearsal
                 covariates[j][row] = Math.Cos(row * (j + 1));
         }
 
-        if (arguments[0] is "qr" or "qte")
+        if (fitsQuantiles)
         {
             var draws = arguments[0] == "qr" && After(arguments, "--bootstrap") is not null ? 2 : 0;
             QuantileRegression.FitArrays(outcome, covariates, options: new() { Threads = 1, Bootstrap = draws });
