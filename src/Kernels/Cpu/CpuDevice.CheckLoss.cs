@@ -2,6 +2,9 @@ namespace Ogive.Kernels.Cpu;
 
 internal sealed unsafe partial class CpuDevice<TV>
 {
+    // A Gram matrix costs about half as much from whole tiles as from listed rows.
+    private const int MostFitsSummedDensely = 2;
+
     public void WriteJitter(in CheckLossData data, double size) =>
         Sweep(new JitterPass<TV>(new(data.Y), new(data.Jitter), size), data.Y, []);
 
@@ -26,10 +29,12 @@ internal sealed unsafe partial class CpuDevice<TV>
         fixed (double* b = fits[..(taus.Length * data.Columns)], levels = taus)
         {
             var tiles = new FitTiles<TV>(data, b, taus.Length);
-            if (weights is { Random: CpuRandomWeights<TV> { IsExponential: true } random, Argument: null, Stored: not { Columns: > 1 } })
+            var differOnlyInDraws = weights is { Argument: null, Stored: not { Columns: > 1 } };
+            if (differOnlyInDraws && weights.Random is CpuRandomWeights<TV> { IsExponential: true } random)
             {
                 var common = Over(data.X, weights with { Count = 1, Random = null });
-                Sweep(new DrawScorePass<TV>(tiles, levels, common, random, weights.FirstDraw, weights.Count, withLoss), data.X, sums);
+                var pass = new DrawScorePass<TV>(tiles, levels, common, random, weights.FirstDraw, weights.Count, withLoss);
+                Sweep(pass, data.X, sums);
             }
             else
             {
@@ -61,8 +66,9 @@ internal sealed unsafe partial class CpuDevice<TV>
         var (count, length) = (taus.Length, taus.Length * data.Columns);
         using var log = new NearRowLog(Tiles.Covering(data.Rows), count);
         var sums = JoinedSums(length + count);
+        var own = Over(data.X, weights.Member(0));
         fixed (double* b = fits[..length], levels = taus, limits = radii[..count])
-            Sweep(new CheckScorePass<TV>(new(data, b, count), levels, Over(data.X, weights.Member(0)), true, log, limits), data.X, sums);
+            Sweep(new CheckScorePass<TV>(new(data, b, count), levels, own, withLoss: true, log, limits), data.X, sums);
         sums[..length].CopyTo(scores);
         sums[length..].CopyTo(losses);
         return log.ByFit();
@@ -92,12 +98,22 @@ internal sealed unsafe partial class CpuDevice<TV>
         Span<double> breads, Span<double> meats)
     {
         var (data, count) = (residuals.Data, residuals.Count);
-        fixed (double* b = residuals.Fits.AsSpan(0, count * data.Columns), widths = bandwidths[..count])
+        fixed (double* b = residuals.Fits.AsSpan(0, count * data.Columns), levels = residuals.Taus, widths = bandwidths[..count])
         {
-            var pass = new SandwichPass<TV>(new(data, b, count), Over(data.X, weights.Member(0)), residuals.Tolerance, widths,
-                withMeat: !meats.IsEmpty);
+            var (fits, own) = (new FitTiles<TV>(data, b, count), Over(data.X, weights.Member(0)));
+            if (count <= MostFitsSummedDensely)
+            {
+                var length = count * data.Columns * data.Columns;
+                var grams = JoinedSums(meats.IsEmpty ? length : 2 * length);
+                var both = new SandwichWeights<TV>(fits, levels, own, residuals.Tolerance, widths, withMeat: !meats.IsEmpty);
+                Sweep(new GramPass<TV, SandwichWeights<TV>>(fits.X, both), data.X, grams);
+                grams[..length].CopyTo(breads);
+                grams[length..].CopyTo(meats);
+                return;
+            }
 
             // A segment may clear and add dozens of matrices, so segments are as long as for a wider design.
+            var pass = new SandwichPass<TV>(fits, own, residuals.Tolerance, widths, withMeat: !meats.IsEmpty);
             var sums = JoinedSums(pass.SumsLength);
             sweeper.Run(pass, new RowRange(0, data.Rows), 3 * data.Columns, sums);
             pass.Finish(sums, residuals.Taus, breads, meats);
