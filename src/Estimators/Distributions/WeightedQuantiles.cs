@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 using Ogive.Solvers;
 
@@ -21,7 +22,7 @@ internal sealed class WeightedQuantiles
     private const int SampledRows = 512;
     private const int RowsInBucket = 8;
     private const int MostRowsInserted = 128;
-    private const int MostBuckets = 1 << 15;
+    private const int MostBuckets = 1 << 13;
 
     private readonly WeightedColumn[] parts;
     private readonly Bucket[] buckets;
@@ -61,7 +62,12 @@ internal sealed class WeightedQuantiles
         }
     }
 
-    private int BucketOf(double value) => Math.Clamp((int)((value - origin) * scale), 0, buckets.Length - 1);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int BucketOf(double value)
+    {
+        var place = (value - origin) * scale;
+        return place >= buckets.Length ? buckets.Length - 1 : place > 0 ? (int)place : 0;
+    }
 
     private double[] At(double[] levels)
     {

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Ogive.Solvers;
 
 /// <summary>
@@ -110,7 +108,6 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool isEstimat
         return own;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void TakeGradient(ReadOnlySpan<double> gradient)
     {
         CountPass();
@@ -137,7 +134,6 @@ internal sealed class LikelihoodAscent(int p, double totalWeight, bool isEstimat
         lastDecrement = decrement;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void TakeCurvature(ReadOnlySpan<double> gradient, double likelihood, Span<double> hessian)
     {
         CountPass();

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
@@ -83,7 +82,6 @@ internal sealed class MergedRows
 
     public RowValues CellTotals(RowValues ofRows) => CellTotalsOfSlots(SlotTotals(ofRows));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Hash(RowSource.Chunk chunk, ulong[] all)
     {
         var hashes = all.AsSpan(chunk.First, chunk.Count);

@@ -35,6 +35,8 @@ internal sealed class RowValues
 
     public double Sum()
     {
+        if (values is null)
+            return Count * scale;
         var sum = 0.0;
         for (var row = 0; row < Count; row++)
             sum += this[row];
@@ -96,8 +98,8 @@ internal sealed class RowValues
     }
 
     /// <summary>Fills a device column with the values from a row on.</summary>
-    public void Upload(IDevice device, DeviceMatrix column, int firstRow) =>
-        device.Write(column, (first, chunk) => CopyTo(firstRow + first, chunk));
+    public void Upload(IDevice device, DeviceMatrix column, int firstRow) => Chunks.InParallel(device.Threads, column.Rows,
+        part => device.Write(column, (first, chunk) => CopyTo(firstRow + first, chunk), part));
 
     private void CopyTo(int firstRow, Span<double> destination)
     {

@@ -15,7 +15,8 @@ internal sealed class ThresholdProblem
     public ThresholdProblem(IDevice device, RowSource columns, bool hasIntercept, RowValues outcome, double[] thresholds,
         Link link, RowValues weights, bool columnsVary, CancellationToken cancellation)
     {
-        (Outcome, Thresholds, Link, Cancellation, Bins) = (outcome, thresholds, link, cancellation, BinsOf(outcome, thresholds));
+        (Outcome, Thresholds, Link, Cancellation) = (outcome, thresholds, link, cancellation);
+        Bins = BinsOf(outcome, thresholds, device.Threads);
         if (!columnsVary && MergedRows.Find(columns, Bins, thresholds.Length + 1, device.Threads) is { } merged)
         {
             (Merged, Bins) = (merged, merged.BinOfSlot);
@@ -108,12 +109,14 @@ internal sealed class ThresholdProblem
         return involved;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int[] BinsOf(RowValues outcome, double[] thresholds)
+    private static int[] BinsOf(RowValues outcome, double[] thresholds, int threads)
     {
         var bins = HugePages.Allocate<int>(outcome.Count);
-        for (var row = 0; row < bins.Length; row++)
-            bins[row] = BinOf(outcome[row], thresholds);
+        Chunks.InParallel(threads, bins.Length, rows =>
+        {
+            for (var row = rows.Start; row < rows.End; row++)
+                bins[row] = BinOf(outcome[row], thresholds);
+        });
         return bins;
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
@@ -83,7 +82,6 @@ internal sealed class ThresholdStarts(ThresholdSample sample, ThresholdFits fits
         Dense.AddScaled(point, sign * nearness, known[place.Above]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Span<double> Blend(ThresholdFits known, int t, int low, int high, Span<double> blend)
     {
         var nearness = Nearness(known, t, low, high);
@@ -123,7 +121,6 @@ internal sealed class ThresholdStarts(ThresholdSample sample, ThresholdFits fits
     /// A logit's maximum has m(b) = S, where S sums the events and m the probabilities. So m is known at both neighbours, and
     /// its derivative is the Hessian, which gives the gradient between them to second order without a pass.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddForeseenStep(double[] point, ThresholdPlace place, Cholesky guide)
     {
         var (t, below, above, low, high, _) = place;
