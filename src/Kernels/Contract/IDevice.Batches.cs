@@ -6,5 +6,5 @@ internal partial interface IDevice
     int LargestBatch => 16;
 
     /// <summary>The bytes that all lanes together may keep for batches over this many rows.</summary>
-    double BatchBytes(int rows) => Math.Max((12 << 20) * (double)Math.Max(2, Threads), 4.0 * rows * sizeof(double));
+    double BatchBytes(int rows) => Math.Max((24 << 20) * (double)Math.Max(2, Threads), 2.0 * rows * sizeof(double));
 }
