@@ -15,7 +15,8 @@ internal abstract class PackedNumbers
 
     /// <summary>Null if only doubles hold these values.</summary>
     public static PackedNumbers? Of(double[] values) =>
-        Scaled<byte>.Of(values, 1) ?? Scaled<int>.Of(values, DecimalScale(values)) ?? Scaled<float>.Of(values, 1);
+        Scaled<byte>.Of(values, 1) ?? Scaled<int>.Of(values, DecimalScale(values))
+        ?? (PackedNumbers?)Scaled<float>.Of(values, 1);
 
     public abstract double At(int row);
 
@@ -55,7 +56,7 @@ internal abstract class PackedNumbers
 
         public override int Length => stored.Length;
 
-        public static PackedNumbers? Of(double[] values, double scale) =>
+        public static Scaled<T>? Of(double[] values, double scale) =>
             TryFill(values, scale, new T[Math.Min(values.Length, FirstRows)])
             && LargeArrays.Allocate<T>(values.Length) is var stored && TryFill(values, scale, stored)
                 ? new Scaled<T>(stored, scale)

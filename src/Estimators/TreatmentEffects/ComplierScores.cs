@@ -7,11 +7,10 @@ namespace Ogive.Estimators;
 /// The scores of Abadie, Angrist and Imbens's Theorem 3.2: s = κm + (Σ m κ̇ ṗ X′)·IF, with m = w(tau - 1{e &lt; 0})W and
 /// κ̇ the derivative of κ in p.
 /// </summary>
-internal sealed class ComplierScores : IQuantileScores, IDisposable
+internal sealed class ComplierScores : IQuantileScores
 {
     private readonly ComplierSample sample;
     private readonly QuantileFit[] fits;
-    private readonly PropensityInfluence influence;
     private readonly ScoreCorrection[] corrections;
     private readonly RowWeights? projected;
 
@@ -19,8 +18,8 @@ internal sealed class ComplierScores : IQuantileScores, IDisposable
     public ComplierScores(ComplierProfile profile, QuantileFit[] fits, RowWeights? projected)
     {
         (sample, this.fits, this.projected, Gaps) = (profile.Sample, fits, projected, new double[fits.Length]);
-        influence = new PropensityInfluence(sample.Weighted, profile.Propensity);
-        corrections = Array.ConvertAll(Loadings(profile.Propensity), influence.Correction);
+        var influence = new PropensityInfluence(sample.Weighted, profile.Propensity);
+        corrections = Array.ConvertAll(Loadings(profile.Propensity, influence), influence.Correction);
         Weights = RowWeights.Of(WeightedKappa(profile));
     }
 
@@ -39,10 +38,10 @@ internal sealed class ComplierScores : IQuantileScores, IDisposable
     }
 
     /// <summary>Frees the scores' columns, which draws that refit do not need.</summary>
-    public void Dispose()
+    public void FreeColumns()
     {
         Weights.Stored?.Dispose();
-        influence.Dispose();
+        corrections[0].Factor.Dispose();
     }
 
     public ScoreCorrection? Correct(IDevice lane, int quantile, DeviceMatrix residuals, double[] inverseBread)
@@ -74,7 +73,7 @@ internal sealed class ComplierScores : IQuantileScores, IDisposable
         weights.Times(residuals, RowFunction.CheckScore, new[] { fits[quantile].Tau });
 
     /// <summary>Taking every quantile's first frees the column of wκ̇ṗ before the scores' own are made.</summary>
-    private double[][] Loadings(Propensity propensity)
+    private double[][] Loadings(Propensity propensity, PropensityInfluence influence)
     {
         var (weighted, loadings) = (sample.Weighted, new double[fits.Length][]);
         using var sensitivity = propensity.Column(at =>

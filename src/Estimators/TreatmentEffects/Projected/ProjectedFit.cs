@@ -56,7 +56,7 @@ internal sealed class ProjectedFit : IComplierFit
 
     public Func<IDevice, int, EffectRefit> PlanRefits()
     {
-        scores.Dispose();
+        scores.FreeColumns();
         var (plan, bases) = (refits = effects.Curve.PlanRefits(), SeriesBases.Build(sample, projected.Step, projected.Order));
         return (lane, mostDraws) =>
         {

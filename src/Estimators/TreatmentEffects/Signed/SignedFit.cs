@@ -70,7 +70,7 @@ internal sealed class SignedFit : IComplierFit
     {
         convexRefits = isConvex ? effects.Curve.PlanRefits() : null;
         if (!isConvex)
-            scores.Dispose();
+            scores.FreeColumns();
         return (lane, mostDraws) =>
         {
             var convex = convexRefits is null ? null : new QuantileRefitter(lane, convexRefits, mostDraws);
