@@ -241,6 +241,19 @@ public class MarginalEffectTests
     }
 
     [Fact]
+    public void TheNormalShapeInvertsTheDistributionFarIntoBothTails()
+    {
+        using var device = Ogive.Kernels.Cpu.CpuDevice.Create(1);
+        double[] p = [1e-16, 1e-8, 0.003, 0.3, 0.5, 0.51, 0.97, 1 - 1e-8], found = new double[2 * p.Length];
+        var program = new Ogive.Kernels.RowProgram(device).Begin(new Ogive.Kernels.RowRange(0, p.Length), new(1));
+        var (values, slopes) = new NormalShape().At(program.Given(p, 1));
+        program.Fetch(program.Join(values, slopes), found);
+        program.Run();
+        var quantiles = Array.ConvertAll(p, each => Normal.InvCDF(0, 1, each));
+        Kernels.Rig.Close([.. quantiles.Select(q => Normal.PDF(0, 1, q)), .. quantiles.Select(q => -q)], found, 1e-14);
+    }
+
+    [Fact]
     public void InteractTakesCrossesAsAFormulaDoes()
     {
         const string Formula = "lwage ~ ability * urban + I(ability^2) | college ~ distance";

@@ -18,12 +18,14 @@ public sealed class LocalPolynomialTests : IDisposable
 
     private readonly Rig rig = new("cpu-256", Rows);
     private readonly Twin p, values, w;
+    private readonly GroupedRows grouped;
 
     public LocalPolynomialTests()
     {
         p = rig.Upload([[.. rig.Numbers(Rows, 0, 1).Select((u, i) => i % 7 == 0 ? Math.Round(u, 1) : u < 0.6 ? u * u : u)]]);
         values = rig.Upload([Table(1, Rows, (_, _) => 1), [.. rig.Numbers(Rows).Select((e, i) => e + Math.Sin(6 * p[i, 0]))]]);
         w = rig.Upload([[.. rig.Numbers(Rows, -3, 3).Select(Math.Exp)]]);
+        grouped = Grouped(rig, Groups, p, values);
     }
 
     public static TheoryData<int, double> Kernels =>
@@ -37,17 +39,23 @@ public sealed class LocalPolynomialTests : IDisposable
     [MemberData(nameof(Kernels))]
     public void FitsAtEveryRowMatchTheLiteralOnes(int power, double h)
     {
-        var smoother = RowSmoother.Create(rig.Device, new(power), h, Groups);
+        var smoother = RowSmoother.Create(grouped, new(power), h);
         double Fit(int i, int degree, int derivative) => Dot(Literal(power, h, p[i, 0], GroupOf(i), degree, derivative));
         var residuals = Table(1, Rows, (_, i) => values[i, 1] - Fit(i, 0, 0));
-        Close(residuals, rig.Download(smoother.Residuals(p.Device, values.Device, Weights)), Tolerance);
+        var (found, levels, slopes) = (new double[Rows], new double[Rows], new double[Rows]);
+        for (var group = 0; group < Groups.Length; group++)
+        {
+            Close([rig.Sum(i => GroupOf(i) == Groups[group] ? w[i, 0] * residuals[i] * residuals[i] : 0)],
+                ResidualProducts(smoother, grouped, group, Weights), Tolerance);
+            smoother.Visit(group, Weights, degree: 1, sums =>
+            {
+                sums.Program.FetchByRow(sums.Residuals(), found);
+                sums.Program.FetchByRow(sums.Lines().Levels, levels);
+                sums.Program.FetchByRow(1 / h * sums.Lines().Slopes, slopes);
+            });
+        }
 
-        var products = new double[2];
-        smoother.ResidualProducts(p.Device, values.Device, Weights, products);
-        Close(Groups.Select(rows => rig.Sum(i => GroupOf(i) == rows ? w[i, 0] * residuals[i] * residuals[i] : 0)), products,
-            Tolerance);
-
-        var (levels, slopes) = smoother.LocalLinear(p.Device, values.Device, Weights, h);
+        Close(residuals, found, Tolerance);
         int[] some = [.. Enumerable.Range(0, Rows / 10).Select(i => (10 * i) + 1).Where(i => i % 7 != 0)];
         Close(some.Select(i => Fit(i, 1, 0)), some.Select(i => levels[i]), Tolerance);
         Close(some.Select(i => Fit(i, 1, 1)), some.Select(i => slopes[i]), Tolerance);
@@ -63,7 +71,7 @@ public sealed class LocalPolynomialTests : IDisposable
         var fits = new LocalPolynomials(new(power), h, 1.25 * h, ranks);
         var densities = new LocalDensities(fits.Nodes, ranks.Length, Delta, -Reach, Reach);
         var (masses, atNodes) = (new double[fits.Nodes.Points.Length], new double[fits.Nodes.Points.Length]);
-        fits.Load(rig.Device, p.Device, values.Device, Groups[1], Weights, masses);
+        fits.Load(grouped.Begin(1, Weights), masses);
         var literal = Array.ConvertAll(ranks, v =>
             Literal(power, h, v, Groups[1], 1, 0) + (v * Literal(power, 1.25 * h, v, Groups[1], 2, 1)));
         for (var i = 0; i < ranks.Length; i++)
@@ -73,7 +81,14 @@ public sealed class LocalPolynomialTests : IDisposable
             densities.SetWeights(i, atNodes);
         }
 
-        densities.Estimate(rig.Device, p.Device, values.Device.Column(1), Groups[1], Weights);
+        // The first table is abandoned, as by a draw that fails, and must leave nothing in the second.
+        for (var group = 0; group < 2; group++)
+        {
+            densities.AddMoments(grouped.Begin(group, Weights));
+            grouped.Program.Run();
+        }
+
+        densities.Estimate(grouped, 1, Weights);
         double Density(int set, int point) => rig.Sum(i => literal[set][i]
             * MathNet.Numerics.Distributions.Normal.PDF(densities.Low + (point * densities.Step), Delta, values[i, 1]));
         var first = (densities.Points / 2) - 60;
@@ -87,10 +102,12 @@ public sealed class LocalPolynomialTests : IDisposable
     public void TheDensitiesTableGivesTheMomentsUnlessItCutsSomeValuesOff(double reach, bool holdsAll)
     {
         var nodes = new LocalPolynomials(new(0), 0.3, 0.375, []).Nodes;
-        var (u, size) = (values.Device.Column(1), nodes.Points.Length);
+        var size = nodes.Points.Length;
         var (found, masses) = (new double[3 * size], new double[size]);
         var densities = new LocalDensities(nodes, 1, 0.2, -reach, reach);
-        Assert.Equal(holdsAll, densities.TryLoad(rig.Device, p.Device, u, Groups[1], Weights, found));
+        densities.AddMoments(grouped.Begin(1, Weights));
+        grouped.Program.Run();
+        Assert.Equal(holdsAll, densities.TryGetMoments(found));
         for (var power = 0; holdsAll && power < 3; power++)
         {
             nodes.ToMasses(found, power, 3, masses);
@@ -117,9 +134,8 @@ public sealed class LocalPolynomialTests : IDisposable
             double Kernel(int other) => weights[other, 0] * Math.Exp(-0.5 * Math.Pow((at[other, 0] - at[i, 0]) / h, 2));
             return columns[i, j + 1] - (dense.Sum(other => Kernel(other) * columns[other, j + 1]) / dense.Sum(Kernel));
         });
-        var products = new double[4];
-        RowSmoother.Create(dense.Device, new(0), h, [new(0, 1200)])
-            .ResidualProducts(at.Device, columns.Device, RowWeights.Of(weights.Device), products);
+        var rows = Grouped(dense, [new(0, 1200)], at, columns);
+        var products = ResidualProducts(RowSmoother.Create(rows, new(0), h), rows, 0, RowWeights.Of(weights.Device));
         Close(Table(2, 2, (a, b) => dense.Sum(i => weights[i, 0] * residuals[(a * 1200) + i] * residuals[(b * 1200) + i])),
             products, Tolerance);
     }
@@ -130,7 +146,7 @@ public sealed class LocalPolynomialTests : IDisposable
     public void AWindowInAGapIsEmpty(int power, double h)
     {
         var fits = new LocalPolynomials(new(power), h, 1.25 * h, [0.45]);
-        fits.Load(rig.Device, p.Device, values.Device.Column(0), Groups[1], Weights, []);
+        fits.Load(grouped.Begin(1, Weights).OnlyOnes, []);
         Assert.False(fits.TryWeigh(0.45, 0.45, new double[fits.Nodes.Points.Length]));
     }
 
@@ -140,15 +156,38 @@ public sealed class LocalPolynomialTests : IDisposable
     [InlineData(2, 1)]
     public void CrossValidationLeavesEachRowOut(int power, int degree)
     {
-        var scored = Enumerable.Range(0, Rows).Select(i => i % 5 == 0).ToArray();
-        var search = new BandwidthSearch(rig.Device, new(power), p.Device, Groups, Weights, w.Host[0], scored);
-        var literal = rig.Sum(i =>
-            scored[i] ? w[i, 0] * Math.Pow(values[i, 1] - Dot(Literal(power, 0.3, p[i, 0], GroupOf(i), degree, 0, i)), 2) : 0);
-        Close([literal], search.Errors(degree, values.Device, 0.3), Tolerance);
+        var literal = rig.Sum(i => p[i, 0] is >= 0.1 and <= 0.2
+            ? w[i, 0] * Math.Pow(values[i, 1] - Dot(Literal(power, 0.3, p[i, 0], GroupOf(i), degree, 0, i)), 2) : 0);
+        Close([literal], new BandwidthSearch(grouped, new(power), Weights, 0.1, 0.2).Errors(degree, 0.3), Tolerance);
 
         // The sine needs a window narrower than its period, and the noise one that holds many rows.
-        Array.Fill(scored, true);
-        Assert.InRange(search.Choose(degree, values.Device, 2, 0.001, 2, default), 0.01, 0.5);
+        Assert.InRange(new BandwidthSearch(grouped, new(power), Weights, 0, 1).Choose(degree, 2, 0.001, 2, default), 0.01, 0.5);
+    }
+
+    [Fact]
+    public void RunningSumsCarryFromOneChunkOfRowsToTheNext()
+    {
+        // Many points are tied, and lie on the edges of cells.
+        const int Many = 5000;
+        using var large = new Rig("cpu-512", Many);
+        var at = large.Upload([[.. large.Numbers(Many, 0, 1).Select((u, i) => i % 3 == 0 ? Math.Round(u, 1) : u)]]);
+        var (columns, found) = (large.Upload([Table(1, Many, (_, _) => 1), large.Numbers(Many)]), new double[Many]);
+        RowSmoother.Create(Grouped(large, [new(0, Many)], at, columns), SmoothingKernel.Epanechnikov, 0.1).Load(RowWeights.Unit)
+            .Visit(0, RowWeights.Unit, degree: 0, sums => sums.Program.FetchByRow(sums.Sums.Column(1), found));
+        Close(Table(1, 100, (_, i) => large.Sum(j => Math.Max(0, 1 - Math.Pow((at[j, 0] - at[i, 0]) / 0.1, 2)) * columns[j, 1])),
+            found[..100], 1e-10);
+    }
+
+    private static GroupedRows Grouped(Rig on, RowRange[] groups, Twin points, Twin columns) => new(new RowProgram(on.Device),
+        groups, columns.Host.Length, (program, _) => new(program.Read(points.Device), program.Read(columns.Device)));
+
+    private static double[] ResidualProducts(RowSmoother smoother, GroupedRows rows, int group, RowWeights weights)
+    {
+        var products = new double[(rows.Columns - 1) * (rows.Columns - 1)];
+        smoother.LoadAlongside(group, rows.Begin(group, weights));
+        rows.Program.Run();
+        smoother.ResidualProducts(group, weights, products);
+        return products;
     }
 
     private static RowRange GroupOf(int row) => Groups[row < Groups[0].End ? 0 : 1];

@@ -12,17 +12,17 @@ internal sealed class ArmCurves
 
     private readonly LocalIvPlan plan;
     private readonly double floor;
-    private readonly ChoiceFit choice;
+    private readonly RobinsonFit robinson;
     private readonly int arm;
     private readonly int reported;
     private readonly double[] meanRanks, densityRanks, means, squares, masses, moments, l, densityWeights, cdfs, totals;
     private readonly LocalPolynomials meanFits, densityFits;
     private readonly LocalDensities densities;
 
-    public ArmCurves(LocalIvPlan plan, ChoiceFit choice, int arm, DensityTables tables)
+    public ArmCurves(LocalIvPlan plan, RobinsonFit robinson, int arm, DensityTables tables)
     {
-        var ranks = choice.Sample.Options.V;
-        (this.plan, floor, this.choice, this.arm, reported) = (plan, plan.Densities[arm].Floor, choice, arm, ranks.Count);
+        var ranks = plan.Ranks;
+        (this.plan, floor, this.robinson, this.arm, reported) = (plan, plan.Densities[arm].Floor, robinson, arm, ranks.Count);
         (meanRanks, densityRanks) =
             ([.. ranks, .. plan.MeanRanks.Midpoints, .. plan.LateRanks], [.. ranks, .. plan.DistributionRanks.Midpoints]);
 
@@ -55,19 +55,20 @@ internal sealed class ArmCurves
 
     public int Points => densities.Points;
 
-    public void Fit(RobinsonFit robinson, in RowWeights weights)
+    /// <summary>Adds the joint moments of P and U to a pass over the arm, which runs before <see cref="Fit"/>.</summary>
+    public void AddSums(in ChoiceRows rows) => densities.AddMoments(robinson.WithU(rows, arm));
+
+    public void Fit(in RowWeights weights)
     {
-        var (device, rows) = (choice.Device, choice.Sample.Arms[arm]);
         Span<double> plain = masses.AsSpan(0, l.Length), squared = masses.AsSpan(l.Length);
-        if (densityFits == meanFits && densities.TryLoad(device, choice.P, robinson.U, rows, weights, moments))
+        if (densityFits == meanFits && densities.TryGetMoments(moments))
         {
             meanFits.Load(moments, 3, masses);
         }
         else
         {
-            device.CellMoments(new(choice.P, meanFits.Nodes.Grid), robinson.U, rows, weights.Times(robinson.U), moments);
-            meanFits.Nodes.ToMasses(moments, 0, 1, squared);
-            meanFits.Load(device, choice.P, robinson.OnesAndU, rows, weights, plain);
+            var rows = robinson.OnesAndU.Begin(arm, weights);
+            meanFits.Load(rows with { OnesAndValues = rows.Program.Join(rows.OnesAndValues, rows.Values * rows.Values) }, masses);
         }
 
         Late = 0;
@@ -79,14 +80,14 @@ internal sealed class ArmCurves
         }
 
         if (densityFits != meanFits)
-            densityFits.Load(device, choice.P, choice.Sample.Ones, rows, weights, []);
+            densityFits.Load(robinson.OnesAndU.Begin(arm, weights).OnlyOnes, []);
         for (var i = 0; i < densityRanks.Length; i++)
         {
             totals[i] = densityFits.TryWeigh(densityRanks[i], densityRanks[i] - 1 + arm, densityWeights) ? 0 : double.NaN;
             densities.SetWeights(i, densityWeights);
         }
 
-        densities.Estimate(device, choice.P, robinson.U, rows, weights);
+        densities.Estimate(robinson.OnesAndU, arm, weights);
         for (var i = 0; i < densityRanks.Length; i++)
             Integrate(i);
     }

@@ -4,10 +4,17 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>
-/// One lane's propensity P at each row, its slope ṗ, each policy's P*, and the covariates' sums under all of these.
-/// </summary>
-internal sealed class ChoiceFit : IDisposable
+/// <summary>In a program, each row's index, its propensity P, and the slope ṗ of that.</summary>
+internal readonly record struct ChoiceRows(RowValues Index, RowValues P, RowValues Slope)
+{
+    public RowProgram Program => Index.Program;
+
+    /// <summary>1, P and ṗ: the factors by which rows are weighted.</summary>
+    public RowValues Factors() => Program.Join(Program.Constant(1), P, Slope);
+}
+
+/// <summary>One lane's propensity, each policy's shift of it, and the covariates' sums under all of these.</summary>
+internal sealed class ChoiceFit
 {
     /// <summary>How far from 0 or 1 a linear propensity beyond them is put.</summary>
     public const double Margin = 1e-8;
@@ -17,42 +24,32 @@ internal sealed class ChoiceFit : IDisposable
     private const double ShareTolerance = 1e-13;
     private const int MostPolicySteps = 200;
 
-    private static readonly CellGrid Inside = CellGrid.Even(Margin, 1 - Margin, 1, 2);
-    private static readonly double[] Unchanged = [0.5, 0.5 - Margin];
+    private readonly double[] shifts, firstShifts;
+    private readonly double[] sums, policySums, setSums, slopeSums, averageDerivatives;
+    private readonly double[]? gram;
+    private readonly Cholesky? information;
+    private Probabilities fitted;
 
-    private readonly DeviceMatrix columns;
-    private readonly Link link;
-    private readonly double[] shift = [1, 0];
-    private readonly double[] sums, slopeSums, averageDerivatives;
-    private double[]? gram;
-    private Cholesky? information;
-
-    public ChoiceFit(ChoiceSample sample, IDevice device)
+    /// <summary>A draw's search for each policy starts from the sample's, in <paramref name="pilot"/>.</summary>
+    public ChoiceFit(ChoiceSample sample, IDevice device, ChoiceFit? pilot = null)
     {
-        (Sample, Device, link) = (sample, device, sample.Propensity.Fitted.Link);
-        var policies = sample.Options.PolicyShare.Count;
-        Limits.RequireMemory(sample.Rows, (3 * sample.Covariates) + policies + 12, "The model",
-            "use fewer rows, terms or --threads");
-        columns = device.Allocate(sample.Rows, 4 + policies);
-        device.StoreWeights(RowWeights.Unit, columns.Column(1));
-        (sums, slopeSums) = (new double[(3 + policies) * sample.Covariates], new double[sample.Derivatives.Parts.Count]);
+        (Sample, Program, fitted) = (sample, new RowProgram(device), sample.Propensity.Fitted);
+        var (policies, size) = (sample.Options.PolicyShare.Count, sample.Design.Columns);
+        (shifts, firstShifts) = (new double[policies], pilot?.shifts ?? new double[policies]);
+        (sums, policySums) = (new double[(3 + policies) * sample.Covariates], new double[3 * sample.Covariates]);
+        (setSums, slopeSums) = (new double[sample.SetValues.Places], new double[sample.Derivatives.Slopes.Places]);
         (Means, Point) = (new double[sample.Covariates], new double[sample.Covariates]);
-        (Coefficients, averageDerivatives) = (new double[sample.Design.Columns], new double[sample.Derivatives.Names.Count]);
+        (Coefficients, averageDerivatives) = (new double[size], new double[sample.Derivatives.Names.Count]);
         PolicyNames = [.. sample.Options.PolicyShare.Select(Wording.Number)];
+        var leavesRowsOut = sample.Options is { BootstrapWeights: BootstrapWeights.Multinomial } or { ReplicateWeights: not null };
+        if (pilot is not null && leavesRowsOut && fitted.Cells is null)
+            (gram, information) = (new double[size * size], new Cholesky(size));
     }
 
     public ChoiceSample Sample { get; }
 
-    public IDevice Device { get; }
-
-    public DeviceMatrix Index => columns.Column(0);
-
-    public DeviceMatrix P => columns.Column(2);
-
-    public DeviceMatrix Slope => columns.Column(3);
-
-    /// <summary>1, P and ṗ, then each policy's P*: the factors by which rows are weighted.</summary>
-    public DeviceMatrix Factors => columns.Slice(1, columns.Columns - 1);
+    /// <summary>The lane's program, which all its passes reuse.</summary>
+    public RowProgram Program { get; }
 
     public string[] PolicyNames { get; }
 
@@ -67,19 +64,13 @@ internal sealed class ChoiceFit : IDisposable
 
     public double Total => sums[0];
 
-    public static double SlopeAt(Link link, double index) => link switch
-    {
-        Link.Probit => Math.Exp(-0.5 * index * index) / Math.Sqrt(2 * Math.PI),
-        Link.Logit => 0.25 / Math.Pow(Math.Cosh(index / 2), 2),
-        _ => 1,
-    };
-
-    /// <summary>The column of <see cref="Factors"/> that weights each of <see cref="MarginalPolicies"/>.</summary>
+    /// <summary>The one of <see cref="ChoiceRows.Factors"/> that weights each of <see cref="MarginalPolicies"/>.</summary>
     public static int FactorOfMarginalPolicy(int policy) => (policy + 2) % 3;
 
+    /// <summary>A policy's P* counts as a further factor.</summary>
     public static int FactorOfPolicy(int policy) => 3 + policy;
 
-    /// <summary>Σ w f x over the whitened covariates, for a column f of <see cref="Factors"/>. The first is Σ w f.</summary>
+    /// <summary>Σ w f x over the whitened covariates, for a factor f. The first is Σ w f.</summary>
     public ReadOnlySpan<double> Sums(int factor) => sums.AsSpan(factor * Sample.Covariates, Sample.Covariates);
 
     /// <summary>Σ w (P* - P), or NaN when the policy changes nothing.</summary>
@@ -90,60 +81,50 @@ internal sealed class ChoiceFit : IDisposable
     public bool IsSet(int covariate) =>
         Math.Abs(Point[covariate] - Means[covariate]) * Sample.Design.Originals[covariate].Scale > 1e-7;
 
-    /// <summary>Blanks the coefficients, and their derivatives, of terms that a draw left out or that separate it.</summary>
-    public void BlankUnidentified(in RowWeights weights)
+    /// <summary>The current propensity in any program that has begun.</summary>
+    public ChoiceRows In(RowProgram program) => At(Sample.Index(program, fitted));
+
+    /// <summary>Begins the lane's program.</summary>
+    public ChoiceRows Begin(RowRange rows, in RowWeights weights) => In(Program.Begin(rows, weights));
+
+    /// <summary>P*.</summary>
+    public RowValues UnderPolicy(in ChoiceRows rows, int policy) => At(rows.Index + shifts[policy]).P;
+
+    /// <summary>Makes these coefficients the current ones. Its pass over each arm also takes the next step's sums.</summary>
+    public void Evaluate(in Probabilities model, in RowWeights weights, IMarginalFit? next = null)
     {
-        if (Sample.Propensity.Fitted.Cells is not null)
-            return;
-        var size = Coefficients.Length;
-        (gram, information) = (gram ?? new double[size * size], information ?? new Cholesky(size));
-        Device.Products(Sample.Design.X, Sample.Design.X, weights.Times(Slope), gram);
-        information.Factor(gram, size, Propensity.Limit * Total);
-        Span<bool> missing = stackalloc bool[size];
-        for (var j = 0; j < size; j++)
+        fitted = model;
+        foreach (var table in (ReadOnlySpan<double[]?>)[sums, setSums, slopeSums, gram])
+            table.AsSpan().Clear();
+        for (var arm = 0; arm < 2; arm++)
         {
-            if (!information.IsDropped(j))
-                continue;
-            information.NullVector(j, gram.AsSpan(0, size));
-            Sample.Design.MarkInvolved(gram.AsSpan(0, size), missing, negligible: 1e-4);
+            var rows = Begin(Sample.Arms[arm], weights);
+            AddSums(rows);
+            next?.AddSums(arm, rows);
+            Program.Run();
         }
 
-        for (var j = 0; j < size; j++)
-            Coefficients[j] = missing[j] ? double.NaN : Coefficients[j];
-        foreach (var (instrument, coefficient) in Sample.Derivatives.Parts)
-            averageDerivatives[instrument] = missing[coefficient] ? double.NaN : averageDerivatives[instrument];
-    }
-
-    public void Dispose() => columns.Dispose();
-
-    public void Evaluate(in Probabilities fitted, in RowWeights weights)
-    {
-        Device.PredictWithSlopes(fitted, Index, columns.Slice(2, 2));
-        MoveInside(P);
-        for (var policy = 0; policy < PolicyNames.Length; policy++)
-            ReachShare(Sample.Options.PolicyShare[policy], weights, Factors.Column(FactorOfPolicy(policy)));
-        Device.Products(Factors, Sample.X, weights, sums);
-
+        for (var policy = 0; policy < shifts.Length; policy++)
+            ReachShare(policy, weights);
         Sums(0).CopyTo(Means);
         Dense.Scale(Means, 1 / Total);
         Sample.Design.ToOriginalMeans(Means);
         Means.CopyTo(Point, 0);
-        if (Sample.SetCovariates is { } set)
-        {
-            Device.Sums(set, weights, Point);
-            Dense.Scale(Point, 1 / Point[0]);
-        }
+        for (var i = 0; i < Sample.SetCovariates.Length; i++)
+            Point[Sample.SetCovariates[i]] = Sample.SetValues.Sum(i, setSums) / setSums[0];
 
         if (fitted.Cells is not null)
             return;
         Sample.Design.ToOriginal(fitted.Coefficients, Coefficients);
-        Device.Sums(Sample.Derivatives.Slopes, weights.Times(Slope), slopeSums);
         Array.Clear(averageDerivatives);
-        for (var i = 0; i < slopeSums.Length; i++)
+        for (var i = 0; i < Sample.Derivatives.Parts.Count; i++)
         {
             var (instrument, coefficient) = Sample.Derivatives.Parts[i];
-            averageDerivatives[instrument] += Coefficients[coefficient] * slopeSums[i] / Total;
+            averageDerivatives[instrument] += Coefficients[coefficient] * Sample.Derivatives.Slopes.Sum(i, slopeSums) / Total;
         }
+
+        if (gram is not null && information is not null)
+            BlankUnidentified(gram, information);
     }
 
     public void Report(Ledger ledger, InstrumentReview? errors)
@@ -157,39 +138,69 @@ internal sealed class ChoiceFit : IDisposable
                 errors?.DerivativeError(i));
     }
 
-    private void Shifted(double constant, DeviceMatrix destination)
+    private ChoiceRows At(RowValues index)
     {
-        shift[1] = constant;
-        Device.Predict(new Probabilities(columns.Slice(0, 2), link, null, shift), Sample.AllRows, destination);
-        MoveInside(destination);
+        var (p, slope) = index.Program.Apply(fitted.Link, index);
+        return new(index, fitted.Link == Link.Identity ? p.Clamp(Margin, 1 - Margin) : p, slope);
     }
 
-    private void MoveInside(DeviceMatrix propensity)
+    private void AddSums(in ChoiceRows rows)
     {
-        if (link == Link.Identity)
-            Device.EvaluatePieces(new(propensity, Inside), Unchanged, Sample.AllRows, propensity);
+        var w = Program.Weights;
+        Program.AddProducts(w, rows.Factors(), Sample.X(Program), sums);
+        Program.AddProducts(w, rows.Slope, Sample.Derivatives.Slopes.Read(Program), slopeSums);
+        if (Sample.SetCovariates.Length > 0)
+            Program.AddSums(w, Sample.SetValues.Read(Program), setSums);
+        if (gram is not null)
+            Program.AddProducts(w * rows.Slope, Sample.R(Program), Sample.R(Program), gram);
     }
 
-    /// <summary>The secant method on the shift, which falls back on halving the bracket.</summary>
-    private void ReachShare(double share, in RowWeights weights, DeviceMatrix destination)
+    /// <summary>Blanks the coefficients, and their derivatives, of terms that a draw left out or that separate it.</summary>
+    private void BlankUnidentified(double[] products, Cholesky factor)
     {
-        Span<double> total = stackalloc double[1], treated = stackalloc double[1];
-        Device.Sums(columns.Column(1), weights, total);
-        double low = double.NegativeInfinity, high = double.PositiveInfinity, constant = 0, last = 0, lastGap = 0;
+        var size = Coefficients.Length;
+        factor.Factor(products, size, Propensity.Limit * Total);
+        Span<bool> missing = stackalloc bool[size];
+        for (var j = 0; j < size; j++)
+        {
+            if (!factor.IsDropped(j))
+                continue;
+            factor.NullVector(j, products.AsSpan(0, size));
+            Sample.Design.MarkInvolved(products.AsSpan(0, size), missing, negligible: 1e-4);
+        }
+
+        for (var j = 0; j < size; j++)
+            Coefficients[j] = missing[j] ? double.NaN : Coefficients[j];
+        foreach (var (instrument, coefficient) in Sample.Derivatives.Parts)
+            averageDerivatives[instrument] = missing[coefficient] ? double.NaN : averageDerivatives[instrument];
+    }
+
+    /// <summary>Newton's method on the shift, which falls back on halving the bracket.</summary>
+    private void ReachShare(int policy, in RowWeights weights)
+    {
+        var (share, size) = (Sample.Options.PolicyShare[policy], Sample.Covariates);
+        double low = double.NegativeInfinity, high = double.PositiveInfinity, shift = firstShifts[policy];
         for (var step = 0; step < MostPolicySteps; step++)
         {
-            Shifted(constant, destination);
-            Device.Sums(destination, weights, treated);
-            var gap = (treated[0] / total[0]) - share;
+            var rows = At(Sample.Index(Program.Begin(Sample.AllRows, weights), fitted) + shift);
+            if (fitted.Link == Link.Identity)
+                rows = rows with { Slope = rows.Index.Between(Margin, 1 - Margin, rows.Slope) };
+            Array.Clear(policySums);
+            Program.AddProducts(Program.Weights, rows.Factors(), Sample.X(Program), policySums);
+            Program.Run();
+            var (gap, slope) = ((policySums[size] / policySums[0]) - share, policySums[2 * size] / policySums[0]);
             if (Math.Abs(gap) <= ShareTolerance || high - low <= ShareTolerance)
+            {
+                shifts[policy] = shift;
+                policySums.AsSpan(size, size).CopyTo(sums.AsSpan(FactorOfPolicy(policy) * size));
                 return;
-            (low, high) = gap < 0 ? (constant, high) : (low, constant);
-            var reach = 1 + Math.Abs(constant);
-            var move = step == 0 ? -gap / SlopeAt(link, 0) : -gap * (constant - last) / (gap - lastGap);
-            var next = constant + Math.Clamp(move, -reach, reach);
-            (last, lastGap) = (constant, gap);
-            constant = next > low && next < high ? next : double.IsFinite(high - low) ? (low + high) / 2
-                : constant - (Math.Sign(gap) * reach);
+            }
+
+            (low, high) = gap < 0 ? (shift, high) : (low, shift);
+            var reach = 1 + Math.Abs(shift);
+            var next = shift + Math.Clamp(-gap / slope, -reach, reach);
+            shift = next > low && next < high ? next : double.IsFinite(high - low) ? (low + high) / 2
+                : shift - (Math.Sign(gap) * reach);
         }
 
         throw new SolverException($"no shift of the propensity reaches --policy-share {Wording.Number(share)}");

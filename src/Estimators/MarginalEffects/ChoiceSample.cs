@@ -5,12 +5,15 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>
-/// A sample with a binary treatment S and its instruments Z, checked and on the device as [1, X, Z whitened; S, 1, 1 - S].
+/// A sample with a binary treatment S and its instruments Z, checked and on the device as [1, X, Z whitened; y, S].
+/// Every other column is a formula in these, and is never stored.
 /// The untreated come first and, for local IV, each arm is in the order of its outcome.
 /// </summary>
 internal sealed class ChoiceSample
 {
     private const string Shape = "write the formula as 'outcome ~ covariates | treatment ~ instruments'";
+
+    private double[][]? covariateGradients;
 
     public ChoiceSample(FitContext context, ModelSample model, MarginalTreatmentEffectOptions options)
     {
@@ -23,7 +26,9 @@ internal sealed class ChoiceSample
                     + "in the whole sample.");
         }
 
-        Regressors = Regressors.Create(Weighted, columns, hasIntercept: true, spareColumns: 3);
+        // Only the means within cells need a stored column of ones.
+        var spare = options.Propensity == PropensityModel.Cells ? 3 : 2;
+        Regressors = Regressors.Create(Weighted, columns, hasIntercept: true, spare);
         Covariates = Design.Kept.Count(column => column < model.Covariates.Columns.Count);
         if (Covariates == Design.Columns)
         {
@@ -32,17 +37,21 @@ internal sealed class ChoiceSample
                 + $"{Wording.List([.. columns.Skip(model.Covariates.Columns.Count).Select(column => column.Name)])}.");
         }
 
-        context.Device.Upload([new(Treatment.Values), new(columns[0].Values), new(Treatment.Values, 1, -1)], Weighted.Host.Order,
-            Design.Storage.Slice(Design.Columns, 3));
-        var target = Design.Storage.Column(Design.Columns);
-        Propensity = new Propensity(Weighted, options.Propensity, Regressors, Design.Columns, target, Ones);
+        // Centring the outcome keeps its level out of every sum of squares of local IV.
+        var outcome = model.Outcome.Values;
+        if (options.Method == MarginalTreatmentEffectMethod.LocalIv)
+            Centre = Weighted.Host.Standardise(outcome, centre: true).Offset;
+        HostColumn[] stored = [new(outcome, Centre), new(Treatment.Values), HostColumn.Ones];
+        context.Device.Upload(stored.AsSpan(0, spare), Weighted.Host.Order, Design.Storage.Slice(Design.Columns, spare));
+        var (target, ones) = (Design.Storage.Column(Design.Columns + 1), Design.Storage.Slice(Design.Columns + 2, spare - 2));
+        Propensity = new Propensity(Weighted, options.Propensity, Regressors, Design.Columns, target, ones);
         Parametric = options.Propensity != PropensityModel.Cells ? Propensity
-            : new Propensity(Weighted, PropensityModel.Linear, Regressors, Design.Columns, target, Ones);
+            : new Propensity(Weighted, PropensityModel.Linear, Regressors, Design.Columns, target, ones);
         Derivatives = new InstrumentDerivatives(this);
-        if (options.At is null)
-            return;
-        var set = model.Covariates.At(VariableSetting.ParseList(options.At));
-        SetCovariates = Upload([.. Design.Kept.Take(Covariates).Select(column => set.Columns[column].Values)]);
+        var set = options.At is null ? model.Covariates : model.Covariates.At(VariableSetting.ParseList(options.At));
+        SetCovariates = [.. Enumerable.Range(0, Covariates)
+            .Where(j => !ReferenceEquals(set.Columns[Design.Kept[j]], model.Covariates.Columns[Design.Kept[j]]))];
+        SetValues = new SparingColumns(Weighted, SetCovariates.Select(j => set.Columns[Design.Kept[j]].Values));
     }
 
     public MarginalTreatmentEffectOptions Options { get; }
@@ -63,8 +72,14 @@ internal sealed class ChoiceSample
 
     public InstrumentDerivatives Derivatives { get; }
 
-    /// <summary>The covariates as given, rebuilt at the values of <c>--at</c>.</summary>
-    public DeviceMatrix? SetCovariates { get; }
+    /// <summary>The covariates that <c>--at</c> changes.</summary>
+    public int[] SetCovariates { get; }
+
+    /// <summary>Those covariates as given, rebuilt at its values.</summary>
+    public SparingColumns SetValues { get; }
+
+    /// <summary>What was taken from the outcome on the device.</summary>
+    public double Centre { get; }
 
     /// <summary>The covariates that were kept, with the intercept.</summary>
     public int Covariates { get; }
@@ -74,10 +89,6 @@ internal sealed class ChoiceSample
     public RowRange AllRows => new(0, Rows);
 
     public WhitenedDesign Design => Regressors.Design;
-
-    public DeviceMatrix X => Design.X.Slice(0, Covariates);
-
-    public DeviceMatrix Ones => Design.Storage.Column(Design.Columns + 1);
 
     public static string ArmName(int arm) => arm == 1 ? "treated" : "untreated";
 
@@ -93,20 +104,37 @@ internal sealed class ChoiceSample
         return (treatment, [.. model.Covariates.Columns, .. instruments.Columns]);
     }
 
-    /// <summary>1 in the rows of an arm, and 0 in the others.</summary>
-    public DeviceMatrix InArm(int arm) => Design.Storage.Column(Design.Columns + (arm == 1 ? 0 : 2));
+    /// <summary>The propensity's whitened columns.</summary>
+    public RowValues R(RowProgram program) => Stored(program).Slice(0, Design.Columns);
 
-    /// <summary>Columns in the host's order, as a new matrix.</summary>
-    public DeviceMatrix Upload(double[][] columns)
+    /// <summary>The whitened covariates, with the intercept.</summary>
+    public RowValues X(RowProgram program) => Stored(program).Slice(0, Covariates);
+
+    /// <summary>The outcome less <see cref="Centre"/>.</summary>
+    public RowValues Y(RowProgram program) => Stored(program).Column(Design.Columns);
+
+    public RowValues S(RowProgram program) => program.Read(Design.Storage.Column(Design.Columns + 1));
+
+    public RowValues Index(RowProgram program, in Probabilities fitted) =>
+        fitted.Cells is { } cells ? program.Lookup(cells, fitted.Coefficients) : program.Combine(R(program), fitted.Coefficients);
+
+    /// <summary>Runs a column's program, and returns the column in the device's order.</summary>
+    public double[] Fetch(RowValues column, double[]? buffer = null)
     {
-        var matrix = Weighted.Device.Allocate(Rows, columns.Length);
-        Weighted.Device.Upload(Array.ConvertAll(columns, values => new HostColumn(values)), Weighted.Host.Order, matrix);
-        return matrix;
+        column.Program.Fetch(column, (buffer ??= HugePages.Allocate<double>(Rows)).AsMemory(column.Program.Rows.Start));
+        column.Program.Run();
+        return buffer;
     }
 
-    /// <summary>Copies the whitened covariates into the leading columns of another matrix.</summary>
-    public void CopyCovariates(IDevice device, DeviceMatrix destination) =>
-        device.Gather(X, [.. Enumerable.Range(0, Rows)], destination.Slice(0, Covariates));
+    /// <summary>The coefficients of the whitened covariates that give the same index as these of the ones as given.</summary>
+    public double[] ToWhitened(ReadOnlySpan<double> original)
+    {
+        var whitened = new double[Covariates];
+        covariateGradients ??= OriginalGradients(Covariates, Covariates);
+        for (var j = Covariates - 1; j >= 0; j--)
+            whitened[j] = (original[j] - Dense.Dot(whitened, covariateGradients[j])) / covariateGradients[j][j];
+        return whitened;
+    }
 
     /// <summary>Row j is the gradient of original coefficient j in the leading whitened ones, padded to a length.</summary>
     public double[][] OriginalGradients(int columns, int length)
@@ -124,9 +152,11 @@ internal sealed class ChoiceSample
         return rows;
     }
 
+    private RowValues Stored(RowProgram program) => program.Read(Design.Storage.Slice(0, Design.Columns + 1));
+
     private int[] SortIntoArms(ModelSample model, MarginalTreatmentEffectOptions options)
     {
-        var (s, order) = (Treatment.Values, new int[model.RowCount]);
+        var (s, order) = (Treatment.Values, HugePages.Allocate<int>(model.RowCount));
         var untreated = s.Length - s.AsSpan().Count(1.0);
         (Arms[0], Arms[1]) = (new RowRange(0, untreated), new RowRange(untreated, s.Length));
         Span<int> next = [0, untreated];
@@ -134,7 +164,9 @@ internal sealed class ChoiceSample
             order[next[(int)s[row]]++] = row;
         if (options.Method == MarginalTreatmentEffectMethod.LocalIv)
         {
-            var keys = Array.ConvertAll(order, row => model.Outcome.Values[row]);
+            var (keys, outcome) = (HugePages.Allocate<double>(order.Length), model.Outcome.Values);
+            for (var row = 0; row < keys.Length; row++)
+                keys[row] = outcome[order[row]];
             Workers.Run(options.Threads ?? 2, 2, (_, arm) => Array.Sort(keys, order, Arms[arm].Start, Arms[arm].Count));
         }
 

@@ -1,4 +1,5 @@
 using Ogive.Data;
+using Ogive.Kernels;
 
 namespace Ogive.Estimators;
 
@@ -23,8 +24,9 @@ internal sealed class CommonSupport
 
     public CommonSupport(ChoiceFit choice, List<string> warnings)
     {
-        (sample, P) = (choice.Sample, choice.Sample.Weighted.Download(choice.P));
-        var (untreated, treated) = (Scan(0), Scan(1));
+        sample = choice.Sample;
+        var p = sample.Fetch(choice.Begin(sample.AllRows, RowWeights.Unit).P);
+        var (untreated, treated) = (Scan(0, p), Scan(1, p));
         (Low, High) = (Math.Max(untreated.Low, treated.Low), Math.Min(untreated.High, treated.High));
         var ranges =
             $"from {Brief(untreated.Low)} to {Brief(untreated.High)} among the untreated and from {Brief(treated.Low)} to "
@@ -37,17 +39,20 @@ internal sealed class CommonSupport
                 + "Remove the terms that determine the treatment.");
         }
 
-        var slopes = sample.Weighted.Download(choice.Slope);
-        rowsOutside = [ShareOutside(_ => 1), ShareOutside(row => P[row]), ShareOutside(row => slopes[row])];
-        outside = WeightOutside(P);
-        var shifted = choice.PolicyNames.Select((_, policy) =>
-            sample.Weighted.Download(choice.Factors.Column(ChoiceFit.FactorOfPolicy(policy))));
+        var (rows, program) = (choice.Begin(sample.AllRows, sample.Weighted.Weights), choice.Program);
+        var (factors, all, inside, strayed) = (rows.Factors(), new double[3], new double[3], new double[1]);
+        program.AddSums(program.Weights, factors, all);
+        program.AddSums(rows.P.Between(Low, High, program.Weights), factors, inside);
+        var (zero, one) = (program.Constant(0), program.Constant(1));
+        program.AddSums(rows.Index.IfBelow(one, zero.IfBelow(rows.Index, zero, one), one), one, strayed);
+        (outside, var treatedInside) = WeightOutside(rows.P);
+        rowsOutside = [.. all.Zip(inside, (whole, part) => 1 - (part / whole))];
         (sectorsOutside, policiesOutside) = (new double[choice.PolicyNames.Length][], new double[choice.PolicyNames.Length]);
-        foreach (var (policy, p) in shifted.Index())
+        for (var policy = 0; policy < policiesOutside.Length; policy++)
         {
-            sectorsOutside[policy] = WeightOutside(p);
-            policiesOutside[policy] =
-                1 - (Sum(row => Math.Clamp(p[row], Low, High) - Math.Clamp(P[row], Low, High)) / choice.Moved(policy));
+            (sectorsOutside[policy], var shifted) =
+                WeightOutside(choice.UnderPolicy(choice.Begin(sample.AllRows, sample.Weighted.Weights), policy));
+            policiesOutside[policy] = 1 - ((shifted - treatedInside) / choice.Moved(policy));
         }
 
         if (High - Low < ThinWidth || rowsOutside[0] > ThinShare)
@@ -58,7 +63,7 @@ internal sealed class CommonSupport
         }
 
         if (sample.Options.Propensity == PropensityModel.Linear)
-            moved = sample.Weighted.Download(choice.Index).Count(index => index is <= 0 or >= 1);
+            moved = (int)strayed[0];
         if (moved > 0)
             warnings.Add($"The linear propensity was outside (0, 1) in {Wording.Count(moved, "row")}, and was moved to 1e-8 "
                 + "from the bound.");
@@ -67,8 +72,8 @@ internal sealed class CommonSupport
                 + "such rows.");
     }
 
-    /// <summary>The propensities, in the device's order.</summary>
-    public double[] P { get; }
+    /// <summary>The range of the propensity over all rows, with weight or without.</summary>
+    public (double Least, double Most) Extremes { get; private set; } = (1, 0);
 
     public double Low { get; }
 
@@ -120,39 +125,35 @@ internal sealed class CommonSupport
 
     private static string Percent(double share) => Wording.Number(Math.Round(100 * share, 1)) + "%";
 
-    private (double Low, double High) Scan(int arm)
+    private (double Low, double High) Scan(int arm, double[] p)
     {
-        double low = 1, high = 0, total = 0;
+        double low = 1, high = 0, total = 0, least = Extremes.Least, most = Extremes.Most;
         for (var row = sample.Arms[arm].Start; row < sample.Arms[arm].End; row++)
         {
+            (least, most) = (double.MinNative(least, p[row]), double.MaxNative(most, p[row]));
             if (sample.Weighted.WeightAt(row) is not (> 0 and var weight))
                 continue;
-            (low, high, total) = (Math.Min(low, P[row]), Math.Max(high, P[row]), total + weight);
-            histograms[arm][Math.Min(Bins - 1, (int)(P[row] * Bins))] += weight;
+            (low, high, total) = (double.MinNative(low, p[row]), double.MaxNative(high, p[row]), total + weight);
+            histograms[arm][Math.Min(Bins - 1, (int)(p[row] * Bins))] += weight;
             if (distinct[arm].Count < EnoughDistinct)
-                distinct[arm].Add((long)Math.Round(P[row] * 1e9));
+                distinct[arm].Add((long)Math.Round(p[row] * 1e9));
         }
 
+        Extremes = (least, most);
         Solvers.Dense.Scale(histograms[arm], 1 / total);
         return (low, high);
     }
 
-    /// <summary>A row is treated at the ranks below its p, and untreated at those above.</summary>
-    private double[] WeightOutside(double[] p)
+    /// <summary>
+    /// Runs the program, for each population's weight outside and the treated's sum inside. A row is treated at the ranks
+    /// below its p, and untreated at those above.
+    /// </summary>
+    private (double[] Outside, double TreatedInside) WeightOutside(RowValues p)
     {
-        var (total, treated, treatedInside) =
-            (sample.Weighted.Total, Sum(row => p[row]), Sum(row => Math.Clamp(p[row], Low, High) - Low));
-        return [1 - (High - Low), 1 - (treatedInside / treated),
-            1 - ((((High - Low) * total) - treatedInside) / (total - treated))];
-    }
-
-    private double ShareOutside(Func<int, double> factor) => Sum(row => Excludes(P[row]) ? factor(row) : 0) / Sum(factor);
-
-    private double Sum(Func<int, double> valueAt)
-    {
-        var sum = 0.0;
-        for (var row = 0; row < P.Length; row++)
-            sum += sample.Weighted.WeightAt(row) * valueAt(row);
-        return sum;
+        var (program, sums) = (p.Program, new double[2]);
+        program.AddSums(program.Weights, program.Join(p, p.Clamp(Low, High) - Low), sums);
+        program.Run();
+        var (total, treated, inside) = (sample.Weighted.Total, sums[0], sums[1]);
+        return ([1 - (High - Low), 1 - (inside / treated), 1 - ((((High - Low) * total) - inside) / (total - treated))], inside);
     }
 }

@@ -1,5 +1,5 @@
-using MathNet.Numerics.Distributions;
 using Ogive.Data;
+using Ogive.Kernels;
 using Ogive.Solvers;
 
 namespace Ogive.Estimators;
@@ -12,8 +12,8 @@ internal abstract class EffectShape
     /// <summary>The names of the coefficients that are reported after the constant.</summary>
     public abstract string[] Terms { get; }
 
-    /// <summary>The regressor at p, or its derivative.</summary>
-    public abstract double At(int term, double p, bool slope);
+    /// <summary>The regressors at a column of propensities, and their derivatives.</summary>
+    public abstract (RowValues Values, RowValues Slopes) At(RowValues p);
 
     /// <summary>
     /// What one unit of a term's coefficient adds to the reported constant and then to each of <see cref="Terms"/>.
@@ -35,10 +35,30 @@ internal sealed class NormalShape : EffectShape
 
     public override string[] Terms { get; } = ["mills(P)"];
 
-    public override double At(int term, double p, bool slope)
+    public override (RowValues Values, RowValues Slopes) At(RowValues p)
     {
-        var quantile = Normal.InvCDF(0, 1, Math.Clamp(p, Edge, 1 - Edge));
-        return slope ? -quantile : p is <= 0 or >= 1 ? 0 : Normal.PDF(0, 1, quantile);
+        var (program, inside) = (p.Program, p.Clamp(Edge, 1 - Edge));
+        var (half, zero) = (program.Constant(0.5), program.Constant(0));
+        var lower = LowerQuantile(inside.IfBelow(half, inside, 1 - inside));
+        var (_, density) = program.Apply(Link.Probit, lower);
+        return (p.IfAbove(0, p.IfBelow(program.Constant(1), density, zero)), p.IfBelow(half, -lower, lower));
+    }
+
+    /// <summary>
+    /// Φ⁻¹ up to a half. Hastings's rational form is within 5e-4, and each of Halley's steps triples the correct digits.
+    /// </summary>
+    private static RowValues LowerQuantile(RowValues tail)
+    {
+        var t = (-2 * tail.Log()).Sqrt();
+        var x = (((((0.010328 * t) + 0.802853) * t) + 2.515517) / ((((((0.001308 * t) + 0.189269) * t) + 1.432788) * t) + 1)) - t;
+        for (var step = 0; step < 2; step++)
+        {
+            var (probability, density) = tail.Program.Apply(Link.Probit, x);
+            var miss = probability - tail;
+            x -= miss / (density + (0.5 * x * miss));
+        }
+
+        return x;
     }
 }
 
@@ -56,16 +76,32 @@ internal sealed class SplineShape(int order, double[] knots, IReadOnlyList<doubl
         .. levels.Select(level => $"knot[{Wording.Number(level)}]"),
     ];
 
-    public override double At(int term, double p, bool slope)
+    public override (RowValues Values, RowValues Slopes) At(RowValues p)
     {
-        if (term < knots.Length)
-            return p <= knots[term] ? 0 : slope ? (2 * p) - knots[term] : p * (p - knots[term]);
+        var (program, values, slopes) = (p.Program, p.Program.Room(Count), p.Program.Room(Count));
+        for (var k = 0; k < knots.Length; k++)
+        {
+            var excess = p - knots[k];
+            program.Copy(excess.IfAbove(0, p * excess), values.Column(k));
+            program.Copy(excess.IfAbove(0, p + excess), slopes.Column(k));
+        }
+
+        // Chebyshev's recurrence, and its derivative in P.
         var t = (scale * p) + offset;
-        double before = 1, value = t, slopeBefore = 0, ownSlope = 1;
-        for (var degree = knots.Length; degree < term; degree++)
-            (before, value, slopeBefore, ownSlope) =
-                (value, (2 * t * value) - before, ownSlope, (2 * value) + (2 * t * ownSlope) - slopeBefore);
-        return slope ? value + (p * scale * ownSlope) : p * value;
+        RowValues before = program.Constant(1), value = t, slopeBefore = program.Constant(0), slope = program.Constant(scale);
+        for (var k = knots.Length; k < Count; k++)
+        {
+            if (k > knots.Length)
+            {
+                (before, value, slopeBefore, slope) =
+                    (value, (2 * t * value) - before, slope, (2 * ((scale * value) + (t * slope))) - slopeBefore);
+            }
+
+            program.Copy(p * value, values.Column(k));
+            program.Copy(value + (p * slope), slopes.Column(k));
+        }
+
+        return (values, slopes);
     }
 
     public override double[] Reported(int term)

@@ -1,5 +1,4 @@
 using Ogive.Data;
-using Ogive.Kernels;
 
 namespace Ogive.Estimators;
 
@@ -30,8 +29,8 @@ internal sealed class InstrumentDerivatives
         }
 
         foreach (var (column, place) in places.Where(pair => !covered.Contains(pair.Key)))
-            Add(instruments.Columns[column].Name, place, model.Covariates.Columns[0].Values);
-        Slopes = sample.Upload([.. slopes]);
+            Add(instruments.Columns[column].Name, place, [1]);
+        Slopes = new SparingColumns(sample.Weighted, slopes);
 
         void Add(string name, int place, double[] slope)
         {
@@ -47,7 +46,7 @@ internal sealed class InstrumentDerivatives
     /// <summary>For each column of <see cref="Slopes"/>, its instrument and the coefficient that multiplies it.</summary>
     public List<(int Instrument, int Coefficient)> Parts { get; } = [];
 
-    public DeviceMatrix Slopes { get; }
+    public SparingColumns Slopes { get; }
 
     private static IReadOnlyList<DesignColumn>? SlopesIn(Design instruments, string variable)
     {

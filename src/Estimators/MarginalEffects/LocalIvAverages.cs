@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 using Ogive.Solvers;
 using static Ogive.Estimators.CommonSupport;
@@ -10,7 +9,6 @@ internal sealed class LocalIvAverages
 {
     private const int Everyone = 0, Treated = 1, Untreated = 2;
     private const int FactorOfP = 1;
-    private const int RowsInLeap = 256;
 
     private static readonly string[] Effects = ["ate", "att", "atu"];
     private static readonly string[] Outcomes = ["outcome_y0", "outcome_y1"];
@@ -27,7 +25,8 @@ internal sealed class LocalIvAverages
     private readonly MarginalTreatmentEffectOptions options;
     private readonly RankCells ranks;
     private readonly OutcomeMixture[] mixtures;
-    private readonly double[] moments, rankWeights, currentlyTreated, effect, rowWeights;
+    private readonly ObservedOutcomes[] observed;
+    private readonly double[] moments, rankWeights, currentlyTreated, effect;
 
     public LocalIvAverages(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson, ArmCurves[] arms)
     {
@@ -35,20 +34,30 @@ internal sealed class LocalIvAverages
         (options, ranks) = (choice.Sample.Options, plan.MeanRanks);
         mixtures = [.. arms.Select((curves, arm) => new OutcomeMixture(plan, choice, curves, robinson, arm))];
         (moments, rankWeights) = (new double[ranks.Grid.Count * 6], new double[ranks.Count + 1]);
-        (currentlyTreated, effect, rowWeights) =
-            (new double[ranks.Count + 1], new double[ranks.Count], HugePages.Allocate<double>(choice.Sample.Rows));
+        (currentlyTreated, effect) = (new double[ranks.Count + 1], new double[ranks.Count]);
+        observed = [new(choice, 0), new(choice, 1)];
+    }
+
+    private double Centre => choice.Sample.Centre;
+
+    /// <summary>Adds to the passes over both arms that come before <see cref="Report"/>.</summary>
+    public void AddSums(int arm, in ChoiceRows rows)
+    {
+        if (arm == 0)
+            ClearSums();
+        AddSums(rows.P, rows.Factors());
+        observed[arm].AddSums(rows.Program);
     }
 
     public void Report(in RowWeights weights, Ledger ledger, double late)
     {
         arms[1].OverRange.CopyTo(effect);
         Dense.AddScaled(effect, -1, arms[0].OverRange);
-        for (var arm = 0; arm < 2; arm++)
-            mixtures[arm].Prepare(robinson.Whitened[arm], robinson.Scale(arm), weights);
+        foreach (var mixture in mixtures)
+            mixture.Prepare();
         if (options.Late is [var from, var to])
             ledger.Add("late", late, new(Extrapolated: plan.Support.Excludes(from) || plan.Support.Excludes(to)));
-        ReportMarginalPolicies(weights, ledger);
-        Divide(FactorOfP, weights);
+        ReportMarginalPolicies(ledger);
         ranks.Weigh(moments, 1, Treated, currentlyTreated);
         for (var population = 0; population < Populations.Length; population++)
             ReportPopulation(population, ledger);
@@ -57,37 +66,42 @@ internal sealed class LocalIvAverages
         for (var policy = 0; policy < choice.PolicyNames.Length; policy++)
             ReportPolicy(policy, weights, ledger);
         ReportVariances(ledger);
-        ReportObserved(weights, ledger);
+        observed[1].Report(weights, ledger);
+        observed[0].Report(weights, ledger);
     }
 
-    /// <summary>Σ w f X′β in an arm, for a column f of the choice's factors.</summary>
+    /// <summary>Σ w f X′β in an arm, for one of the choice's factors f.</summary>
     private double IndexSum(int arm, int factor) => Dense.Dot(robinson.Whitened[arm], choice.Sums(factor));
 
     private double GainSum(int factor) => IndexSum(1, factor) - IndexSum(0, factor);
 
-    private void Divide(int factor, in RowWeights weights)
+    private void ClearSums()
     {
-        var propensity = choice.Factors.Column(factor);
-        if (factor != FactorOfP)
-            choice.Device.CellMoments(new(propensity, ranks.Grid), choice.Sample.Ones, choice.Sample.AllRows, weights, moments);
+        Array.Clear(moments);
         foreach (var mixture in mixtures)
-            mixture.Divide(propensity, weights);
+            mixture.ClearSums();
+    }
+
+    private void AddSums(RowValues propensity, RowValues factors)
+    {
+        var program = propensity.Program;
+        program.AddMoments(program.Weights, program.Locate(propensity, ranks.Grid), factors, moments);
+        foreach (var mixture in mixtures)
+            mixture.AddSums(propensity);
     }
 
     /// <summary>The row-weighted mean of X′β plus the v-weighted mean of E[U | v].</summary>
     private double Mean(int arm, int population, int factor)
     {
         ranks.Weigh(moments, 1, population, rankWeights);
-        return plan.Centre + ranks.Mean(rankWeights, arms[arm].OverRange)
+        return Centre + ranks.Mean(rankWeights, arms[arm].OverRange)
             + (RankCells.Of(population, IndexSum(arm, 0), IndexSum(arm, factor)) / RankCells.Of(population, choice.Total,
                 choice.Sums(factor)[0]));
     }
 
     /// <summary>Leaves the plain moments of P.</summary>
-    private void ReportMarginalPolicies(in RowWeights weights, Ledger ledger)
+    private void ReportMarginalPolicies(Ledger ledger)
     {
-        choice.Device.CellMoments(new(choice.P, ranks.Grid), choice.Factors.Slice(0, 3), choice.Sample.AllRows, weights,
-            moments);
         for (var policy = 0; policy < ChoiceFit.MarginalPolicies.Length; policy++)
         {
             var factor = ChoiceFit.FactorOfMarginalPolicy(policy);
@@ -110,12 +124,12 @@ internal sealed class LocalIvAverages
             mixture.Select(population);
             ledger.Add(Outcomes[arm], Mean(arm, population, FactorOfP), keys with { Statistic = "mean" });
             for (var t = 0; t < options.Tau.Count; t++)
-                ledger.Add(Outcomes[arm], plan.Centre + mixture.Quantile(options.Tau[t]),
+                ledger.Add(Outcomes[arm], Centre + mixture.Quantile(options.Tau[t]),
                     keys with { Statistic = "quantile", Tau = options.Tau[t] });
             for (var k = 0; k < options.Y.Count; k++)
             {
-                ledger.Add(Densities[arm], mixture.Density(options.Y[k] - plan.Centre), keys with { Y = options.Y[k] });
-                ledger.Add(Probabilities[arm], mixture.Probability(options.Y[k] - plan.Centre), keys with { Y = options.Y[k] });
+                ledger.Add(Densities[arm], mixture.Density(options.Y[k] - Centre), keys with { Y = options.Y[k] });
+                ledger.Add(Probabilities[arm], mixture.Probability(options.Y[k] - Centre), keys with { Y = options.Y[k] });
             }
         }
 
@@ -127,7 +141,9 @@ internal sealed class LocalIvAverages
     private void ReportPolicy(int policy, in RowWeights weights, Ledger ledger)
     {
         var factor = ChoiceFit.FactorOfPolicy(policy);
-        Divide(factor, weights);
+        ClearSums();
+        AddSums(choice.UnderPolicy(choice.Begin(choice.Sample.AllRows, weights), policy), choice.Program.Constant(1));
+        choice.Program.Run();
         ranks.Weigh(moments, 1, Treated, rankWeights);
         Dense.AddScaled(rankWeights, -1, currentlyTreated);
         ledger.Add("prte", ((GainSum(factor) - GainSum(FactorOfP)) / choice.Moved(policy)) + ranks.Mean(rankWeights, effect),
@@ -148,7 +164,7 @@ internal sealed class LocalIvAverages
             var keys = new Keys(Group: group, Population: Populations[population],
                 Extrapolated: plan.Support.Extrapolates(population, policy));
             var part = population == Everyone ? share : population == Treated ? 1 : 0;
-            double Quantile(double tau) => plan.Centre + OutcomeMixture.Quantile(tau, treated, untreated, part);
+            double Quantile(double tau) => Centre + OutcomeMixture.Quantile(tau, treated, untreated, part);
             ledger.Add("policy", (part * treatedMean) + ((1 - part) * untreatedMean), keys with { Statistic = "mean" });
             for (var t = 0; t < options.Tau.Count; t++)
                 ledger.Add("policy", Quantile(options.Tau[t]), keys with { Statistic = "quantile", Tau = options.Tau[t] });
@@ -179,34 +195,6 @@ internal sealed class LocalIvAverages
                 ledger.Add(Variances[arm], parts[i],
                     keys with { Statistic = VarianceParts[i], Extrapolated = keys.Extrapolated && i > 0 });
                 ledger.Add(VarianceShares[arm], parts[i] / total, keys with { Statistic = VarianceParts[i] });
-            }
-        }
-    }
-
-    /// <summary>Each arm's own outcomes, for the check of fit. Its rows are in the order of the outcome.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ReportObserved(in RowWeights weights, Ledger ledger)
-    {
-        if (weights.Stored is { } stored)
-            choice.Device.Download(stored, rowWeights);
-        else
-            Array.Fill(rowWeights, 1);
-        for (var arm = 1; arm >= 0; arm--)
-        {
-            var rows = choice.Sample.Arms[arm];
-            ReadOnlySpan<double> w = rowWeights.AsSpan(rows.Start, rows.Count), y = plan.Outcome.AsSpan(rows.Start, rows.Count);
-            var (total, keys) = (Wide.Sum(w), new Keys(Population: ChoiceSample.ArmName(arm), Statistic: "quantile"));
-            ledger.Add("observed", plan.Centre + (Wide.Dot(w, y) / total), keys with { Statistic = "mean" });
-            var (row, below) = (0, w[0]);
-            for (var t = 0; t < options.Tau.Count; t++)
-            {
-                var wanted = options.Tau[t] * total * (1 - 1e-12);
-                while (row + RowsInLeap < w.Length && below + Wide.Sum(w.Slice(row + 1, RowsInLeap)) is var ahead
-                    && ahead < wanted)
-                    (row, below) = (row + RowsInLeap, ahead);
-                while (below < wanted && row + 1 < w.Length)
-                    below += w[++row];
-                ledger.Add("observed", plan.Centre + y[row], keys with { Tau = options.Tau[t] });
             }
         }
     }

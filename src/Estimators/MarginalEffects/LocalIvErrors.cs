@@ -6,22 +6,17 @@ namespace Ogive.Estimators;
 /// <summary>Local IV's analytic errors: Theorem 3's sandwich for β, and Σ l²(U - level(P))² for the curves.</summary>
 internal sealed class LocalIvErrors
 {
-    private const int RanksAtOnce = 4;
-
     private readonly ChoiceFit choice;
     private readonly ChoiceSample sample;
     private readonly WeightedSample weighted;
 
-    public LocalIvErrors(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson, double[] u, PropensityInfluence influence)
+    public LocalIvErrors(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson, ChoiceInfluence influence)
     {
         (this.choice, sample, weighted) = (choice, choice.Sample, choice.Sample.Weighted);
-        var (levels, slopes) = RowSmoother.Create(choice.Device, plan.Kernel, plan.Bandwidth, sample.Arms)
-            .LocalLinear(choice.P, robinson.OnesAndU, weighted.Weights, plan.Bandwidth);
-        Curves = CurveErrors(plan, row => weighted.WeightAt(row) * (u[row] - levels[row]));
-        if (sample.Covariates == 1)
-            return;
-        using var smoothedOut = robinson.Residuals(weighted.Weights);
-        Beta = [.. Enumerable.Range(0, 2).Select(arm => BetaErrors(arm, robinson, smoothedOut, slopes, influence))];
+        var (residuals, slopes) = LocalLines(plan, robinson);
+        Curves = CurveErrors(plan, residuals);
+        if (sample.Covariates > 1)
+            Beta = [BetaErrors(0, robinson, slopes, influence), BetaErrors(1, robinson, slopes, influence)];
     }
 
     /// <summary>By arm, then covariate after the intercept.</summary>
@@ -30,20 +25,39 @@ internal sealed class LocalIvErrors
     /// <summary>Of y0, y1 and their difference, by rank.</summary>
     public double[][] Curves { get; }
 
-    /// <summary>An error in P moves λ(P) by its slope, which is the second term of the theorem's Σ.</summary>
-    private double[] BetaErrors(int arm, RobinsonFit robinson, DeviceMatrix smoothedOut, double[] slopes,
-        PropensityInfluence influence)
+    /// <summary>U - level(P), and the slope of that level, at each row.</summary>
+    private (double[] Residuals, double[] Slopes) LocalLines(LocalIvPlan plan, RobinsonFit robinson)
     {
-        var (device, size) = (choice.Device, sample.Covariates - 1);
-        var x = smoothedOut.Slice(0, size);
-        using var residuals = device.Allocate(sample.Rows, 1);
-        device.Predict(new Probabilities(smoothedOut, Link.Identity, null,
-            [.. robinson.Whitened[arm].Skip(1).Select(b => -b), 1]),
-            sample.AllRows, residuals);
-        using var sensitivity = sample.Propensity.Column(at => -weighted.WeightAt(at.Row) * at.Slope * slopes[at.Row]);
-        using var own = weighted.Upload(row => (row >= sample.Arms[1].Start ? 1 : 0) == arm ? weighted.WeightAt(row) : 0);
-        var correction = influence.Correction(device, x, RowWeights.Of(sensitivity).Times(sample.InArm(arm)));
-        var meat = Sandwich.Meat(device, new RowScores(x, RowWeights.Of(own).Times(residuals), correction), weighted.Clusters);
+        var (residuals, slopes) = (HugePages.Allocate<double>(sample.Rows), HugePages.Allocate<double>(sample.Rows));
+        var smoother = RowSmoother.Create(robinson.OnesAndU, plan.Kernel, plan.Bandwidth).Load(weighted.Weights);
+        for (var arm = 0; arm < 2; arm++)
+        {
+            smoother.Visit(arm, weighted.Weights, degree: 1, sums =>
+            {
+                var (level, slope) = sums.Lines();
+                sums.Program.FetchByRow(sums.Rows.Values - level, residuals);
+                sums.Program.FetchByRow(1 / plan.Bandwidth * slope, slopes);
+            });
+        }
+
+        return (residuals, slopes);
+    }
+
+    /// <summary>An error in P moves λ(P) by its slope, which is the second term of the theorem's Σ.</summary>
+    private double[] BetaErrors(int arm, RobinsonFit robinson, double[] slopes, ChoiceInfluence influence)
+    {
+        var (program, size) = (choice.Program, sample.Covariates - 1);
+        var derivatives = influence.NewDerivatives(size);
+        robinson.VisitResiduals(arm, weighted.Weights, smoothedOut => influence.AddDerivatives(
+            -choice.In(program).Slope * program.GivenByRow(slopes), smoothedOut.Slice(0, size), derivatives));
+
+        var (loadings, scores) = (influence.Loadings(derivatives), new ScoreProducts(weighted, size));
+        double[] toResidual = [.. robinson.Whitened[arm].Skip(1).Select(b => -b), 1];
+        robinson.VisitResiduals(arm, weighted.Weights, smoothedOut => scores.Add(
+            (smoothedOut.Slice(0, size) * program.Combine(smoothedOut, toResidual)) + influence.Correction(program, loadings)));
+        scores.Add(influence.Correction(program.Begin(sample.Arms[1 - arm], weighted.Weights), loadings));
+        program.Run();
+        var meat = scores.Meat();
         return [.. sample.OriginalGradients(size + 1, size + 1).Skip(1).Select(gradient =>
         {
             robinson.Breads[arm].Solve(gradient.AsSpan(1));
@@ -51,40 +65,37 @@ internal sealed class LocalIvErrors
         })];
     }
 
-    /// <summary>Both arms share one matrix of l, so that a cluster with rows in each counts their covariance.</summary>
-    private double[][] CurveErrors(LocalIvPlan plan, Func<int, double> weightedResidual)
+    /// <summary>The difference has scores of its own, so that a cluster with rows in each arm counts their covariance.</summary>
+    private double[][] CurveErrors(LocalIvPlan plan, double[] residuals)
     {
-        var (device, ranks) = (choice.Device, sample.Options.V);
-        double[][] errors = [new double[ranks.Count], new double[ranks.Count], new double[ranks.Count]];
-        using var residuals = weighted.Upload(weightedResidual);
-        using var signs = weighted.Upload(row => row < sample.Arms[1].Start ? -1 : 1);
-        using var storage = device.Allocate(sample.Rows, Math.Min(RanksAtOnce, ranks.Count));
-        for (var first = 0; first < ranks.Count; first += RanksAtOnce)
+        // Each rank takes three numbers for every cluster, and together they should take no more than two columns.
+        var atOnce = Math.Clamp(2 * (sample.Rows / 3) / (weighted.Clusters?.Count ?? 1), 1, 16);
+        List<double>[] errors = [[], [], []];
+        foreach (var ranks in plan.Ranks.Chunk(atOnce))
         {
-            var these = ranks.Skip(first).Take(RanksAtOnce).ToArray();
-            var (fits, l) = (plan.LocalFits(these), storage.Slice(0, these.Length));
-            var (atNodes, pieces) = (new double[fits.Nodes.Points.Length], new double[these.Length * fits.Nodes.Points.Length]);
+            var (fits, program) = (plan.LocalFits(ranks), choice.Program);
+            var (atNodes, pieces) = (new double[fits.Nodes.Points.Length], new double[ranks.Length * fits.Nodes.Points.Length]);
+            var curves = Array.ConvertAll(errors, _ => new ScoreProducts(weighted, ranks.Length));
             for (var arm = 0; arm < 2; arm++)
             {
-                fits.Load(device, choice.P, sample.Ones, sample.Arms[arm], weighted.Weights, []);
-                for (var i = 0; i < these.Length; i++)
+                fits.Load(new(choice.Begin(sample.Arms[arm], weighted.Weights).P, program.Constant(1)), []);
+                for (var i = 0; i < ranks.Length; i++)
                 {
-                    fits.TryWeigh(these[i], these[i] - 1 + arm, atNodes);
-                    fits.Nodes.ToPieces(atNodes, i, these.Length, pieces);
+                    fits.TryWeigh(ranks[i], ranks[i] - 1 + arm, atNodes);
+                    fits.Nodes.ToPieces(atNodes, i, ranks.Length, pieces);
                 }
 
-                device.EvaluatePieces(new(choice.P, fits.Nodes.Grid), pieces, sample.Arms[arm], l);
+                var cells = program.Locate(choice.Begin(sample.Arms[arm], weighted.Weights).P, fits.Nodes.Grid);
+                var scores = program.Pieces(cells, pieces, ranks.Length) * program.GivenByRow(residuals);
+                curves[arm].Add(scores);
+                curves[2].Add(arm == 0 ? -scores : scores);
+                program.Run();
             }
 
-            for (var curve = 0; curve < 3; curve++)
-            {
-                var scores = new RowScores(l, RowWeights.Of(residuals).Times(curve < 2 ? sample.InArm(curve) : signs));
-                var meat = Sandwich.Meat(device, scores, weighted.Clusters);
-                for (var i = 0; i < these.Length; i++)
-                    errors[curve][first + i] = Math.Sqrt(meat[(i * these.Length) + i]);
-            }
+            foreach (var (own, meat) in errors.Zip(curves.Select(curve => curve.Meat())))
+                own.AddRange(ranks.Select((_, i) => Math.Sqrt(meat[(i * ranks.Length) + i])));
         }
 
-        return errors;
+        return Array.ConvertAll(errors, own => own.ToArray());
     }
 }

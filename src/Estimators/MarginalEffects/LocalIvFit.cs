@@ -23,11 +23,13 @@ internal sealed class LocalIvFit : IMarginalFit
     {
         (this.plan, this.choice, this.robinson, options) = (plan, choice, robinson, choice.Sample.Options);
         var tables = new DensityTables();
-        Arms = [new ArmCurves(plan, choice, 0, tables), new ArmCurves(plan, choice, 1, tables)];
+        Arms = [new ArmCurves(plan, robinson, 0, tables), new ArmCurves(plan, robinson, 1, tables)];
         averages = new LocalIvAverages(plan, choice, robinson, Arms);
     }
 
     public ArmCurves[] Arms { get; }
+
+    public void AddSums(int arm, in ChoiceRows rows) => robinson.AddSums(arm, rows);
 
     public void Fit(in RowWeights weights, Ledger ledger)
     {
@@ -35,13 +37,13 @@ internal sealed class LocalIvFit : IMarginalFit
         Report(weights, ledger, null);
     }
 
-    /// <summary>Everything after Robinson's step.</summary>
+    /// <summary>Everything after Robinson's step, from one more pass over each arm.</summary>
     public void Report(in RowWeights weights, Ledger ledger, LocalIvErrors? errors)
     {
         for (var arm = 0; arm < 2; arm++)
         {
             var (beta, missing) = (robinson.Beta[arm], robinson.Unidentified[arm]);
-            levels[arm] = plan.Centre + Dense.Dot(beta, choice.Point);
+            levels[arm] = choice.Sample.Centre + Dense.Dot(beta, choice.Point);
             for (var j = 1; j < beta.Length; j++)
             {
                 ledger.Add(Betas[arm], missing[j] ? double.NaN : beta[j], new(Term: choice.Sample.Regressors.Terms[j]),
@@ -49,7 +51,11 @@ internal sealed class LocalIvFit : IMarginalFit
                 levels[arm] = missing[j] && choice.IsSet(j) ? double.NaN : levels[arm];
             }
 
-            Arms[arm].Fit(robinson, weights);
+            var rows = choice.Begin(choice.Sample.Arms[arm], weights);
+            Arms[arm].AddSums(rows);
+            averages.AddSums(arm, rows);
+            choice.Program.Run();
+            Arms[arm].Fit(weights);
         }
 
         ReportMeans(ledger, errors);

@@ -21,14 +21,13 @@ internal sealed class LocalIvPlan : IMarginalPlan
     private const int FewDistinct = 10;
 
     private readonly ChoiceSample sample;
-    private readonly DeviceMatrix data;
     private readonly double robinsonBandwidth;
     private readonly double[][] pilot;
 
     public LocalIvPlan(FitContext context, ChoiceFit choice, CommonSupport support, InstrumentReview instruments, Ledger ledger)
     {
         (sample, Support) = (choice.Sample, support);
-        var (options, device, weights) = (sample.Options, context.Device, sample.Weighted.Weights);
+        var (options, weights) = (sample.Options, sample.Weighted.Weights);
         RequireDistinctValues(context.Warnings);
         Kernel = options.Kernel switch
         {
@@ -37,31 +36,28 @@ internal sealed class LocalIvPlan : IMarginalPlan
             _ => SmoothingKernel.Gaussian,
         };
 
-        // Centring the outcome keeps its level out of every sum of squares.
-        var outcome = sample.Weighted.Model.Outcome.Values;
-        Centre = sample.Weighted.Host.Standardise(outcome, centre: true).Offset;
-        data = device.Allocate(sample.Rows, sample.Covariates + 1);
-        sample.CopyCovariates(device, data);
-        device.Upload([new HostColumn(outcome, Centre)], sample.Weighted.Host.Order, data.Column(sample.Covariates));
-        Outcome = sample.Weighted.Download(data.Column(sample.Covariates));
+        robinsonBandwidth = options.RobinsonBandwidth
+            ?? CrossValidate(RobinsonFit.CovariatesAndOutcome(choice), degree: 0, context.Cancellation);
+        var robinson = new RobinsonFit(choice, Kernel, robinsonBandwidth);
+        for (var arm = 0; arm < 2; arm++)
+        {
+            robinson.AddSums(arm, choice.Begin(sample.Arms[arm], weights));
+            choice.Program.Run();
+        }
 
-        robinsonBandwidth = options.RobinsonBandwidth ?? CrossValidate(choice, degree: 0, data, context.Cancellation);
-        using var robinson = new RobinsonFit(choice, data, Kernel, robinsonBandwidth);
         robinson.Fit(weights);
         pilot = robinson.Whitened;
         context.Cancellation.ThrowIfCancellationRequested();
-        Bandwidth = options.Bandwidth ?? CrossValidate(choice, degree: 1, robinson.OnesAndU, context.Cancellation);
+        Bandwidth = options.Bandwidth ?? CrossValidate(robinson.OnesAndU, degree: 1, context.Cancellation);
         var (low, high) = options.Support == AveragingSupport.Full ? (0, 1)
             : (support.Low - Margin, support.High + Margin);
         (MeanRanks, DistributionRanks) = (new RankCells(low, high, MeanCells), new RankCells(low, high, DistributionCells));
         LateRanks = options.Late is [var from, var to] ? new RankCells(from, to, LateCells).Midpoints : [];
-        var u = sample.Weighted.Download(robinson.U);
-        Densities = [RangeOf(0, u), RangeOf(1, u)];
-        IndexReach = ReachOf(robinson);
+        (Densities, IndexReach) = Ranges(choice.Program, robinson);
 
+        var errors = new LocalIvErrors(this, choice, robinson, instruments.Influence);
         var fit = new LocalIvFit(this, choice, robinson);
-        robinson.SplitOutcome();
-        fit.Report(weights, ledger, new LocalIvErrors(this, choice, robinson, u, instruments.Influence));
+        fit.Report(weights, ledger, errors);
         ReviewWindows(fit, context.Warnings);
     }
 
@@ -71,11 +67,8 @@ internal sealed class LocalIvPlan : IMarginalPlan
 
     public double Bandwidth { get; }
 
-    /// <summary>What was taken from the outcome on the device.</summary>
-    public double Centre { get; }
-
-    /// <summary>The centred outcome, in the device's order.</summary>
-    public double[] Outcome { get; }
+    /// <summary>The values of v at which curves are reported.</summary>
+    public IReadOnlyList<double> Ranks => sample.Options.V;
 
     public RankCells MeanRanks { get; }
 
@@ -92,6 +85,8 @@ internal sealed class LocalIvPlan : IMarginalPlan
 
     public CoefficientScores? Scores => null;
 
+    public double ColumnsForEachLane => Kernel.IsCompact ? RunningSumSmoother.Columns : 0;
+
     public MarginalDiagnostics Describe(MarginalDiagnostics shared) => shared with
     {
         Bandwidth = Bandwidth,
@@ -100,7 +95,7 @@ internal sealed class LocalIvPlan : IMarginalPlan
     };
 
     public IMarginalFit CreateFit(ChoiceFit choice) =>
-        new LocalIvFit(this, choice, new RobinsonFit(choice, data, Kernel, robinsonBandwidth, pilot));
+        new LocalIvFit(this, choice, new RobinsonFit(choice, Kernel, robinsonBandwidth, pilot));
 
     public LocalPolynomials LocalFits(IEnumerable<double> ranks) => new(Kernel, Bandwidth, SlopeWidening * Bandwidth, ranks);
 
@@ -108,16 +103,13 @@ internal sealed class LocalIvPlan : IMarginalPlan
     /// Scores the rows in the common support. Tied rows predict each other, which favours windows that hold one propensity
     /// and identify nothing, so the search stops while a window still spans several.
     /// </summary>
-    private double CrossValidate(ChoiceFit choice, int degree, DeviceMatrix columns, CancellationToken cancellation)
+    private double CrossValidate(GroupedRows rows, int degree, CancellationToken cancellation)
     {
-        var (rowWeights, scored) = (new double[sample.Rows], new bool[sample.Rows]);
-        for (var row = 0; row < scored.Length; row++)
-            scored[row] = (rowWeights[row] = sample.Weighted.WeightAt(row)) > 0 && !Support.Excludes(Support.P[row]);
         var range = Kernel.UnitBandwidth * (Support.High - Support.Low);
         var narrowest = (1 + degree) * range * Math.Max(0.5 / Math.Cbrt(sample.Rows), 2.0 / Support.DistinctValues(0, 1));
         var (widest, ratio) = degree == 0 ? (range / 4, 2) : (range / 2, Math.Sqrt(2));
-        return new BandwidthSearch(choice.Device, Kernel, choice.P, sample.Arms, sample.Weighted.Weights, rowWeights, scored)
-            .Choose(degree, columns, Math.Max(widest, LeastBandwidth), Math.Max(narrowest, LeastBandwidth), ratio, cancellation);
+        return new BandwidthSearch(rows, Kernel, sample.Weighted.Weights, Support.Low, Support.High)
+            .Choose(degree, Math.Max(widest, LeastBandwidth), Math.Max(narrowest, LeastBandwidth), ratio, cancellation);
     }
 
     private void RequireDistinctValues(List<string> warnings)
@@ -133,6 +125,20 @@ internal sealed class LocalIvPlan : IMarginalPlan
             warnings.Add($"{finding}, so the curves between them come from the smoothing alone; consider --method series.");
     }
 
+    private (DensityRange[] Densities, double IndexReach) Ranges(RowProgram program, RobinsonFit robinson)
+    {
+        var (column, densities, reach) = (HugePages.Allocate<double>(sample.Rows), new DensityRange[2], 4.0);
+        for (var arm = 0; arm < 2; arm++)
+        {
+            densities[arm] = RangeOf(arm, sample.Fetch(robinson.U(program.Begin(sample.Arms[arm], RowWeights.Unit), arm), column));
+            var index = robinson.Index(program.Begin(sample.AllRows, sample.Weighted.Weights), arm);
+            foreach (var value in sample.Fetch(program.Weights.IfAbove(0, index), column))
+                reach = Math.Abs(value) > reach ? Math.Abs(value) : reach;
+        }
+
+        return (densities, 1.25 * reach);
+    }
+
     /// <summary>Like the bandwidth of a quantile regression, this counts every row once, whatever its weight.</summary>
     private DensityRange RangeOf(int arm, double[] everyU)
     {
@@ -142,7 +148,8 @@ internal sealed class LocalIvPlan : IMarginalPlan
         foreach (var value in u)
             (squares, least, most) = (squares + ((value - mean) * (value - mean)), Math.Min(least, value), Math.Max(most, value));
         var spread = Math.Sqrt(squares / (u.Length - 1));
-        if (!(spread > 1e-10 * Math.Max(Math.Abs(Outcome[rows.Start]), Math.Abs(Outcome[rows.End - 1]))))
+        double Size(int row) => Math.Abs(sample.Weighted.Model.Outcome.Values[sample.Weighted.Host.HostRow(row)] - sample.Centre);
+        if (!(spread > 1e-10 * Math.Max(Size(rows.Start), Size(rows.End - 1))))
         {
             throw new EstimationException($"The covariates determine the outcome among the {ChoiceSample.ArmName(arm)}, so "
                 + "it has no "
@@ -152,19 +159,6 @@ internal sealed class LocalIvPlan : IMarginalPlan
         // Four bandwidths hold the kernel's tails, and two more leave room for U to move in a draw.
         var bandwidth = 1.06 * spread * Math.Pow(u.Length, -0.2);
         return new DensityRange(bandwidth, least - (6 * bandwidth), most + (6 * bandwidth), 1e-8 / spread);
-    }
-
-    private double ReachOf(RobinsonFit robinson)
-    {
-        var (reach, index) = (4.0, HugePages.Allocate<double>(sample.Rows));
-        for (var arm = 0; arm < 2; arm++)
-        {
-            sample.Weighted.Device.Download(robinson.Index(arm), index);
-            for (var row = 0; row < index.Length; row++)
-                reach = Math.Abs(index[row]) > reach && sample.Weighted.WeightAt(row) > 0 ? Math.Abs(index[row]) : reach;
-        }
-
-        return 1.25 * reach;
     }
 
     private void ReviewWindows(LocalIvFit fit, List<string> warnings)

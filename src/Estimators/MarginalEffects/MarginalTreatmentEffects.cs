@@ -7,6 +7,9 @@ namespace Ogive.Estimators;
 /// </summary>
 public static class MarginalTreatmentEffects
 {
+    // The most columns of one number a row that any step keeps beside the design.
+    private const int WorkingColumns = 4;
+
     /// <summary>Fits a model such as <c>lwage ~ exper + black | college ~ distance + tuition</c>.</summary>
     /// <exception cref="InputException">The formula, an option or the data is at fault.</exception>
     /// <exception cref="EstimationException">The model cannot be estimated from this data.</exception>
@@ -66,11 +69,12 @@ public static class MarginalTreatmentEffects
             };
         }
 
+        Limits.RequireMemory(sample.Rows, WorkingColumns, "The model", "use fewer rows");
         sample.Regressors.WarnOfCollinearTerms(context.Warnings);
-        using var choice = new ChoiceFit(sample, context.Device);
+        var choice = new ChoiceFit(sample, context.Device);
         choice.Evaluate(sample.Propensity.Fitted, sample.Weighted.Weights);
         var support = new CommonSupport(choice, context.Warnings);
-        var instruments = new InstrumentReview(choice, support.P, context.Warnings);
+        var instruments = new InstrumentReview(choice, context.Warnings);
         var ledger = new Ledger();
         choice.Report(ledger, instruments);
         IMarginalPlan plan = options.Method == MarginalTreatmentEffectMethod.LocalIv
@@ -86,7 +90,7 @@ public static class MarginalTreatmentEffects
         return new SampleFit(sample.Weighted, ledger.Findings, diagnostics, () => context.UsesMultiplier
             ? new ScoreDraws(ledger, plan.Scores ?? throw new InvalidOperationException("The method has no scores."),
                 sample.Weighted)
-            : new MarginalDraws(sample, plan, ledger.Findings.Count))
+            : new MarginalDraws(choice, plan, ledger.Findings.Count))
         {
             Tests = [.. instruments.Tests, .. plan.Tests],
         };

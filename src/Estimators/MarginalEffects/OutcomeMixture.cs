@@ -19,21 +19,23 @@ internal sealed class OutcomeMixture
     private readonly ArmCurves curves;
     private readonly RankCells ranks;
     private readonly CellGrid cells;
-    private readonly DeviceMatrix index;
-    private readonly double[] products = new double[1], moments, byCell, masses, reversed, known;
-    private readonly int nodes, length;
+    private readonly RobinsonFit robinson;
+    private readonly Memory<double> moments;
+    private readonly double[] squares = new double[1], byCell, masses, reversed, known;
+    private readonly int arm, nodes, length;
     private double step, scale;
 
     public OutcomeMixture(LocalIvPlan plan, ChoiceFit choice, ArmCurves curves, RobinsonFit robinson, int arm)
     {
-        (this.choice, this.curves, ranks, index) = (choice, curves, plan.DistributionRanks, robinson.Index(arm));
+        (this.choice, this.curves, ranks, this.robinson, this.arm) = (choice, curves, plan.DistributionRanks, robinson, arm);
         cells = CellGrid.Even(-plan.IndexReach, plan.IndexReach,
             (int)Math.Min(MostCells, 2 * CellsInDeviation * plan.IndexReach), 2);
         (nodes, length) = (cells.Count + 1, curves.Points + cells.Count + 1);
 
         // A step finer than the densities' would add points to no purpose.
         robinson.LeastScales[arm] = curves.Step * cells.Count / (cells.High - cells.Low);
-        (moments, byCell) = (new double[ranks.Grid.Count * cells.Count * 4], new double[(ranks.Count + 1) * cells.Count * 2]);
+        moments = HostTables.Aligned(ranks.Grid.Count * cells.Count * 4);
+        byCell = new double[(ranks.Count + 1) * cells.Count * 2];
         (masses, reversed, known) = (new double[(ranks.Count + 1) * nodes], new double[ranks.Count * (length + nodes)],
             new double[length]);
     }
@@ -61,14 +63,28 @@ internal sealed class OutcomeMixture
         return (low + high) / 2;
     }
 
-    /// <summary>Takes the arm's whitened coefficients, and what their index was divided by.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Prepare(double[] coefficients, double indexScale, in RowWeights weights)
+    public void ClearSums()
     {
-        (scale, step) = (indexScale, indexScale * (cells.High - cells.Low) / cells.Count);
-        choice.Device.Sums(index, weights.Times(index), products);
-        var mean = Dense.Dot(coefficients, choice.Sums(0)) / choice.Total;
-        IndexVariance = (scale * scale * products[0] / choice.Total) - (mean * mean);
+        moments.Span.Clear();
+        squares[0] = 0;
+    }
+
+    /// <summary>Takes the propensities, actual or under a policy, that divide each row's ranks between the sectors.</summary>
+    public void AddSums(RowValues propensity)
+    {
+        var (program, index) = (propensity.Program, robinson.Index(propensity.Program, arm));
+        program.AddProducts(program.Weights, index, index, squares);
+        program.AddJointMoments(program.Weights, program.Locate(propensity, ranks.Grid), program.Locate(index, cells), moments);
+    }
+
+    /// <summary>Takes the arm's curves, once the sums cover every row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prepare()
+    {
+        scale = robinson.Scale(arm);
+        step = scale * (cells.High - cells.Low) / cells.Count;
+        var mean = Dense.Dot(robinson.Whitened[arm], choice.Sums(0)) / choice.Total;
+        IndexVariance = (scale * scale * squares[0] / choice.Total) - (mean * mean);
         for (var cell = 0; cell < ranks.Count; cell++)
         {
             var cdf = curves.CdfInCell(cell);
@@ -79,15 +95,11 @@ internal sealed class OutcomeMixture
         }
     }
 
-    /// <summary>Takes the propensities, actual or under a policy, that divide each row's ranks between the sectors.</summary>
-    public void Divide(DeviceMatrix propensity, in RowWeights weights) =>
-        choice.Device.JointCellMoments(new(propensity, ranks.Grid), new(index, cells), choice.Sample.AllRows, weights, moments);
-
     /// <summary>Ranks outside the range that averages use get the population's average distribution of U inside it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Select(int population)
     {
-        ranks.Weigh(moments, 2 * cells.Count, population, byCell);
+        ranks.Weigh(moments.Span, 2 * cells.Count, population, byCell);
         Span<double> shares = stackalloc double[ranks.Count + 1];
         Array.Clear(masses);
         for (var rank = 0; rank <= ranks.Count; rank++)

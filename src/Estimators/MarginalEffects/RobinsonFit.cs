@@ -5,38 +5,31 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>One lane's partially linear fit of y = X′β + λ(P) within each arm, and U = y - X′β at each row.</summary>
-internal sealed class RobinsonFit : IDisposable
+internal sealed class RobinsonFit
 {
     // On whitened columns, the share of a covariate's variance that an arm must keep once P is smoothed out.
     private const double LeastVariance = 1e-10;
 
     private readonly ChoiceFit choice;
     private readonly ChoiceSample sample;
-    private readonly DeviceMatrix data, columns;
     private readonly RowSmoother smoother;
-    private readonly double[] products, combination, involved;
+    private readonly double[] products, involved;
     private readonly double[][]? pilot;
     private readonly int size;
 
-    /// <summary>
-    /// <paramref name="data"/> is [1, X whitened, y].
-    /// A draw takes the sample's <see cref="Whitened"/> as its <paramref name="pilot"/>, for what it cannot identify.
-    /// </summary>
-    public RobinsonFit(ChoiceFit choice, DeviceMatrix data, SmoothingKernel kernel, double bandwidth, double[][]? pilot = null)
+    /// <summary>A draw takes the sample's <see cref="Whitened"/> as its pilot, for what it cannot identify.</summary>
+    public RobinsonFit(ChoiceFit choice, SmoothingKernel kernel, double bandwidth, double[][]? pilot = null)
     {
-        (this.pilot, Unidentified) = (pilot, [new bool[choice.Sample.Covariates], new bool[choice.Sample.Covariates]]);
-        (this.choice, sample, this.data, size) = (choice, choice.Sample, data, choice.Sample.Covariates);
-        smoother = RowSmoother.Create(choice.Device, kernel, bandwidth, sample.Arms);
-        columns = choice.Device.Allocate(sample.Rows, 4);
-        choice.Device.StoreWeights(RowWeights.Unit, OnesAndU.Column(0));
-        (products, combination, involved) = (new double[2 * size * size], new double[3 * (size + 1)], new double[size]);
+        (this.choice, sample, this.pilot, size) = (choice, choice.Sample, pilot, choice.Sample.Covariates);
+        smoother = RowSmoother.Create(CovariatesAndOutcome(choice), kernel, bandwidth);
+        OnesAndU = new(choice.Program, sample.Arms, 2, (program, arm) => WithU(choice.In(program), arm));
+        (products, involved, Unidentified) = (new double[size * size], new double[size], [new bool[size], new bool[size]]);
         (Whitened, Beta, Breads) =
             ([new double[size], new double[size]], [new double[size], new double[size]], [new(size - 1), new(size - 1)]);
     }
 
-    public DeviceMatrix OnesAndU => columns.Slice(0, 2);
-
-    public DeviceMatrix U => OnesAndU.Column(1);
+    /// <summary>U along P, in each arm.</summary>
+    public GroupedRows OnesAndU { get; }
 
     /// <summary>Each arm's coefficients on the whitened columns, with zero for the intercept.</summary>
     public double[][] Whitened { get; }
@@ -50,56 +43,54 @@ internal sealed class RobinsonFit : IDisposable
     public Cholesky[] Breads { get; }
 
     /// <summary>The least that each arm's <see cref="Index"/> is divided by.</summary>
-    public double[] LeastScales { get; } = [double.Epsilon, double.Epsilon];
+    public double[] LeastScales { get; } = [1e-300, 1e-300];
 
-    /// <summary>An arm's X′β in every row, less its mean in the sample and over <see cref="Scale"/>.</summary>
-    public DeviceMatrix Index(int arm) => columns.Column(2 + arm);
+    /// <summary>The covariates after the intercept and then y, along P, in each arm.</summary>
+    public static GroupedRows CovariatesAndOutcome(ChoiceFit choice) => new(choice.Program, choice.Sample.Arms,
+        choice.Sample.Covariates + 1, (program, _) => CovariatesAndOutcome(choice.Sample, choice.In(program)));
+
+    /// <summary>An arm's X′β in any row, less its mean in the sample and over <see cref="Scale"/>.</summary>
+    public RowValues Index(RowProgram program, int arm) => 1 / Scale(arm) * Fitted(program, arm);
+
+    /// <summary>In the arm's own rows.</summary>
+    public RowValues U(RowProgram program, int arm) => sample.Y(program) - Fitted(program, arm);
+
+    public SmoothedRows WithU(in ChoiceRows rows, int arm) =>
+        new(rows.P, rows.Program.Join(rows.Program.Constant(1), U(rows.Program, arm)));
 
     /// <summary>The norm of whitened coefficients is the standard deviation of their index in the sample.</summary>
     public double Scale(int arm) => Math.Max(LeastScales[arm], Dense.Norm(Whitened[arm]));
 
-    /// <summary>The covariates and then y, each less its regression on P within the row's arm, as a new matrix.</summary>
-    public DeviceMatrix Residuals(in RowWeights weights) => smoother.Residuals(choice.P, data, weights);
-
-    public void Dispose() => columns.Dispose();
+    /// <inheritdoc cref="IMarginalFit.AddSums"/>
+    public void AddSums(int arm, in ChoiceRows rows)
+    {
+        if (size > 1)
+            smoother.LoadAlongside(arm, CovariatesAndOutcome(sample, rows));
+    }
 
     public void Fit(in RowWeights weights)
     {
-        if (size > 1)
+        for (var arm = 0; size > 1 && arm < 2; arm++)
         {
-            smoother.ResidualProducts(choice.P, data, weights, products);
-            Solve(0);
-            Solve(1);
-        }
-
-        SplitOutcome();
-    }
-
-    /// <summary>Writes U and both indices, in one reading of the data.</summary>
-    public void SplitOutcome()
-    {
-        combination[size] = 1;
-        for (var arm = 0; arm < 2; arm++)
-        {
-            for (var j = 0; j < size; j++)
-                combination[((1 + arm) * (size + 1)) + j] = Whitened[arm][j] / Scale(arm);
-        }
-
-        for (var arm = 0; arm < 2; arm++)
-        {
-            for (var j = 0; j < size; j++)
-                combination[j] = -Whitened[arm][j];
-            choice.Device.Predict(new Probabilities(data, Link.Identity, null, combination), sample.Arms[arm],
-                columns.Slice(1, 3));
+            smoother.ResidualProducts(arm, weights, products);
+            Solve(arm);
         }
     }
+
+    /// <summary>After a fit, shows the visitor an arm's covariates and then y, each less its regression on P.</summary>
+    public void VisitResiduals(int arm, in RowWeights weights, Action<RowValues> visitor) =>
+        smoother.Visit(arm, weights, degree: 0, sums => visitor(sums.Residuals()));
+
+    private static SmoothedRows CovariatesAndOutcome(ChoiceSample sample, in ChoiceRows rows) =>
+        new(rows.P, rows.Program.Join(rows.Program.Constant(1), sample.X(rows.Program).From(1), sample.Y(rows.Program)));
+
+    private RowValues Fitted(RowProgram program, int arm) => program.Combine(sample.X(program), Whitened[arm]);
 
     private void Solve(int arm)
     {
-        var own = products.AsSpan(arm * size * size);
         var bread = Breads[arm];
-        bread.Factor(own, size, LeastVariance * choice.Total);
-        own.Slice((size - 1) * size, size - 1).CopyTo(Whitened[arm].AsSpan(1));
+        bread.Factor(products, size, LeastVariance * choice.Total);
+        products.AsSpan((size - 1) * size, size - 1).CopyTo(Whitened[arm].AsSpan(1));
         bread.Solve(Whitened[arm].AsSpan(1));
         Array.Clear(Unidentified[arm]);
         for (var j = 1; j < size; j++)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 using Ogive.Solvers;
 
@@ -13,50 +12,62 @@ internal sealed class SeriesFit : IMarginalFit
     private readonly SeriesPlan plan;
     private readonly ChoiceFit choice;
     private readonly ChoiceSample sample;
-    private readonly EffectShape shape;
-    private readonly LeastSquares solver;
+    private readonly SeriesTerms terms;
     private readonly List<(string Quantity, string Term, double[] Gradient)> reported = [];
-    private readonly double[] p, column, gradient, atStart, observed, everyone;
+    private readonly double[] gradient, atStart, observed, everyone;
+
+    // The Gram matrix of R and y, and the effects' slopes summed under each of the choice's factors.
+    private readonly double[] products, slopeSums;
     private readonly bool[] unidentified;
 
-    public SeriesFit(SeriesPlan plan, ChoiceFit choice, EffectShape shape)
+    public SeriesFit(SeriesPlan plan, ChoiceFit choice, SeriesTerms terms)
     {
-        (this.plan, this.choice, sample, this.shape) = (plan, choice, choice.Sample, shape);
-        FirstShapeColumn = sample.Covariates + 1 + plan.Interactions.Length;
-        var size = FirstShapeColumn + shape.Count;
-        (Regressors, solver) = (choice.Device.Allocate(sample.Rows, size), new LeastSquares(choice.Device, size, 1));
-        sample.CopyCovariates(choice.Device, Regressors);
-        (p, column) = (HugePages.Allocate<double>(sample.Rows), HugePages.Allocate<double>(sample.Rows));
-        Coefficients = new double[size];
+        (this.plan, this.choice, sample, this.terms) = (plan, choice, choice.Sample, terms);
+        var size = terms.Count;
+        (Coefficients, Gram) = (new double[size], new Cholesky(size));
+        (products, slopeSums) = (new double[(size + 1) * (size + 1)], new double[3 * (size - sample.Covariates)]);
         (gradient, atStart, observed, everyone) = (new double[size], new double[size], new double[size], new double[size]);
         ListCoefficients(size);
         unidentified = new bool[reported.Count];
     }
 
-    public DeviceMatrix Regressors { get; }
-
     public double[] Coefficients { get; }
 
-    public int FirstShapeColumn { get; }
+    public Cholesky Gram { get; }
 
-    public Cholesky Gram => solver.Gram;
+    /// <summary>Σ w R y.</summary>
+    public ReadOnlySpan<double> Moments => products.AsSpan(terms.Count * (terms.Count + 1), terms.Count);
+
+    public void AddSums(int arm, in ChoiceRows rows)
+    {
+        if (arm == 0)
+        {
+            foreach (var table in (ReadOnlySpan<double[]>)[products, slopeSums, observed])
+                Array.Clear(table);
+        }
+
+        var (program, (columns, slopes)) = (rows.Program, terms.At(rows.P));
+        program.AddProducts(program.Weights, columns, columns, products);
+        program.AddSums(program.Weights, terms.Effects(columns), observed.AsMemory(sample.Covariates));
+        program.AddProducts(program.Weights, rows.Factors(), slopes, slopeSums);
+    }
 
     public void Fit(in RowWeights weights, Ledger ledger)
     {
         Array.Clear(unidentified);
-        if (!TrySolve(weights))
+        if (!TrySolve())
             HoldUnidentified();
         Report(weights, ledger, null);
     }
 
-    public bool TrySolve(in RowWeights weights)
+    /// <summary>Fits the sample, with a pass of its own.</summary>
+    public bool TryFitSample()
     {
-        Fill(choice.P, slope: false);
-        solver.Fit(Regressors, plan.Y, weights, Coefficients);
-        return Gram.Rank == Gram.Size;
+        AddSums(0, choice.Begin(sample.AllRows, sample.Weighted.Weights));
+        choice.Program.Run();
+        return TrySolve();
     }
 
-    /// <summary>Spoils the regressors.</summary>
     public void Report(in RowWeights weights, Ledger ledger, Sandwich? covariance)
     {
         var (options, support) = (sample.Options, plan.Support);
@@ -89,7 +100,6 @@ internal sealed class SeriesFit : IMarginalFit
 
         var treated = choice.Sums(1)[0];
         At(choice.Means, 1, slope: false, everyone);
-        SumEffects(weights, observed);
         everyone.CopyTo(gradient, 0);
         Add("ate", 1, new(Extrapolated: support.Extrapolates(0)));
         observed.CopyTo(gradient, 0);
@@ -107,37 +117,32 @@ internal sealed class SeriesFit : IMarginalFit
 
         for (var policy = 0; policy < choice.PolicyNames.Length; policy++)
         {
-            Fill(choice.Factors.Column(ChoiceFit.FactorOfPolicy(policy)), slope: false);
-            SumEffects(weights, gradient);
+            var (shifted, _) = terms.At(choice.UnderPolicy(choice.Begin(sample.AllRows, weights), policy));
+            Array.Clear(gradient);
+            choice.Program.AddSums(choice.Program.Weights, terms.Effects(shifted), gradient.AsMemory(sample.Covariates));
+            choice.Program.Run();
             Dense.AddScaled(gradient, -1, observed);
             Add("prte", 1 / choice.Moved(policy),
                 new(Group: choice.PolicyNames[policy], Extrapolated: support.ExtrapolatesPolicy(policy)));
         }
 
-        Fill(choice.P, slope: true);
+        var effects = terms.Count - sample.Covariates;
         for (var policy = 0; policy < ChoiceFit.MarginalPolicies.Length; policy++)
         {
             var factor = ChoiceFit.FactorOfMarginalPolicy(policy);
-            SumEffects(weights.Times(choice.Factors.Column(factor)), gradient);
+            gradient.AsSpan(0, sample.Covariates).Clear();
+            slopeSums.AsSpan(factor * effects, effects).CopyTo(gradient.AsSpan(sample.Covariates));
             Add("mprte", 1 / choice.Sums(factor)[0],
                 new(Statistic: ChoiceFit.MarginalPolicies[policy], Extrapolated: support.ExtrapolatesRows(factor)));
         }
     }
 
-    /// <summary>Writes the columns after X at these propensities, or their derivatives.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Fill(double[] at, bool slope, DeviceMatrix destination)
+    private bool TrySolve()
     {
-        for (var j = sample.Covariates; j < destination.Columns; j++)
-        {
-            var values = j > sample.Covariates && j < FirstShapeColumn ? plan.Interactions[j - sample.Covariates - 1].Values
-                : null;
-            for (var row = 0; j < FirstShapeColumn && row < column.Length; row++)
-                column[row] = (slope ? 1 : at[row]) * (values is null ? 1 : values[row]);
-            for (var row = 0; j >= FirstShapeColumn && row < column.Length; row++)
-                column[row] = shape.At(j - FirstShapeColumn, at[row], slope);
-            choice.Device.Upload([new HostColumn(column)], null, destination.Column(j));
-        }
+        Gram.Factor(products, terms.Count + 1);
+        Moments.CopyTo(Coefficients);
+        Gram.Solve(Coefficients);
+        return Gram.Rank == Gram.Size;
     }
 
     /// <summary>A covariate that a draw cannot identify keeps the sample's coefficient, and so spoils only its own.</summary>
@@ -147,7 +152,7 @@ internal sealed class SeriesFit : IMarginalFit
         {
             if (!Gram.IsDropped(j))
                 continue;
-            if (j == sample.Covariates || j >= FirstShapeColumn)
+            if (j == sample.Covariates || j >= terms.FirstShapeColumn)
                 throw new SolverException("the propensity had too few distinct values for the series");
             Gram.NullVector(j, gradient);
             Dense.AddScaled(Coefficients, -plan.Pilot[j], gradient);
@@ -159,53 +164,40 @@ internal sealed class SeriesFit : IMarginalFit
         }
     }
 
-    private void Fill(DeviceMatrix propensity, bool slope)
-    {
-        choice.Device.Download(propensity, p);
-        Fill(p, slope, Regressors);
-    }
-
-    private void SumEffects(in RowWeights weights, double[] sums)
-    {
-        Array.Clear(sums);
-        choice.Device.Sums(Regressors.Slice(sample.Covariates, sums.Length - sample.Covariates), weights,
-            sums.AsSpan(sample.Covariates));
-    }
-
-    /// <summary>One row of what <see cref="Fill(double[], bool, DeviceMatrix)"/> writes, with zeros for X.</summary>
+    /// <summary>The effects at one point, or their slopes, with zeros for X.</summary>
     private void At(double[] covariates, double v, bool slope, double[] row)
     {
         Array.Clear(row);
         row[sample.Covariates] = slope ? 1 : v;
-        for (var i = 0; i < plan.Interactions.Length; i++)
+        for (var i = 0; i < terms.Interactions.Length; i++)
         {
-            var (covariate, _, centre, scale) = plan.Interactions[i];
-            var isLost = unidentified[^(plan.Interactions.Length - i)] && covariates == choice.Point && choice.IsSet(covariate);
+            var (covariate, centre, scale) = terms.Interactions[i];
+            var isLost = unidentified[^(terms.Interactions.Length - i)] && covariates == choice.Point && choice.IsSet(covariate);
             row[sample.Covariates + 1 + i] =
                 isLost ? double.NaN : row[sample.Covariates] * (covariates[covariate] - centre) * scale;
         }
 
-        for (var term = 0; term < shape.Count; term++)
-            row[FirstShapeColumn + term] = shape.At(term, v, slope);
+        for (var term = 0; term < terms.Shape.Count; term++)
+            row[terms.FirstShapeColumn + term] = terms.ShapeAt(term, v, slope);
     }
 
     /// <summary>β, γ and λ on the columns as the user gave them.</summary>
     private void ListCoefficients(int size)
     {
-        var terms = sample.Regressors.Terms;
-        reported.AddRange(sample.OriginalGradients(sample.Covariates, size).Select((own, j) => ("beta0", terms[j], own)));
-        var gammas = shape.Terms.Prepend(terms[0]).Select(term => ("gamma", term, Gradient: new double[size])).ToList();
+        var names = sample.Regressors.Terms;
+        reported.AddRange(sample.OriginalGradients(sample.Covariates, size).Select((own, j) => ("beta0", names[j], own)));
+        var gammas = terms.Shape.Terms.Prepend(names[0]).Select(term => ("gamma", term, Gradient: new double[size])).ToList();
         reported.AddRange(gammas);
         gammas[0].Gradient[sample.Covariates] = 1;
-        for (var term = 0; term < shape.Count; term++)
+        for (var term = 0; term < terms.Shape.Count; term++)
         {
-            foreach (var (j, part) in shape.Reported(term).Index())
-                gammas[j].Gradient[FirstShapeColumn + term] = part;
+            foreach (var (j, part) in terms.Shape.Reported(term).Index())
+                gammas[j].Gradient[terms.FirstShapeColumn + term] = part;
         }
 
-        foreach (var (i, (covariate, _, centre, scale)) in plan.Interactions.Index())
+        foreach (var (i, (covariate, centre, scale)) in terms.Interactions.Index())
         {
-            reported.Add(("lambda", terms[covariate], new double[size]));
+            reported.Add(("lambda", names[covariate], new double[size]));
             (reported[^1].Gradient[sample.Covariates + 1 + i], gammas[0].Gradient[sample.Covariates + 1 + i]) =
                 (scale, -centre * scale);
         }

@@ -5,17 +5,15 @@ using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>
-/// A covariate that moves the effect: its place, and its values in the device's order less a centre, times a scale.
-/// </summary>
-internal sealed record Interaction(int Covariate, double[] Values, double Centre, double Scale);
-
 /// <summary>Moffitt (2008): the terms of y = X′β + P·(I′λ + g(P)), and its two-step errors.</summary>
 internal sealed partial class SeriesPlan : IMarginalPlan
 {
     private const int HighestChosenOrder = 5;
+    private const double LeastFreedom = 1e-8;
 
     private readonly ChoiceSample sample;
+    private readonly Interaction[] interactions;
+    private readonly SeriesTerms terms;
     private readonly double[] knots;
     private readonly double[] crossValidation = [];
     private readonly int? order;
@@ -24,11 +22,10 @@ internal sealed partial class SeriesPlan : IMarginalPlan
     {
         (sample, Support) = (choice.Sample, support);
         var (options, weights) = (sample.Options, sample.Weighted.Weights);
-        Interactions = [.. InteractedCovariates().Select(j => Interact(j, choice.Means[j]))];
-        Y = sample.Upload([sample.Weighted.Model.Outcome.Values]);
-        var scratch = (double[])support.P.Clone();
+        interactions = [.. InteractedCovariates().Select(j => new Interaction(j, choice.Means[j], sample.Design.Originals[j].Scale))];
+        var p = options.Knots.Count > 0 ? sample.Fetch(choice.Begin(sample.AllRows, RowWeights.Unit).P) : [];
         knots = [.. options.Knots.Select(level =>
-            Selection.AtRank(scratch, Math.Max(0, (int)Math.Ceiling((level * scratch.Length) - 1e-9) - 1)))];
+            Selection.AtRank(p, Math.Max(0, (int)Math.Ceiling((level * p.Length) - 1e-9) - 1)))];
         if (options.Method == MarginalTreatmentEffectMethod.Series)
         {
             if (options.Order is null && (knots.Length == 0 || options.CrossValidateOrder))
@@ -36,28 +33,24 @@ internal sealed partial class SeriesPlan : IMarginalPlan
             order = options.Order ?? (crossValidation.Length > 0 ? Array.IndexOf(crossValidation, crossValidation.Min()) : 1);
         }
 
-        Shape = order is { } chosen ? Spline(chosen) : new NormalShape();
-        var fit = new SeriesFit(this, choice, Shape);
-        if (!fit.TrySolve(weights) || support.DistinctValues(0, 1) < Shape.Count + 2)
+        terms = new SeriesTerms(choice, interactions, order is { } chosen ? Spline(chosen) : new NormalShape());
+        var fit = new SeriesFit(this, choice, terms);
+        if (!fit.TryFitSample() || support.DistinctValues(0, 1) < terms.Shape.Count + 2)
             throw new EstimationException(WhyNotIdentified(fit));
         Pilot = fit.Coefficients;
-        var (covariance, scores) = TwoStepErrors(fit, instruments.Influence);
+        var (covariance, scores) = TwoStepErrors(choice, fit, instruments.Influence);
         fit.Report(weights, ledger, covariance);
         Tests =
         [
             .. InstrumentReview.Wald("no_unobserved_heterogeneity", "gamma", covariance, fit.Coefficients,
-                fit.FirstShapeColumn..),
+                terms.FirstShapeColumn..),
             .. InstrumentReview.Wald("no_observed_heterogeneity", "lambda", covariance, fit.Coefficients,
-                (sample.Covariates + 1)..fit.FirstShapeColumn),
+                (sample.Covariates + 1)..terms.FirstShapeColumn),
         ];
         if (!context.UsesMultiplier)
-        {
-            fit.Regressors.Dispose();
             return;
-        }
 
         // The propensity's own estimates keep their analytic errors.
-        fit.Fill(support.P, slope: false, fit.Regressors);
         Scores = scores;
         for (var i = 0; i < ledger.Findings.Count; i++)
             ledger.Findings[i] = ledger.Gradients.ContainsKey(i) ? ledger.Findings[i] : ledger.Findings[i] with { Draw = null };
@@ -65,14 +58,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
 
     public CommonSupport Support { get; }
 
-    public Interaction[] Interactions { get; }
-
-    public EffectShape Shape { get; }
-
     /// <summary>The sample's coefficients.</summary>
     public double[] Pilot { get; }
-
-    public DeviceMatrix Y { get; }
 
     public IEnumerable<HypothesisTest> Tests { get; }
 
@@ -81,7 +68,7 @@ internal sealed partial class SeriesPlan : IMarginalPlan
     public MarginalDiagnostics Describe(MarginalDiagnostics shared) =>
         shared with { Order = order, CrossValidation = crossValidation, KnotValues = knots };
 
-    public IMarginalFit CreateFit(ChoiceFit choice) => new SeriesFit(this, choice, Shape);
+    public IMarginalFit CreateFit(ChoiceFit choice) => new SeriesFit(this, choice, terms);
 
     /// <summary>Spelling apart from case, spaces, backticks and the order of an interaction's parts.</summary>
     private static string Plain(string term) =>
@@ -104,7 +91,7 @@ internal sealed partial class SeriesPlan : IMarginalPlan
 
     private IEnumerable<int> InteractedCovariates()
     {
-        var (terms, all) = (sample.Regressors.Terms, Enumerable.Range(1, sample.Covariates - 1));
+        var (names, all) = (sample.Regressors.Terms, Enumerable.Range(1, sample.Covariates - 1));
         if (sample.Options.Interact is not { } text)
             return all;
         static bool Names(string wanted, string column) =>
@@ -118,80 +105,83 @@ internal sealed partial class SeriesPlan : IMarginalPlan
                 + $"give 1 for none{(covariates.Count > 0 ? $", or choose from {Wording.List(covariates)}" : "")}.");
         }
 
-        return all.Where(j => listed.Exists(wanted => Names(wanted, terms[j])));
+        return all.Where(j => listed.Exists(wanted => Names(wanted, names[j])));
     }
 
-    private Interaction Interact(int covariate, double mean)
-    {
-        var (column, values) = (sample.Design.Originals[covariate], new double[sample.Rows]);
-        for (var row = 0; row < values.Length; row++)
-            values[row] = (column.Values[sample.Weighted.Host.HostRow(row)] - mean) * column.Scale;
-        return new Interaction(covariate, values, mean, column.Scale);
-    }
-
-    private SplineShape Spline(int degree) => new(degree, knots, sample.Options.Knots, Support.P.Min(), Support.P.Max());
+    private SplineShape Spline(int degree) =>
+        new(degree, knots, sample.Options.Knots, Support.Extremes.Least, Support.Extremes.Most);
 
     /// <summary>
-    /// The orders are nested, so one fit gives them all. Those that the propensity cannot identify are left off.
+    /// Each order's mean squared leave-one-out error. The orders are nested, so on orthonormal columns their fits and
+    /// leverages are running sums. Those that the propensity cannot identify are left off.
     /// </summary>
     private double[] CrossValidate(ChoiceFit choice)
     {
-        var highest = Math.Clamp(Support.DistinctValues(0, 1) - 2 - knots.Length, 0, HighestChosenOrder);
-        var fit = new SeriesFit(this, choice, Spline(highest));
-        using var regressors = fit.Regressors;
-        fit.TrySolve(sample.Weighted.Weights);
-        var first = regressors.Columns - highest - 1;
-        return [.. SplineKnots.NestedErrors(sample.Weighted, regressors, Y)[first..].TakeWhile((_, j) =>
-            j == 0 || !fit.Gram.IsDropped(first + j))];
+        var orders = 1 + Math.Clamp(Support.DistinctValues(0, 1) - 2 - knots.Length, 0, HighestChosenOrder);
+        var widest = new SeriesTerms(choice, interactions, Spline(orders - 1));
+        var (fit, size) = (new SeriesFit(this, choice, widest), widest.Count);
+        fit.TryFitSample();
+        double[] coefficients = [.. fit.Moments], errors = new double[orders];
+        fit.Gram.SolveLower(coefficients);
+        double[] Leading(Func<int, double> factor) =>
+            [.. Enumerable.Range(0, orders * size).Select(at => at % size <= size - orders + (at / size) ? factor(at % size) : 0)];
+
+        var (program, (columns, _)) = (choice.Program, widest.At(choice.Begin(sample.AllRows, sample.Weighted.Weights).P));
+        var (q, y) = (program.Combine(columns.Slice(0, size), fit.Gram.LowerInverse(), size), columns.Column(size));
+        var residuals = y - program.Combine(q, Leading(j => coefficients[j]), orders);
+        var freedoms = 1 - (program.Weights * program.Combine(q * q, Leading(_ => 1), orders));
+
+        // A row that fits itself alone is predicted as zero.
+        var misses = program.Constant(LeastFreedom).IfBelow(freedoms, residuals / freedoms, y);
+        program.AddSums(program.Weights, misses * misses, errors);
+        program.Run();
+        Dense.Scale(errors, 1 / sample.Weighted.Total);
+        return [.. errors.TakeWhile((_, j) => j == 0 || !fit.Gram.IsDropped(size - orders + j))];
     }
 
     private string WhyNotIdentified(SeriesFit fit)
     {
         var distinct = Support.DistinctValues(0, 1);
-        if (distinct < Shape.Count + 2)
+        if (distinct < terms.Shape.Count + 2)
         {
             return $"The propensity has only {Wording.Count(distinct, "distinct value")}, and this model needs "
-                + $"{Shape.Count + 2}; "
+                + $"{terms.Shape.Count + 2}; "
                 + "use --method series with a lower --order and fewer --knots, or an instrument with more values.";
         }
 
         var dropped = Enumerable.Range(0, fit.Gram.Size).First(fit.Gram.IsDropped) - sample.Covariates - 1;
-        return dropped >= 0 && dropped < Interactions.Length
+        return dropped >= 0 && dropped < interactions.Length
             ? $"The propensity does not vary enough given the covariates to tell how "
-                + $"{Wording.Quote(sample.Regressors.Terms[Interactions[dropped].Covariate])} "
+                + $"{Wording.Quote(sample.Regressors.Terms[interactions[dropped].Covariate])} "
                 + "moves the effect; leave it out of --interact."
             : "The propensity has too few distinct values given the covariates for this model; lower --order, or use fewer "
                 + "--knots or --interact terms.";
     }
 
     /// <summary>Newey and McFadden: s = wRe + (Σ w ṗ (Ṙe - R·Ṙ′b) R_P′)·IF.</summary>
-    private (Sandwich? Covariance, CoefficientScores Scores) TwoStepErrors(SeriesFit fit, PropensityInfluence influence)
+    private (Sandwich Covariance, CoefficientScores Scores) TwoStepErrors(ChoiceFit choice, SeriesFit fit, ChoiceInfluence influence)
     {
-        var (weighted, device, r, size) = (sample.Weighted, sample.Weighted.Device, fit.Regressors, fit.Regressors.Columns);
-        using var slopes = device.Allocate(sample.Rows, size);
-        device.Upload([.. Enumerable.Repeat(new HostColumn(Support.P, Scale: 0), sample.Covariates)], null,
-            slopes.Slice(0, sample.Covariates));
-        fit.Fill(Support.P, slope: true, slopes);
-        double[] fitted = Combined(r), marginal = Combined(slopes), y = weighted.Download(Y);
+        var (weighted, size) = (sample.Weighted, terms.Count);
+        double[] toResidual = [.. fit.Coefficients.Select(b => -b), 1], derivatives = influence.NewDerivatives(size);
+        var (rows, program) = (choice.Begin(sample.AllRows, weighted.Weights), choice.Program);
+        var (columns, slopes) = terms.At(rows.P);
+        var (residual, fall) = (program.Combine(columns, toResidual), program.Combine(slopes, toResidual.AsMemory(sample.Covariates)));
+        influence.AddDerivatives(rows.Slope,
+            program.Join(sample.X(program) * fall, (terms.Effects(columns) * fall) + (slopes * residual)), derivatives);
+        program.Run();
 
-        var residuals = weighted.Upload(row => y[row] - fitted[row]);
-        using var ofSlopes = sample.Propensity.Column(at => weighted.WeightAt(at.Row) * at.Slope * (y[at.Row] - fitted[at.Row]));
-        using var ofRegressors = sample.Propensity.Column(at => weighted.WeightAt(at.Row) * at.Slope * marginal[at.Row]);
-        var correction = influence.Correction(device, slopes, RowWeights.Of(ofSlopes));
-        Dense.AddScaled(correction.Loadings, -1, influence.Correction(device, r, RowWeights.Of(ofRegressors)).Loadings);
-
-        var inverse = new double[size * size];
+        var (loadings, products, inverse) = (influence.Loadings(derivatives), new ScoreProducts(weighted, size), new double[size * size]);
+        products.Add(Scores(program.Begin(sample.AllRows, weighted.Weights)));
+        program.Run();
         Dense.SetIdentity(inverse, size);
         for (var j = 0; j < size; j++)
             fit.Gram.Solve(inverse.AsSpan(j * size, size));
-        var meat = Sandwich.Meat(device, new RowScores(r, weighted.Weights.Times(residuals), correction), weighted.Clusters);
-        return (Sandwich.Of(inverse, meat, size), new CoefficientScores(r, residuals, correction, inverse));
+        return (Sandwich.Of(inverse, products.Meat(), size), new CoefficientScores(size, Scores, inverse));
 
-        double[] Combined(DeviceMatrix columns)
+        RowValues Scores(RowProgram begun)
         {
-            using var result = device.Allocate(sample.Rows, 1);
-            device.Predict(new Probabilities(columns, Link.Identity, null, fit.Coefficients), sample.AllRows, result);
-            return weighted.Download(result);
+            var (own, _) = terms.At(choice.In(begun).P);
+            return (own.Slice(0, size) * begun.Combine(own, toResidual)) + influence.Correction(begun, loadings);
         }
     }
 }

@@ -38,26 +38,16 @@ internal static partial class SplineKnots
         return best;
     }
 
-    /// <summary>
-    /// Element j is the mean squared leave-one-out error of the fit on columns 0 to j. The first is a constant.
-    /// </summary>
-    public static double[] NestedErrors(WeightedSample sample, DeviceMatrix x, DeviceMatrix target)
-    {
-        // A series always ends with a polynomial; the constant adds nothing.
-        var basis = new SeriesBasis(new RowRange(0, sample.Rows), x, x.Slice(0, 0), x.Column(0), 0, 0, [0, 0, 0]);
-        var errors = new LeastSquares(sample.Device, basis.Columns, 1)
-            .LeaveOneOutErrors(basis, target, sample.Weights)[..x.Columns];
-        Dense.Scale(errors, 1 / sample.Total);
-        return errors;
-    }
-
     private static double LeaveOneOutError(WeightedSample sample)
     {
         var (treatment, columns) = ChoiceSample.PartsOf(sample.Model);
         try
         {
-            var design = Regressors.Create(sample, columns, hasIntercept: true, spareColumns: 0).Design;
-            return NestedErrors(sample, design.X, sample.Upload(row => treatment.Values[row]))[^1];
+            // A series always ends with a polynomial; the constant adds nothing.
+            var x = Regressors.Create(sample, columns, hasIntercept: true, spareColumns: 0).Design.X;
+            var basis = new SeriesBasis(new RowRange(0, sample.Rows), x, x.Slice(0, 0), x.Column(0), 0, 0, [0, 0, 0]);
+            return new LeastSquares(sample.Device, basis.Columns, 1)
+                .LeaveOneOutErrors(basis, sample.Upload(row => treatment.Values[row]), sample.Weights)[x.Columns - 1] / sample.Total;
         }
         catch (SolverException failure)
         {

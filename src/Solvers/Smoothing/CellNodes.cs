@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
@@ -6,13 +5,13 @@ namespace Ogive.Solvers;
 /// <summary>
 /// The Chebyshev nodes of a grid's cells. Signed masses at the nodes stand in for all the rows: they give the same sum of
 /// any function that is a polynomial within each cell. Both conversions pass through Chebyshev polynomials, which keeps
-/// the rounding of high powers out of smooth functions.
+/// the rounding of high powers out of smooth functions. An instance serves one thread at a time.
 /// </summary>
 internal sealed class CellNodes
 {
     private readonly int terms;
-    private readonly double[] powers;
-    private readonly double[] cosines;
+    private readonly double[] powers, cosines, powersAcross, cosinesAcross;
+    private readonly double[] chebyshev;
 
     public CellNodes(CellGrid grid)
     {
@@ -26,6 +25,8 @@ internal sealed class CellNodes
             for (var cell = 0; cell < grid.Count; cell++)
                 Points[(cell * terms) + n] = grid.At(cell, Math.Cos(angle));
         }
+
+        (powersAcross, cosinesAcross, chebyshev) = (Transposed(powers), Transposed(cosines), new double[Points.Length]);
     }
 
     public CellGrid Grid { get; }
@@ -53,35 +54,25 @@ internal sealed class CellNodes
         (Grid.CellOf(Math.Max(Grid.Low, point - distance)) * terms)..((Grid.CellOf(Math.Min(Grid.High, point + distance)) + 1)
             * terms);
 
-    /// <summary>The mass at every node for one column of <see cref="IDevice.CellMoments"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>The mass at every node for one column of <see cref="RowProgram.AddMoments"/>.</summary>
     public void ToMasses(ReadOnlySpan<double> moments, int column, int columns, Span<double> masses)
     {
-        Span<double> chebyshev = stackalloc double[terms];
+        Array.Clear(chebyshev);
+        HostTables.AddProduct(chebyshev, terms, moments[(column * terms)..], columns * terms, terms, powersAcross);
         masses[..Points.Length].Clear();
-        for (var cell = 0; cell < Grid.Count; cell++)
-        {
-            var own = moments.Slice(((cell * columns) + column) * terms, terms);
-            for (var k = 0; k < terms; k++)
-                chebyshev[k] = Dense.Dot(own[..(k + 1)], powers.AsSpan(k * terms));
-            Wide.AddProduct(masses.Slice(cell * terms, terms), chebyshev, cosines);
-        }
+        HostTables.AddProduct(masses[..Points.Length], terms, chebyshev, terms, terms, cosines);
     }
 
-    /// <summary>
-    /// From a function's values at every node, one column of the coefficients of <see cref="IDevice.EvaluatePieces"/>.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>From a function's values at every node, one result's coefficients for <see cref="RowProgram.Pieces"/>.</summary>
     public void ToPieces(ReadOnlySpan<double> values, int column, int columns, Span<double> coefficients)
     {
-        Span<double> chebyshev = stackalloc double[terms];
+        Array.Clear(chebyshev);
+        HostTables.AddProduct(chebyshev, terms, values, terms, terms, cosinesAcross);
         for (var cell = 0; cell < Grid.Count; cell++)
         {
-            for (var k = 0; k < terms; k++)
-                chebyshev[k] = Dense.Dot(values.Slice(cell * terms, terms), cosines.AsSpan(k * terms));
             var own = coefficients.Slice(((cell * columns) + column) * terms, terms);
             own.Clear();
-            Wide.AddProduct(own, chebyshev, powers);
+            HostTables.AddProduct(own, terms, chebyshev.AsSpan(cell * terms), terms, terms, powers);
         }
     }
 
@@ -99,4 +90,6 @@ internal sealed class CellNodes
         ToPieces(Array.ConvertAll(Points, point => function(point)), 0, 1, coefficients);
         return coefficients;
     }
+
+    private double[] Transposed(double[] table) => [.. table.Select((_, i) => table[(i % terms * terms) + (i / terms)])];
 }

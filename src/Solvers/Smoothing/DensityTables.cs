@@ -6,14 +6,28 @@ namespace Ogive.Solvers;
 internal sealed class DensityTables
 {
     private int momentCount, gatheredCount;
-    private HostMatrix? moments;
-    private double[]? gathered;
+    private Memory<double>? moments, gathered;
+    private bool isTaken;
 
-    public Span<double> Moments => (moments ??= new HostMatrix(momentCount, 1)).Row(0);
+    public Memory<double> Moments => moments ??= HostTables.Aligned(momentCount);
 
-    public double[] Gathered => gathered ??= HugePages.Allocate<double>(gatheredCount);
+    public Span<double> Gathered => (gathered ??= HostTables.Aligned(gatheredCount)).Span;
 
     /// <summary>Every user reserves before any of them starts.</summary>
     public void Reserve(int momentsNeeded, int gatheredNeeded) =>
         (momentCount, gatheredCount) = (Math.Max(momentCount, momentsNeeded), Math.Max(gatheredCount, gatheredNeeded));
+
+    /// <summary>
+    /// The moments, all zero. Rows reach few of them, so a user clears those and calls <see cref="ReturnZeros"/>, and the
+    /// whole table is cleared only after one that failed.
+    /// </summary>
+    public Memory<double> TakeZeros()
+    {
+        if (isTaken)
+            Moments.Span.Clear();
+        isTaken = true;
+        return Moments;
+    }
+
+    public void ReturnZeros() => isTaken = false;
 }

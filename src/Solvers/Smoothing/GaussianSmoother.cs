@@ -10,104 +10,101 @@ internal sealed class GaussianSmoother : RowSmoother
     private const double NarrowBandwidth = 0.04;
 
     private readonly double bandwidth;
-    private readonly RowRange[] groups;
     private readonly CellNodes nodes;
     private readonly int reach;
     private readonly double[]?[] stencils = new double[3][];
-    private readonly double[] masses;
-    private readonly double[] sums;
-    private double[] table = [];
+    private readonly double[]?[] grams;
+
+    // Both by column, then node.
+    private readonly double[] masses, sums;
+    private readonly double[] sumsInCell;
+    private double[] pieces = [];
     private NodeResiduals? atNodes;
 
-    public GaussianSmoother(IDevice device, double bandwidth, RowRange[] groups)
-        : base(device)
+    public GaussianSmoother(GroupedRows rows, double bandwidth)
+        : base(rows, bandwidth < NarrowBandwidth ? CellsOf(bandwidth, 16) : CellsOf(bandwidth / 4, 8))
     {
-        (this.bandwidth, this.groups) = (bandwidth, groups);
-        var (terms, width) = bandwidth < NarrowBandwidth ? (16, bandwidth) : (8, bandwidth / 4);
-        nodes = new CellNodes(CellGrid.Even(0, 1, (int)Math.Ceiling(1 / width), terms));
-        reach = (int)Math.Min(nodes.Grid.Count - 1, Math.Ceiling(SmoothingKernel.Gaussian.Reach * bandwidth * nodes.Grid.Count));
-        (masses, sums) = (new double[nodes.Points.Length], new double[nodes.Points.Length]);
+        (this.bandwidth, nodes, grams) = (bandwidth, new CellNodes(Grid), new double[rows.Groups.Length][]);
+        reach = (int)Math.Min(Grid.Count - 1, Math.Ceiling(SmoothingKernel.Gaussian.Reach * bandwidth * Grid.Count));
+        (masses, sums) = (new double[rows.Columns * NodeCount], new double[rows.Columns * NodeCount]);
+        sumsInCell = new double[rows.Columns * Grid.Terms];
     }
 
-    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights,
-        Span<double> products)
-    {
-        var p = onesAndValues.Columns - 1;
-        atNodes = atNodes?.Columns == p ? atNodes : null;
-        for (var g = 0; g < groups.Length; g++)
-        {
-            var own = products.Slice(g * p * p, p * p);
-            var (values, rows) = (onesAndValues.Slice(1, p), groups[g]);
+    private int NodeCount => nodes.Points.Length;
 
-            // The nodes save time only where they are not many more than the rows.
-            var shortcut = 2 * rows.Count >= masses.Length ? atNodes ??= new NodeResiduals(nodes, p) : null;
-            Smooth(points, onesAndValues, rows, weights, 0, shortcut);
-            if (shortcut is not null)
-                Device.Gram(values, rows, weights, own);
-            if (shortcut is null || !shortcut.TrySubtractFits(own))
-                Device.RatioResidualProducts(new(points, nodes.Grid), table, values, rows, weights, own);
+    public override void LoadAlongside(int group, SmoothedRows own)
+    {
+        base.LoadAlongside(group, own);
+
+        // The nodes save a pass only where they are not many more than the rows.
+        if (2L * Rows.Groups[group].Count < NodeCount)
+            return;
+        var gram = grams[group] ??= new double[own.Values.Columns * own.Values.Columns];
+        Array.Clear(gram);
+        own.Program.AddProducts(own.Program.Weights, own.Values, own.Values, gram);
+    }
+
+    public override void ResidualProducts(int group, in RowWeights weights, Memory<double> products)
+    {
+        if (grams[group] is { } gram)
+        {
+            atNodes ??= new NodeResiduals(nodes, Rows.Columns - 1);
+            Smooth(group, power: 0);
+            for (var j = 0; j < Rows.Columns; j++)
+                atNodes.Take(j, masses.AsSpan(j * NodeCount, NodeCount), sums.AsSpan(j * NodeCount, NodeCount));
+            gram.CopyTo(products);
+            if (atNodes.TrySubtractFits(products.Span))
+                return;
+        }
+
+        base.ResidualProducts(group, weights, products);
+    }
+
+    public override void Visit(int group, in RowWeights weights, int degree, Action<KernelSums> visitor)
+    {
+        var results = ((2 * degree) + 1) * Rows.Columns;
+        if (pieces.Length < results * NodeCount)
+            pieces = new double[results * NodeCount];
+        for (var power = 0; power <= 2 * degree; power++)
+        {
+            Smooth(group, power);
+            for (var j = 0; j < Rows.Columns; j++)
+                nodes.ToPieces(sums.AsSpan(j * NodeCount), (power * Rows.Columns) + j, results, pieces);
+        }
+
+        var (own, program) = (Rows.Begin(group, weights), Rows.Program);
+        visitor(new(own, program.Pieces(program.Locate(own.Points, Grid), pieces, results)));
+        program.Run();
+    }
+
+    private static CellGrid CellsOf(double width, int terms) => CellGrid.Even(0, 1, (int)Math.Ceiling(1 / width), terms);
+
+    /// <summary>Leaves each column's masses and kernel sums at the nodes.</summary>
+    private void Smooth(int group, int power)
+    {
+        var (terms, cells, stencil) = (Grid.Terms, Grid.Count, stencils[power] ??= Stencil(power));
+        for (var j = 0; j < Rows.Columns; j++)
+            nodes.ToMasses(Moments(group), j, Rows.Columns, masses.AsSpan(j * NodeCount));
+        for (var cell = 0; cell < cells; cell++)
+        {
+            var (first, end) = (Math.Max(0, cell - reach), Math.Min(cells, cell + reach + 1));
+            Array.Clear(sumsInCell);
+            HostTables.AddProduct(sumsInCell, terms, masses.AsSpan(first * terms), NodeCount, (end - first) * terms,
+                stencil.AsSpan((first - cell + reach) * terms * terms));
+            for (var j = 0; j < Rows.Columns; j++)
+                sumsInCell.AsSpan(j * terms, terms).CopyTo(sums.AsSpan((j * NodeCount) + (cell * terms)));
         }
     }
 
-    public override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
-    {
-        using var atRows = DeviceSums(points, values, weights, power);
-        var columns = new double[values.Columns][];
-        for (var j = 0; j < columns.Length; j++)
-            Device.Download(atRows.Column(j), columns[j] = NewColumn(values.Rows));
-        return columns;
-    }
-
-    protected override DeviceMatrix DeviceSums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
-    {
-        var atRows = Device.Allocate(values.Rows, values.Columns);
-        foreach (var rows in groups)
-        {
-            Smooth(points, values, rows, weights, power, null);
-            Device.EvaluatePieces(new(points, nodes.Grid), table, rows, atRows);
-        }
-
-        return atRows;
-    }
-
-    /// <summary>Leaves in the table each column's kernel sum as a piecewise polynomial.</summary>
-    private void Smooth(DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights, int power,
-        NodeResiduals? shortcut)
-    {
-        var (terms, cells) = (nodes.Grid.Terms, nodes.Grid.Count);
-        if (table.Length < values.Columns * masses.Length)
-            table = new double[values.Columns * masses.Length];
-        Device.CellMoments(new(points, nodes.Grid), values, rows, weights, table);
-        var stencil = stencils[power] ??= Stencil(power);
-        for (var j = 0; j < values.Columns; j++)
-        {
-            nodes.ToMasses(table, j, values.Columns, masses);
-            for (var cell = 0; cell < cells; cell++)
-            {
-                var (first, end) = (Math.Max(0, cell - reach), Math.Min(cells, cell + reach + 1));
-                var near = masses.AsSpan((first * terms)..(end * terms));
-                for (var n = 0; n < terms; n++)
-                    sums[(cell * terms) + n] =
-                        Wide.Dot(near, stencil.AsSpan(((n * ((2 * reach) + 1)) + first - cell + reach) * terms));
-            }
-
-            shortcut?.Take(j, masses, sums);
-            nodes.ToPieces(sums, j, values.Columns, table);
-        }
-    }
-
-    /// <summary>
-    /// Even cells all see their neighbours alike: the kernel from each node of a cell to every node within reach.
-    /// </summary>
+    /// <summary>Even cells all see their neighbours alike: the kernel from every node within reach to each of a cell's.</summary>
     private double[] Stencil(int power)
     {
-        var (terms, length) = (nodes.Grid.Terms, ((2 * reach) + 1) * nodes.Grid.Terms);
-        var stencil = new double[terms * length];
+        var terms = Grid.Terms;
+        var stencil = new double[((2 * reach) + 1) * terms * terms];
         for (var i = 0; i < stencil.Length; i++)
         {
-            var (target, source) = Math.DivRem(i, length);
-            var distance = ((double)((source / terms) - reach) / nodes.Grid.Count) + nodes.Points[source % terms]
-                - nodes.Points[target];
+            var (source, target) = Math.DivRem(i, terms);
+            var distance = ((double)((source / terms) - reach) / Grid.Count) + nodes.Points[source % terms] - nodes.Points[target];
             stencil[i] = SmoothingKernel.Gaussian.At(distance / bandwidth) * Math.Pow(distance / bandwidth, power);
         }
 

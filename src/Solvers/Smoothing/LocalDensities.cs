@@ -16,15 +16,21 @@ internal sealed class LocalDensities
     private const int ReachInCells = 7 * CellsInBandwidth;
     private const int LargestTable = 1 << 22;
 
+    // The grid's points are found eight at a time, from the cells within reach of any of them.
+    private const int CellsInBlock = 4;
+    private const int PointsInBlock = CellsInBlock * PointsInCell;
+    private const int StencilCells = (2 * ReachInCells) + CellsInBlock;
+
     private readonly CellNodes nodes;
     private readonly CellGrid valueCells;
     private readonly (CellGrid Grid, int First, int End)[] parts;
-    private readonly double[] stencil = new double[PointsInCell * ((2 * ReachInCells) + 1) * Terms];
+    private readonly double[] stencil = new double[PointsInBlock * StencilCells * Terms];
     private readonly DensityTables tables;
-    private readonly double[] pieces, byPower, densities;
+    private readonly double[] pieces;
+    private readonly Memory<double> byPower;
+    private readonly double[] densities;
     private readonly bool[] occupied;
     private readonly int sets, stride;
-    private bool isLoaded;
 
     /// <summary>The grid covers the range from <paramref name="low"/> to <paramref name="high"/>.</summary>
     public LocalDensities(CellNodes nodes, int sets, double bandwidth, double low, double high, DensityTables? shared = null)
@@ -32,22 +38,23 @@ internal sealed class LocalDensities
         var width = bandwidth / CellsInBandwidth;
         var cells = (int)Math.Ceiling((high - low) / width);
         (this.nodes, this.sets, stride, valueCells) =
-            (nodes, sets, Wide.Padded(sets), CellGrid.Even(low, low + (cells * width), cells, Terms));
+            (nodes, sets, HostTables.Padded(sets), CellGrid.Even(low, low + (cells * width), cells, Terms));
         (Low, Step, Points) = (low, width / PointsInCell, (cells * PointsInCell) + 1);
         var rowLength = cells * Terms * nodes.Grid.Terms;
         parts = Split(nodes.Grid, Math.Max(1, LargestTable / rowLength));
         tables = shared ?? new DensityTables();
         tables.Reserve(parts.Max(part => part.Grid.Count) * rowLength, cells * Terms * stride);
-        (pieces, byPower) = (new double[nodes.Points.Length], new double[nodes.Points.Length * stride]);
-        (densities, occupied) = (new double[Points * stride], new bool[cells]);
+        (pieces, byPower) = (new double[nodes.Points.Length], HostTables.Aligned(nodes.Points.Length * stride));
+        (densities, occupied) = (new double[(Points + PointsInBlock) * stride], new bool[cells]);
 
         var neighbours =
             new CellNodes(CellGrid.Even(-ReachInCells * width, (ReachInCells + 1) * width, (2 * ReachInCells) + 1, Terms));
         for (var i = 0; i < PointsInCell; i++)
         {
-            neighbours.Pieces(value =>
-                SmoothingKernel.Gaussian.At((value - (i * Step)) / bandwidth) / (bandwidth * Math.Sqrt(2 * Math.PI)))
-                .CopyTo(stencil, i * neighbours.Points.Length);
+            var kernel = neighbours.Pieces(value =>
+                SmoothingKernel.Gaussian.At((value - (i * Step)) / bandwidth) / (bandwidth * Math.Sqrt(2 * Math.PI)));
+            for (var cell = 0; cell < CellsInBlock; cell++)
+                kernel.CopyTo(stencil, ((((cell * PointsInCell) + i) * StencilCells) + cell) * Terms);
         }
     }
 
@@ -64,24 +71,25 @@ internal sealed class LocalDensities
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(set, sets);
         nodes.ToPieces(weights, 0, 1, pieces);
+        var table = byPower.Span;
         for (var i = 0; i < pieces.Length; i++)
-            byPower[(i * stride) + set] = pieces[i];
+            table[(i * stride) + set] = pieces[i];
     }
 
+    /// <summary>Has a program take what the next <see cref="Estimate"/> starts from. U is the rows' second column.</summary>
+    public void AddMoments(SmoothedRows rows) => AddMoments(rows, parts[0].Grid);
+
     /// <summary>
-    /// Makes the next <see cref="Estimate"/>'s pass early, and writes the cell moments of 1, U and U², which its table holds
-    /// too. It is false when the table comes in parts, or when some U is in an end cell and so may have been moved there.
+    /// Once that program has run, writes the cell moments of 1, U and U², which its table holds too. It is false when the
+    /// table comes in parts, or when some U is in an end cell and so may have been moved there.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryLoad(IDevice device, DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights,
-        Span<double> moments)
+    public bool TryGetMoments(Span<double> moments)
     {
         if (parts.Length > 1)
             return false;
         var (terms, cells, radius) = (nodes.Grid.Terms, valueCells.Count, PointsInCell * Step / 2);
-        var table = tables.Moments;
-        device.JointCellMoments(new(points, nodes.Grid), new(values, valueCells), rows, weights, table);
-        isLoaded = true;
+        var table = tables.Moments.Span;
         moments.Clear();
         for (var i = 0; i < nodes.Grid.Count * cells; i++)
         {
@@ -105,53 +113,22 @@ internal sealed class LocalDensities
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Estimate(IDevice device, DeviceMatrix points, DeviceMatrix values, RowRange rows, in RowWeights weights)
+    /// <summary>The rows are read again only for the later parts of a table that comes in several.</summary>
+    public void Estimate(GroupedRows rows, int group, in RowWeights weights)
     {
-        var (terms, cells) = (nodes.Grid.Terms, valueCells.Count);
-        var table = tables.Moments;
-        var gathered = tables.Gathered;
         Array.Clear(occupied);
         foreach (var (grid, first, end) in parts)
         {
-            if (!isLoaded)
-                device.JointCellMoments(new(points, grid), new(values, valueCells), rows, weights, table);
-            isLoaded = false;
-            for (var cell = first; cell < end; cell++)
+            if (first > 0)
             {
-                var own = table[((cell - first + Math.Min(first, 1)) * cells * Terms * terms)..];
-                for (var u = 0; u < cells; u++)
-                {
-                    if (own[u * Terms * terms] == 0)
-                        continue;
-                    if (!occupied[u])
-                        gathered.AsSpan(u * Terms * stride, Terms * stride).Clear();
-                    occupied[u] = true;
-                    for (var m = u * Terms; m < (u + 1) * Terms; m++)
-                        Wide.AddProduct(gathered.AsSpan(m * stride, stride), own.Slice(m * terms, terms),
-                            byPower.AsSpan(cell * terms * stride));
-                }
+                AddMoments(rows.Begin(group, weights), grid);
+                rows.Program.Run();
             }
+
+            Gather(grid.Count, first, end);
         }
 
-        Array.Clear(densities);
-        for (var point = 0; point < Points; point++)
-        {
-            var (cell, phase) = Math.DivRem(point, PointsInCell);
-            var last = Math.Min(cells - 1, cell + ReachInCells);
-
-            // The tails are mostly empty, so only runs of occupied cells are multiplied.
-            for (int first = Math.Max(0, cell - ReachInCells), end; first <= last; first = end + 1)
-            {
-                for (end = first; end <= last && occupied[end];)
-                    end++;
-                if (end == first)
-                    continue;
-                var factors = stencil.AsSpan(((phase * ((2 * ReachInCells) + 1)) + first - cell + ReachInCells) * Terms,
-                    (end - first) * Terms);
-                Wide.AddProduct(densities.AsSpan(point * stride, stride), factors, gathered.AsSpan(first * Terms * stride));
-            }
-        }
+        Convolve();
     }
 
     /// <summary>
@@ -162,4 +139,64 @@ internal sealed class LocalDensities
         : [.. Enumerable.Range(0, whole.Count).Chunk(most).Select(run =>
             (new CellGrid([.. whole.Edges[run[0]..(run[^1] + 2)].Prepend(whole.Low).Append(whole.High).Distinct()], whole.Terms),
                 run[0], run[^1] + 1))];
+
+    private void AddMoments(SmoothedRows rows, CellGrid part)
+    {
+        var program = rows.Program;
+        program.AddJointMoments(program.Weights, program.Locate(rows.Points, part),
+            program.Locate(rows.OnesAndValues.Column(1), valueCells), tables.TakeZeros());
+    }
+
+    /// <summary>Sums each set's weights over the cells of a part, by cell and power of U, and leaves the table zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Gather(int cellsInPart, int first, int end)
+    {
+        var (terms, cells) = (nodes.Grid.Terms, valueCells.Count);
+        Span<double> table = tables.Moments.Span, gathered = tables.Gathered, factors = byPower.Span;
+        for (var u = 0; u < cells; u++)
+        {
+            var sums = gathered.Slice(u * Terms * stride, Terms * stride);
+            for (int place = 0, cell = Math.Max(0, first - 1); place < cellsInPart; place++, cell++)
+            {
+                var own = table.Slice(((place * cells) + u) * Terms * terms, Terms * terms);
+                if (own[0] == 0)
+                    continue;
+                if (cell >= first && cell < end)
+                {
+                    if (!occupied[u])
+                        sums.Clear();
+                    occupied[u] = true;
+                    HostTables.AddProduct(sums, stride, own, terms, terms, factors[(cell * terms * stride)..]);
+                }
+
+                own.Clear();
+            }
+        }
+
+        tables.ReturnZeros();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Convolve()
+    {
+        var gathered = tables.Gathered;
+        Array.Clear(densities);
+        for (var point = 0; point < Points; point += PointsInBlock)
+        {
+            var start = (point / PointsInCell) - ReachInCells;
+            var last = Math.Min(valueCells.Count, start + StencilCells) - 1;
+
+            // The tails are mostly empty, so only runs of occupied cells are multiplied.
+            for (int first = Math.Max(0, start), end; first <= last; first = end + 1)
+            {
+                for (end = first; end <= last && occupied[end];)
+                    end++;
+                if (end == first)
+                    continue;
+                HostTables.AddProduct(densities.AsSpan(point * stride, PointsInBlock * stride), stride,
+                    stencil.AsSpan((first - start) * Terms), StencilCells * Terms, (end - first) * Terms,
+                    gathered[(first * Terms * stride)..]);
+            }
+        }
+    }
 }

@@ -22,7 +22,7 @@ internal sealed class LocalPolynomials
     private readonly double slopeBandwidth;
     private readonly double[] masses;
     private readonly double[] kernelValues;
-    private double[] moments = [];
+    private Memory<double> moments;
     private double total;
 
     public LocalPolynomials(SmoothingKernel kernel, double levelBandwidth, double slopeBandwidth, IEnumerable<double> points)
@@ -50,16 +50,16 @@ internal sealed class LocalPolynomials
     public CellNodes Nodes { get; }
 
     /// <summary>
-    /// Takes the rows that later fits use. The first column holds ones; the others' masses are written in turn.
+    /// Runs the rows' program, and takes them for later fits. The masses of the columns after the ones are written in turn.
     /// </summary>
-    public void Load(IDevice device, DeviceMatrix points, DeviceMatrix onesAndValues, RowRange rows, in RowWeights weights,
-        Span<double> valueMasses)
+    public void Load(SmoothedRows rows, Span<double> valueMasses)
     {
-        var columns = onesAndValues.Columns;
+        var columns = rows.OnesAndValues.Columns;
         if (moments.Length < columns * masses.Length)
-            moments = new double[columns * masses.Length];
-        device.CellMoments(new(points, Nodes.Grid), onesAndValues, rows, weights, moments);
-        Load(moments, columns, valueMasses);
+            moments = HostTables.Aligned(columns * masses.Length);
+        rows.AddMoments(Nodes.Grid, moments);
+        rows.Program.Run();
+        Load(moments.Span, columns, valueMasses);
     }
 
     /// <summary>The same from the columns' moments.</summary>

@@ -3,77 +3,84 @@ using Ogive.Kernels;
 namespace Ogive.Solvers;
 
 /// <summary>
-/// Kernel regressions evaluated at every row's own point in [0, 1], each group of rows on its own, without the n² pairs.
-/// The first column of the values holds ones.
+/// In a program, Σ w K(u) uᵏ g around each of its rows for every column g, u being the distance in bandwidths. They run by
+/// power k, up to twice the degree of the fit, and then by column.
 /// </summary>
-internal abstract class RowSmoother(IDevice device)
+internal readonly record struct KernelSums(SmoothedRows Rows, RowValues Sums)
 {
+    private const double LeastTotal = 1e-200;
     private const double LeastSpread = 1e-10;
 
-    protected IDevice Device => device;
+    public RowProgram Program => Rows.Program;
 
-    public static RowSmoother Create(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups) =>
-        kernel.IsCompact ? new RunningSumSmoother(device, kernel, bandwidth, groups)
-            : new GaussianSmoother(device, bandwidth, groups);
+    /// <summary>The values less their local constant fits.</summary>
+    public RowValues Residuals() => Rows.Values - (Power(0).From(1) * Inverse(Power(0).Column(0)));
 
-    /// <summary>The least-squares line at u = 0, from the weighted sums of 1, u, u², g and ug.</summary>
-    public static (double Level, double Slope) Line(double ones, double linear, double squares, double values, double products)
+    /// <summary>The least-squares lines at u = 0. Where a window holds one distinct point, they are flat.</summary>
+    public (RowValues Levels, RowValues Slopes) Lines() => Lines(Power(0));
+
+    /// <summary>The same with other sums of power zero.</summary>
+    public (RowValues Levels, RowValues Slopes) Lines(RowValues plain)
     {
-        var inverse = ones > GriddedColumn.LeastDenominator ? 1 / ones : 0;
-        var (offset, mean) = (linear * inverse, values * inverse);
-        var spread = (squares * inverse) - (offset * offset);
-        var slope = spread > LeastSpread ? ((products * inverse) - (offset * mean)) / spread : 0;
-        return (mean - (slope * offset), slope);
+        var inverse = Inverse(plain.Column(0));
+        var (offset, means) = (Power(1).Column(0) * inverse, plain.From(1) * inverse);
+        var spread = (Power(2).Column(0) * inverse) - (offset * offset);
+        var slopes = spread.IfAbove(LeastSpread, ((Power(1).From(1) * inverse) - (offset * means)) / spread);
+        return (means - (slopes * offset), slopes);
     }
 
-    /// <summary>For each group, Σ w r r′, r being each column after the first less its local constant fit.</summary>
-    public abstract void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights,
-        Span<double> products);
+    public RowValues Power(int power) => Sums.Slice(power * Rows.OnesAndValues.Columns, Rows.OnesAndValues.Columns);
 
-    /// <summary>Those residuals themselves, as a new matrix.</summary>
-    public DeviceMatrix Residuals(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights)
+    /// <summary>Rows without weight get no fit, which far from all others could overflow.</summary>
+    private RowValues Inverse(RowValues total) => Program.Weights.IfAbove(0, total.IfAbove(LeastTotal, 1 / total));
+}
+
+/// <summary>Kernel regressions evaluated at every row's own point, each group of rows on its own, without the n² pairs.</summary>
+internal abstract class RowSmoother(GroupedRows rows, CellGrid grid)
+{
+    private readonly Memory<double>[] moments =
+        Array.ConvertAll(rows.Groups, _ => HostTables.Aligned(grid.Count * rows.Columns * grid.Terms));
+
+    private Action<KernelSums>? addResidualProducts;
+    private Memory<double> residualProducts;
+
+    protected GroupedRows Rows => rows;
+
+    protected CellGrid Grid => grid;
+
+    public static RowSmoother Create(GroupedRows rows, SmoothingKernel kernel, double bandwidth) =>
+        kernel.IsCompact ? new RunningSumSmoother(rows, kernel, bandwidth) : new GaussianSmoother(rows, bandwidth);
+
+    /// <summary>Takes the rows under these weights, for <see cref="Visit"/>.</summary>
+    public RowSmoother Load(in RowWeights weights)
     {
-        var residuals = DeviceSums(points, onesAndValues, weights, 0);
-        var (totals, sums, values) = (NewColumn(points.Rows), NewColumn(points.Rows), NewColumn(points.Rows));
-        Device.Download(residuals.Column(0), totals);
-        for (var j = 1; j < residuals.Columns; j++)
+        for (var group = 0; group < moments.Length; group++)
         {
-            Device.Download(residuals.Column(j), sums);
-            Device.Download(onesAndValues.Column(j), values);
-            for (var row = 0; row < values.Length; row++)
-                values[row] -= totals[row] > GriddedColumn.LeastDenominator ? sums[row] / totals[row] : 0;
-            Device.Upload([new HostColumn(values)], null, residuals.Column(j));
+            rows.Begin(group, weights).AddMoments(grid, moments[group]);
+            rows.Program.Run();
         }
 
-        return residuals.Slice(1, residuals.Columns - 1);
+        return this;
     }
 
-    /// <summary>The local linear fit of one column. Where a window holds one distinct point, the fit is flat.</summary>
-    public (double[] Levels, double[] Slopes) LocalLinear(DeviceMatrix points, DeviceMatrix onesAndValue, in RowWeights weights,
-        double bandwidth)
-    {
-        var (plain, linear) = (Sums(points, onesAndValue, weights, 0), Sums(points, onesAndValue, weights, 1));
-        var squares = Sums(points, onesAndValue.Column(0), weights, 2)[0];
-        var (levels, slopes) = (plain[1], linear[1]);
-        for (var row = 0; row < levels.Length; row++)
-        {
-            var (level, slope) = Line(plain[0][row], linear[0][row], squares[row], levels[row], slopes[row]);
-            (levels[row], slopes[row]) = (level, slope / bandwidth);
-        }
+    /// <summary>Has the caller's own pass over a group load it, for <see cref="ResidualProducts"/> too.</summary>
+    public virtual void LoadAlongside(int group, SmoothedRows own) => own.AddMoments(grid, moments[group]);
 
-        return (levels, slopes);
+    /// <summary>Σ w r r′ over a group, r being the values less their local constant fits.</summary>
+    public virtual void ResidualProducts(int group, in RowWeights weights, Memory<double> products)
+    {
+        (residualProducts = products).Span.Clear();
+        Visit(group, weights, degree: 0, addResidualProducts ??= AddResidualProducts);
     }
 
-    /// <summary>For each column g and row, Σ w K(u) uᵖᵒʷᵉʳ g, with u the distance from the row's point in bandwidths.</summary>
-    public abstract double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power);
+    /// <summary>Runs one or more programs that between them cover a loaded group, each with what the visitor adds.</summary>
+    public abstract void Visit(int group, in RowWeights weights, int degree, Action<KernelSums> visitor);
 
-    protected static double[] NewColumn(int rows) => HugePages.Allocate<double>(rows);
+    protected ReadOnlySpan<double> Moments(int group) => moments[group].Span;
 
-    /// <summary>The same sums as a new matrix.</summary>
-    protected virtual DeviceMatrix DeviceSums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
+    private void AddResidualProducts(KernelSums sums)
     {
-        var sums = Device.Allocate(values.Rows, values.Columns);
-        Device.Upload(Array.ConvertAll(Sums(points, values, weights, power), column => new HostColumn(column)), null, sums);
-        return sums;
+        var residuals = sums.Residuals();
+        sums.Program.AddProducts(sums.Program.Weights, residuals, residuals, residualProducts);
     }
 }

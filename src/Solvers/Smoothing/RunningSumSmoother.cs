@@ -1,109 +1,169 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
 
-/// <summary>A polynomial kernel's sums, exactly, from the power sums of a window that slides over the sorted points.</summary>
-internal sealed class RunningSumSmoother(IDevice device, SmoothingKernel kernel, double bandwidth, RowRange[] groups)
-    : RowSmoother(device)
+/// <summary>
+/// A polynomial kernel's sums, exactly, from running power sums. Cells are a bandwidth wide, so the window of a row at
+/// coordinate t holds its own cell, the rows above t in the cell before, and those below t in the next. Taking the rows in the
+/// order of t therefore slides every cell's window at once, and reads each row only when its own turn comes.
+/// </summary>
+internal sealed class RunningSumSmoother : RowSmoother
 {
-    private readonly int[] everyRow = [.. Enumerable.Range(0, groups[^1].End)];
-    private readonly int[] order = new int[groups[^1].End];
-    private readonly double[] sorted = new double[groups[^1].End];
-    private readonly double[] rowWeights = new double[HostMatrix.WholeTiles(groups[^1].End)];
-    private readonly double[] column = new double[groups[^1].End];
-    private readonly double[] weighted = new double[groups[^1].End];
-    private readonly double[] totals = new double[groups[^1].End];
-    private double[][] residuals = [];
+    // A line under the biweight needs the powers up to the sixth.
+    private const int Terms = 8;
+    private const int ChunkRows = 2048;
 
-    public override void ResidualProducts(DeviceMatrix points, DeviceMatrix onesAndValues, in RowWeights weights,
-        Span<double> products)
+    private readonly SmoothingKernel kernel;
+    private readonly double radius, cellWidth;
+    private readonly int width;
+    private readonly int[] order;
+    private readonly double[] coordinates, chunk, weighted, rowSums;
+
+    // Σ w g zᵏ over each cell's window, by cell, power and padded column. z is the coordinate, carried on into the next cells.
+    private readonly double[] windows;
+    private double[] sums = [];
+
+    public RunningSumSmoother(GroupedRows rows, SmoothingKernel kernel, double bandwidth)
+        : base(rows, CellsOf(Math.Min(bandwidth, 1)))
     {
-        var p = onesAndValues.Columns - 1;
-        if (residuals.Length != p)
-            residuals = [.. Enumerable.Range(0, p).Select(_ => new double[order.Length])];
-        Sort(points, weights);
-        Slide(onesAndValues.Column(0), 0, totals);
-        for (var j = 0; j < p; j++)
-        {
-            var own = residuals[j];
-            Slide(onesAndValues.Column(j + 1), 0, own);
-            for (var row = 0; row < own.Length; row++)
-                own[row] = rowWeights[row] > 0 ? Math.Sqrt(rowWeights[row]) * (column[row] - (own[row] / totals[row])) : 0;
-        }
+        (this.kernel, cellWidth, width) = (kernel, Math.Min(bandwidth, 1), HostTables.Padded(rows.Columns));
+        radius = cellWidth / (2 * bandwidth);
+        var most = rows.Groups.Max(group => group.Count);
+        (order, coordinates) = (HugePages.Allocate<int>(most), HugePages.Allocate<double>(most));
+        (chunk, weighted, rowSums) = (new double[(2 + rows.Columns) * ChunkRows], new double[width], new double[width]);
+        windows = new double[Grid.Count * Terms * width];
+    }
 
-        for (var i = 0; i < groups.Length * p * p; i++)
+    /// <summary>The columns of one number a row of the largest group that an instance keeps.</summary>
+    public static double Columns => 1.5;
+
+    public override void Visit(int group, in RowWeights weights, int degree, Action<KernelSums> visitor)
+    {
+        var (program, results) = (Rows.Program, ((2 * degree) + 1) * Rows.Columns);
+        if (sums.Length < results * ChunkRows)
+            sums = new double[results * ChunkRows];
+        Sort(group);
+        OpenWindows(Moments(group));
+        for (var first = 0; first < Rows.Groups[group].Count; first += ChunkRows)
         {
-            var rows = groups[i / (p * p)];
-            products[i] = Wide.Dot(residuals[i / p % p].AsSpan(rows.Start, rows.Count), residuals[i % p].AsSpan(rows.Start));
+            var listed = order.AsMemory(first, Math.Min(ChunkRows, Rows.Groups[group].Count - first));
+            var own = Rows.Describe(program.Begin(listed, weights), group);
+            program.Fetch(program.Join(own.Points, program.Weights), chunk);
+            program.Fetch(own.OnesAndValues, chunk.AsMemory(2 * listed.Length));
+            program.Run();
+            Slide(coordinates.AsSpan(first, listed.Length), 2 * degree);
+            visitor(new(Rows.Describe(program.Begin(listed, weights), group), program.Given(sums, results)));
+            program.Run();
         }
     }
 
-    public override double[][] Sums(DeviceMatrix points, DeviceMatrix values, in RowWeights weights, int power)
+    private static CellGrid CellsOf(double width)
     {
-        Sort(points, weights);
-        var columns = new double[values.Columns][];
-        for (var j = 0; j < columns.Length; j++)
-            Slide(values.Column(j), power, columns[j] = new double[values.Rows]);
-        return columns;
+        var count = (int)Math.Ceiling(1 / width);
+        return CellGrid.Even(0, count * width, count, Terms);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddPowers(Span<double> powerSums, double value, double u)
+    private static Span<Vector<double>> Vectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+
+    /// <summary>Multiplies a polynomial in z, which has room to grow, by a + b z + c z².</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Multiply(Span<double> polynomial, double a, double b, double c)
     {
-        for (var k = 0; k < powerSums.Length; k++, value *= u)
-            powerSums[k] += value;
+        double last = 0, beforeLast = 0;
+        foreach (ref var own in polynomial)
+            (own, last, beforeLast) = ((a * own) + (b * last) + (c * beforeLast), own, last);
     }
 
-    private void Sort(DeviceMatrix points, in RowWeights weights)
+    private void Sort(int group)
     {
-        Device.Download(points, sorted);
-        Device.Gather(weights.Member(0), everyRow, rowWeights, rowWeights.Length);
-        everyRow.CopyTo(order, 0);
-        foreach (var rows in groups)
-            Array.Sort(sorted, order, rows.Start, rows.Count);
+        var (rows, program) = (Rows.Groups[group], Rows.Program);
+        program.Fetch(program.Locate(Rows.Begin(group, RowWeights.Unit).Points, Grid).Coordinate, coordinates);
+        program.Run();
+        for (var i = 0; i < rows.Count; i++)
+            order[i] = rows.Start + i;
+        Array.Sort(coordinates, order, 0, rows.Count);
     }
 
-    private void Slide(DeviceMatrix values, int power, double[] result)
+    /// <summary>At the least t, a window holds its own cell and all of the one before, whose z is its t less 2.</summary>
+    private void OpenWindows(ReadOnlySpan<double> moments)
     {
-        Device.Download(values, column);
-        for (var i = 0; i < order.Length; i++)
-            weighted[i] = rowWeights[order[i]] * column[order[i]];
-        foreach (var rows in groups)
-            Slide(rows, power, result);
-    }
-
-    /// <summary>Starting afresh every bandwidth keeps the powers small and stops rounding from building up.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Slide(RowRange rows, int power, double[] result)
-    {
-        Span<double> powerSums = stackalloc double[(2 * kernel.Power) + power + 1];
-        Span<double> shifted = stackalloc double[powerSums.Length];
-        var (centre, inverse) = (double.NegativeInfinity, 1 / bandwidth);
-        for (int i = rows.Start, first = i, end = i; i < rows.End; i++)
+        Span<double> shifted = stackalloc double[Terms];
+        for (var i = 0; i < Grid.Count * Rows.Columns; i++)
         {
-            for (; sorted[first] <= sorted[i] - bandwidth; first++)
-                AddPowers(powerSums, -weighted[first], (sorted[first] - centre) * inverse);
-            if (sorted[i] > centre + (bandwidth / 2))
+            var (cell, column) = Math.DivRem(i, Rows.Columns);
+            shifted.Clear();
+            if (cell > 0)
+                moments.Slice((i - Rows.Columns) * Terms, Terms).CopyTo(shifted);
+            for (var low = 1; low < Terms; low++)
             {
-                powerSums.Clear();
-                (centre, end) = (sorted[i] + (Math.Min(bandwidth, 1) / 2), first);
+                for (var k = Terms - 1; k >= low; k--)
+                    shifted[k] -= 2 * shifted[k - 1];
             }
 
-            for (; end < rows.End && sorted[end] < sorted[i] + bandwidth; end++)
-                AddPowers(powerSums, weighted[end], (sorted[end] - centre) * inverse);
+            for (var k = 0; k < Terms; k++)
+                windows[(((cell * Terms) + k) * width) + column] = moments[(i * Terms) + k] + shifted[k];
+        }
+    }
 
-            // The power sums about this row's own point, by the binomial theorem.
-            var shift = (centre - sorted[i]) * inverse;
-            powerSums.CopyTo(shifted);
-            for (var low = 1; low < shifted.Length; low++)
+    /// <summary>Writes the sums of the rows in the chunk, which holds their points, weights and values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Slide(ReadOnlySpan<double> t, int highestPower)
+    {
+        var (count, columns, inverseWidth) = (t.Length, Rows.Columns, 1 / cellWidth);
+        Span<double> polynomial = stackalloc double[(2 * kernel.Power) + highestPower + 1];
+        for (var i = 0; i < count; i++)
+        {
+            // The device's own choice of cell, which matters for a point on an edge.
+            var cell = (int)((chunk[i] * inverseWidth) - (t[i] / 2));
+            for (var j = 0; j < columns; j++)
+                weighted[j] = chunk[count + i] * chunk[((2 + j) * count) + i];
+            if (cell > 0)
+                AddPowers(cell - 1, 1, t[i] + 2, polynomial.Length);
+            if (cell + 1 < Grid.Count)
+                AddPowers(cell + 1, -1, t[i] - 2, polynomial.Length);
+
+            // With u = radius (z - t), the kernel times a power of u is a polynomial in z.
+            var start = -radius * t[i];
+            polynomial.Clear();
+            polynomial[0] = 1;
+            for (var factor = 0; factor < kernel.Power; factor++)
+                Multiply(polynomial, 1 - (start * start), -2 * start * radius, -radius * radius);
+            for (var power = 0; power <= highestPower; power++)
             {
-                for (var k = shifted.Length - 1; k >= low; k--)
-                    shifted[k] += shift * shifted[k - 1];
+                if (power > 0)
+                    Multiply(polynomial, start, radius, 0);
+                SumWindow(cell, polynomial);
+                for (var j = 0; j < columns; j++)
+                    sums[(((power * columns) + j) * count) + i] = rowSums[j];
             }
+        }
+    }
 
-            result[order[i]] = kernel.Power == 1 ? shifted[power] - shifted[power + 2]
-                : shifted[power] - (2 * shifted[power + 2]) + shifted[power + 4];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddPowers(int cell, double factor, double z, int terms)
+    {
+        Span<Vector<double>> values = Vectors(weighted), window = Vectors(windows.AsSpan(cell * Terms * width, terms * width));
+        for (var at = 0; at < window.Length; factor *= z)
+        {
+            foreach (var value in values)
+                window[at++] += factor * value;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SumWindow(int cell, ReadOnlySpan<double> polynomial)
+    {
+        Span<Vector<double>> result = Vectors(rowSums), window = Vectors(windows.AsSpan(cell * Terms * width));
+        for (var j = 0; j < result.Length; j++)
+        {
+            var sum = Vector<double>.Zero;
+            for (var k = 0; k < polynomial.Length; k++)
+                sum += polynomial[k] * window[(k * result.Length) + j];
+            result[j] = sum;
         }
     }
 }

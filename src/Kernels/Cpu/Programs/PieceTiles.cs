@@ -3,34 +3,40 @@ using static Ogive.Kernels.Cpu.Tiles;
 
 namespace Ogive.Kernels.Cpu;
 
-/// <summary>
-/// Several piecewise polynomials at the points of a tile. The table runs by cell, power and padded polynomial.
-/// </summary>
-internal readonly unsafe struct PieceTiles<TV>(CellTiles<TV> points, double* table, int polynomials)
+/// <summary>Several piecewise polynomials at the located points of a tile.</summary>
+internal static unsafe class PieceTiles<TV>
     where TV : unmanaged, IVector<TV>
 {
     private const int RowsAtOnce = 4;
 
-    /// <summary>The doubles that a buffer needs.</summary>
-    public int Length => (2 + Padded(polynomials)) * Height;
-
     public static int Padded(int columns) => (columns + TV.Count - 1) & -TV.Count;
 
-    public void Fill(int tile, double* buffer)
+    /// <summary>Lays the coefficients out by cell, then power, then column, with the columns padded to whole vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Arrange(ReadOnlySpan<double> coefficients, CellGrid grid, int columns, double* table)
     {
-        var cells = (long*)(buffer + Height);
-        points.Locate(tile, cells, buffer);
-        Evaluate(table, points.Grid.Terms, Padded(polynomials), cells, buffer, buffer + (2 * Height));
+        var (terms, padded) = (grid.Terms, Padded(columns));
+        for (var cell = 0; cell < grid.Count; cell++)
+        {
+            for (var k = 0; k < terms; k++)
+            {
+                for (var j = 0; j < padded; j++)
+                    *table++ = j < columns ? coefficients[(((cell * columns) + j) * terms) + k] : 0;
+            }
+        }
     }
 
-    /// <summary>Copies one polynomial's values from a filled buffer.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Extract(double* buffer, int polynomial, double* column)
+    /// <summary>Takes an arranged table, and as many padded columns of working memory as there are results.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void Fill(double* table, int terms, int columns, double* located, double* work, double* result)
     {
-        nint stride = Padded(polynomials);
-        var from = buffer + (2 * Height) + polynomial;
-        for (var past = column + Height; column < past; column += 4, from += 4 * stride)
-            (column[0], column[1], column[2], column[3]) = (from[0], from[stride], from[2 * stride], from[3 * stride]);
+        nint stride = Padded(columns);
+        Evaluate(table, terms, stride, (long*)located, located + Height, work);
+        for (var j = 0; j < columns; j++)
+        {
+            for (double* from = work + j, past = result + Height; result < past; result += 4, from += 4 * stride)
+                (result[0], result[1], result[2], result[3]) = (from[0], from[stride], from[2 * stride], from[3 * stride]);
+        }
     }
 
     /// <summary>Horner's rule along the columns, for several rows at once to hide the latency of a multiply-add.</summary>

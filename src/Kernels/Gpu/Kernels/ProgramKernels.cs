@@ -1,5 +1,46 @@
 namespace Ogive.Kernels.Gpu;
 
+/// <summary>A step that works by element. Any other kind copies its first operand.</summary>
+internal readonly record struct ElementKernel(Block A, Block B, Block C, Block D, Block To, StepKind Kind) : IRowKernel
+{
+    public void Run(int row, int column)
+    {
+        double a = A.Member(row, column), b = B.Member(row, column), value = a;
+        if (Kind == StepKind.Add)
+            value = a + b;
+        if (Kind == StepKind.Subtract)
+            value = a - b;
+        if (Kind == StepKind.Multiply)
+            value = a * b;
+        if (Kind == StepKind.Divide)
+            value = a / b;
+        if (Kind == StepKind.IfLess)
+            value = a < b ? C.Member(row, column) : D.Member(row, column);
+        if (Kind == StepKind.Log)
+            value = DeviceMath.Log(a);
+        if (Kind == StepKind.Sqrt)
+            value = Math.Sqrt(a);
+        To[row, column] = value;
+    }
+}
+
+internal readonly record struct ConstantKernel(Block To, double Value) : IRowKernel
+{
+    public void Run(int row, int column) => To[row, column] = Value;
+}
+
+/// <summary>A thread adds up the slab's part of one run. The slab starts <paramref name="Skipped"/> rows into its first.</summary>
+internal readonly record struct RunSumKernel(Block Values, Block Sums, int Skipped, int Rows) : IRowKernel
+{
+    public void Run(int run, int column)
+    {
+        var (end, sum) = (Math.Min(Rows, ((run + 1) * RowProgram.RunRows) - Skipped), 0.0);
+        for (var row = Math.Max(0, (run * RowProgram.RunRows) - Skipped); row < end; row++)
+            sum += Values[row];
+        Sums[run] += sum;
+    }
+}
+
 /// <summary>Writes each index's probability, and then its slope.</summary>
 internal readonly record struct LinkKernel(Block Index, Block NormalTail, Block To, Link Link) : IRowKernel
 {
@@ -68,16 +109,5 @@ internal readonly record struct PieceKernel(Block Located, Block Coefficients, B
         for (var k = 1; k <= Terms; k++)
             sum = (sum * Located[row, 1]) + Coefficients[first + Terms - k];
         To[row, column] = sum;
-    }
-}
-
-/// <summary>The values less the polynomials' ratios to the first, in the rows that have weight.</summary>
-internal readonly record struct RatioResidualKernel(Block Pieces, Block Values, Block Weights, Block To) : IRowKernel
-{
-    public void Run(int row, int column)
-    {
-        var inverse = Pieces[row, 0] > GriddedColumn.LeastDenominator ? 1 / Pieces[row, 0] : 0;
-        var used = Weights[row, 0] != 0 ? inverse : 0;
-        To[row, column] = Values[row, column] - (Pieces[row, column + 1] * used);
     }
 }

@@ -1,0 +1,88 @@
+using Ogive.Kernels;
+using Ogive.Solvers;
+
+namespace Ogive.Estimators;
+
+/// <summary>Moffitt's Figure 2. Its deciles and quartiles count each row with weight once.</summary>
+internal static class InstrumentPower
+{
+    private const int Deciles = 10;
+
+    public static List<PropensitySpread> ByDecile(ChoiceFit choice)
+    {
+        var sample = choice.Sample;
+        var (values, scratch) = (sample.Fetch(Baseline(choice)), HugePages.Allocate<double>(sample.Rows));
+        var (deciles, starts) = Classify(sample.Weighted, values, scratch);
+        var baselines = Quantiles(0.5);
+        sample.Fetch(choice.Begin(sample.AllRows, RowWeights.Unit).P, values);
+        var quartiles = Quantiles(0, 0.25, 0.5, 0.75, 1);
+        return [.. Enumerable.Range(0, Deciles).Where(decile => starts[decile + 1] > starts[decile])
+            .Select(decile => new PropensitySpread(decile + 1, baselines[decile][0], quartiles[decile]))];
+
+        double[][] Quantiles(params double[] levels)
+        {
+            var (next, found) = ((int[])starts.Clone(), new double[Deciles][]);
+            for (var row = 0; row < values.Length; row++)
+                scratch[next[deciles[row]]++] = values[row];
+            Workers.Run(sample.Weighted.Device.Threads, Deciles, (_, decile) => found[decile] =
+                next[decile] == starts[decile] ? []
+                : Array.ConvertAll(levels, level => Selection.Quantile(scratch.AsSpan(starts[decile]..next[decile]), level)));
+            return found;
+        }
+    }
+
+    /// <summary>Each row's decile, with one more for the rows without weight, and how many rows come before each.</summary>
+    private static (byte[] Deciles, int[] Starts) Classify(WeightedSample sample, double[] baseline, double[] scratch)
+    {
+        var (deciles, starts, count) = (HugePages.Allocate<byte>(baseline.Length), new int[Deciles + 2], 0);
+        for (var row = 0; row < baseline.Length; row++)
+        {
+            deciles[row] = (byte)(sample.WeightAt(row) > 0 ? 0 : Deciles);
+            if (deciles[row] == 0)
+                scratch[count++] = baseline[row];
+        }
+
+        var cuts = new double[Deciles - 1];
+        FindCuts(0, cuts.Length, 0, count);
+        for (var row = 0; row < baseline.Length; row++)
+        {
+            var decile = 0;
+            foreach (var cut in cuts)
+                decile += baseline[row] > cut ? 1 : 0;
+            starts[1 + (deciles[row] = (byte)Math.Max(decile, deciles[row]))]++;
+        }
+
+        for (var decile = 1; decile < starts.Length; decile++)
+            starts[decile] += starts[decile - 1];
+        return (deciles, starts);
+
+        // The middle cut first, which leaves each half of the others only half of the rows to search.
+        void FindCuts(int first, int end, int low, int high)
+        {
+            if (first == end)
+                return;
+            var middle = (first + end) / 2;
+            var rank = (int)Math.Ceiling((middle + 1.0) * count / Deciles) - 1;
+            cuts[middle] = Selection.AtRank(scratch.AsSpan(low..high), rank - low);
+            FindCuts(first, middle, low, rank + 1);
+            FindCuts(middle + 1, end, rank, high);
+        }
+    }
+
+    /// <summary>
+    /// The propensity with the instruments' columns at their means. It reads the covariates alone, so rows that share them
+    /// are exactly tied.
+    /// </summary>
+    private static RowValues Baseline(ChoiceFit choice)
+    {
+        var (sample, design, fitted) = (choice.Sample, choice.Sample.Design, choice.Sample.Parametric.Fitted);
+        var (original, means) = (new double[design.Columns], new double[design.Columns]);
+        design.ToOriginal(fitted.Coefficients, original);
+        sample.Weighted.Device.Sums(design.X, sample.Weighted.Weights, means);
+        Dense.Scale(means, 1 / sample.Weighted.Total);
+        design.ToOriginalMeans(means);
+        original[0] += Dense.Dot(original.AsSpan(sample.Covariates), means.AsSpan(sample.Covariates));
+        var program = choice.Program.Begin(sample.AllRows, RowWeights.Unit);
+        return program.Apply(fitted.Link, program.Combine(sample.X(program), sample.ToWhitened(original))).Probability;
+    }
+}

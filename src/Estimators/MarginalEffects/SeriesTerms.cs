@@ -1,0 +1,57 @@
+using Ogive.Kernels;
+
+namespace Ogive.Estimators;
+
+/// <summary>A covariate that moves the effect. It enters less a centre, times a scale.</summary>
+internal readonly record struct Interaction(int Covariate, double Centre, double Scale);
+
+/// <summary>The regressors R = [X, P, P·I, P·g(P)] as formulas. Their effects are the columns after X.</summary>
+internal sealed class SeriesTerms
+{
+    private readonly ChoiceSample sample;
+
+    // Each interaction as a combination of the whitened covariates.
+    private readonly double[] combinations;
+
+    // The shape at the ranks that are reported: its values, then its slopes, each by term and then rank.
+    private readonly double[] ranks, atRanks;
+
+    public SeriesTerms(ChoiceFit choice, Interaction[] interactions, EffectShape shape)
+    {
+        (sample, Interactions, Shape) = (choice.Sample, interactions, shape);
+        combinations = [.. interactions.SelectMany(each =>
+        {
+            var original = new double[sample.Covariates];
+            (original[0], original[each.Covariate]) = (-each.Centre * each.Scale, each.Scale);
+            return sample.ToWhitened(original);
+        })];
+        ranks = [.. sample.Options.V.Concat(sample.Options.Late).Append(1).Order()];
+        var program = choice.Program.Begin(new RowRange(0, ranks.Length), RowWeights.Unit);
+        var (values, slopes) = shape.At(program.Given(ranks, 1));
+        program.Fetch(program.Join(values, slopes), atRanks = new double[2 * shape.Count * ranks.Length]);
+        program.Run();
+    }
+
+    public Interaction[] Interactions { get; }
+
+    public EffectShape Shape { get; }
+
+    public int FirstShapeColumn => sample.Covariates + 1 + Interactions.Length;
+
+    public int Count => FirstShapeColumn + Shape.Count;
+
+    /// <summary>R followed by y, and the derivatives of the effects in P.</summary>
+    public (RowValues RegressorsAndY, RowValues Slopes) At(RowValues p)
+    {
+        var (program, (values, slopes)) = (p.Program, Shape.At(p));
+        var interactions = program.Combine(sample.X(program), combinations, Interactions.Length);
+        return (program.Join(sample.X(program), p, p * interactions, values, sample.Y(program)),
+            program.Join(program.Constant(1), interactions, slopes));
+    }
+
+    public RowValues Effects(RowValues regressors) => regressors.Slice(sample.Covariates, Count - sample.Covariates);
+
+    /// <summary>A term of the shape, or its slope, at 1 or at a rank of <c>--v</c> or <c>--late</c>.</summary>
+    public double ShapeAt(int term, double v, bool slope) =>
+        atRanks[((term + (slope ? Shape.Count : 0)) * ranks.Length) + Array.BinarySearch(ranks, v)];
+}

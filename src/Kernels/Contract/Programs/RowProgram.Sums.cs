@@ -1,0 +1,44 @@
+namespace Ogive.Kernels;
+
+// Sums are added to what their destination holds, so that several programs can share one. Each takes a column w of weights.
+internal sealed partial class RowProgram
+{
+    /// <summary>The rows in a run of <see cref="AddRunSums"/>.</summary>
+    public const int RunRows = HostMatrix.TileRows;
+
+    /// <summary>Σ w x.</summary>
+    public void AddSums(RowValues w, RowValues x, Memory<double> sums) => AddProducts(w, Constant(1), x, sums);
+
+    /// <summary>Σ w left right′. Equal operands cost half, and so does the narrower one on the left.</summary>
+    public void AddProducts(RowValues w, RowValues left, RowValues right, Memory<double> products)
+    {
+        if (left.Columns > 0 && right.Columns > 0)
+            Append(new(StepKind.Products, 0, w, left, right) { Numbers = products[..(left.Columns * right.Columns)] });
+    }
+
+    /// <summary>
+    /// Σ w g tᵏ by cell, then column g of the values, then power k of the coordinate. Any kernel sum follows from the moments
+    /// within cells on which the kernel is a polynomial. A <see cref="HostTables.Aligned"/> destination is the fastest.
+    /// </summary>
+    public void AddMoments(RowValues w, RowCells cells, RowValues values, Memory<double> moments) =>
+        Append(new(StepKind.Moments, 0, w, cells.Located, values)
+        {
+            Numbers = moments[..(cells.Grid.Count * values.Columns * cells.Grid.Terms)],
+        });
+
+    /// <summary>Σ w sᵐ tᵏ by the first point's cell, the second's cell, the second's power m, then the first's power k.</summary>
+    public void AddJointMoments(RowValues w, RowCells first, RowCells second, Memory<double> moments) =>
+        Append(new(StepKind.JointMoments, 0, w, first.Located, second.Located)
+        {
+            Numbers = moments[..(first.Grid.Count * second.Grid.Count * second.Grid.Terms * first.Grid.Terms)],
+        });
+
+    /// <summary>Σ w x by group, then column.</summary>
+    public void AddGroupSums(RowValues w, DeviceGroups groups, RowValues x, Memory<double> sums) =>
+        Append(new(StepKind.GroupSums, 0, w, x) { Groups = groups, Numbers = sums[..(groups.Count * x.Columns)] });
+
+    /// <summary>Σ w in each run of a range of rows. Row i is in run i / <see cref="RunRows"/>.</summary>
+    public void AddRunSums(RowValues w, Memory<double> sums) => Append(Listed.IsEmpty
+        ? new(StepKind.RunSums, 0, w) { Numbers = sums[..((Rows.End + RunRows - 1) / RunRows)] }
+        : throw new InvalidOperationException("Listed rows have no runs."));
+}

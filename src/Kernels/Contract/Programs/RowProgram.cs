@@ -1,0 +1,151 @@
+using System.Runtime.InteropServices;
+
+namespace Ogive.Kernels;
+
+/// <summary>
+/// One pass, written as formulas in the columns of a row and the sums that are wanted of them. A device works the
+/// formulas out for a few rows at a time, so none of their columns is ever stored. Host memory is read and written when the
+/// program runs, and not when a step is added. Beginning again reuses the program, which then allocates nothing.
+/// </summary>
+internal sealed partial class RowProgram(IDevice device)
+{
+    private readonly List<RowStep> steps = [];
+
+    public ReadOnlySpan<RowStep> Steps => CollectionsMarshal.AsSpan(steps);
+
+    /// <summary>The rows or, when they are listed, their positions in the list.</summary>
+    public RowRange Rows { get; private set; }
+
+    /// <summary>Empty when the rows are a range.</summary>
+    public ReadOnlyMemory<int> Listed { get; private set; }
+
+    public RowWeights Weighting { get; private set; }
+
+    /// <summary>A column for each member of the weights.</summary>
+    public RowValues Weights => new(this, 0, 0, Weighting.Count);
+
+    public RowProgram Begin(RowRange rows, in RowWeights weights)
+    {
+        (Rows, Listed, Weighting) = (rows, default, weights);
+        steps.Clear();
+        steps.Add(new(StepKind.Weights, weights.Count));
+        return this;
+    }
+
+    /// <summary>Over listed rows, in the order of the list.</summary>
+    public RowProgram Begin(ReadOnlyMemory<int> rows, in RowWeights weights)
+    {
+        Begin(new RowRange(0, rows.Length), weights).Listed = rows;
+        return this;
+    }
+
+    public void Run()
+    {
+        if (Rows.Count > 0)
+            device.Run(this);
+    }
+
+    public RowValues Constant(double value) => Shared(new(StepKind.Constant, 1) { Constant = value });
+
+    public RowValues Read(DeviceMatrix matrix) => Shared(new(StepKind.Read, matrix.Columns) { Matrix = matrix });
+
+    /// <summary>Columns from the host, one after another, each with a number for every row of the program.</summary>
+    public RowValues Given(Memory<double> values, int columns) =>
+        Append(new(StepKind.Given, columns) { Numbers = values[..(columns * Rows.Count)] });
+
+    /// <summary>A column from the host, which holds it for all the device's rows.</summary>
+    public RowValues GivenByRow(double[] column) => Append(new(StepKind.GivenByRow, 1) { Numbers = column });
+
+    /// <summary>Writes columns to the host, laid out as <see cref="Given"/> reads them.</summary>
+    public void Fetch(RowValues values, Memory<double> destination) =>
+        Append(new(StepKind.Fetch, 0, values) { Numbers = destination[..(values.Columns * Rows.Count)] });
+
+    /// <summary>Writes the program's rows of a host column that has all the device's.</summary>
+    public void FetchByRow(RowValues value, double[] column) =>
+        Append(new(StepKind.FetchByRow, 0, value.Column(0)) { Numbers = column });
+
+    /// <summary>Columns for <see cref="Copy"/> to fill before anything reads them.</summary>
+    public RowValues Room(int columns) => Append(new(StepKind.Room, columns));
+
+    public void Copy(RowValues values, RowValues room) => Append(new(StepKind.Copy, 0, values, room.Slice(0, values.Columns)));
+
+    public RowValues Join(params ReadOnlySpan<RowValues> parts)
+    {
+        var (columns, at) = (0, 0);
+        foreach (var part in parts)
+            columns += part.Columns;
+        var whole = Room(columns);
+        foreach (var part in parts)
+        {
+            Copy(part, whole.From(at));
+            at += part.Columns;
+        }
+
+        return whole;
+    }
+
+    /// <summary>Columns of x times coefficients, which lie one result's after another.</summary>
+    public RowValues Combine(RowValues x, Memory<double> coefficients, int results = 1) =>
+        Shared(new(StepKind.Combine, results, x) { Numbers = coefficients[..(results * x.Columns)] });
+
+    /// <summary>The entries for the row's group in tables that lie one result's after another.</summary>
+    public RowValues Lookup(DeviceGroups groups, Memory<double> tables, int results = 1) =>
+        Shared(new(StepKind.Lookup, results) { Groups = groups, Numbers = tables[..(results * groups.Count)] });
+
+    /// <summary>The probability at one column of indices, and its slope.</summary>
+    public (RowValues Probability, RowValues Slope) Apply(Link link, RowValues index)
+    {
+        if (link == Link.Identity)
+            return (index, Constant(1));
+        var both = Shared(new(StepKind.Link, 2, index) { Link = link });
+        return (both.Column(0), both.Column(1));
+    }
+
+    public RowCells Locate(RowValues points, CellGrid grid) =>
+        new(Shared(new(StepKind.Locate, 2, points) { Grid = grid }), grid);
+
+    /// <summary>Piecewise polynomials in the coordinate. Coefficients run by cell, then result, then power.</summary>
+    public RowValues Pieces(RowCells cells, Memory<double> coefficients, int results) =>
+        Append(new(StepKind.Pieces, results, cells.Located)
+        {
+            Numbers = coefficients[..(cells.Grid.Count * results * cells.Grid.Terms)],
+        });
+
+    /// <summary>The grid behind an operand that holds located points.</summary>
+    internal CellGrid GridOf(RowValues located) =>
+        Steps[located.Step].Grid ?? throw new ArgumentException("These are not located points.", nameof(located));
+
+    internal RowValues ByElement(StepKind kind, params ReadOnlySpan<RowValues> operands)
+    {
+        var columns = 1;
+        foreach (var operand in operands)
+        {
+            if (operand.Columns != 1 && columns != 1 && operand.Columns != columns)
+                throw new ArgumentException("The operands have different numbers of columns.", nameof(operands));
+            columns = operand.Columns == 1 ? columns : operand.Columns;
+        }
+
+        // The last operand stands in for those that the kind lacks, so that devices need no case for them.
+        var last = operands.Length - 1;
+        return Append(new(kind, columns, operands[0], operands[Math.Min(1, last)], operands[Math.Min(2, last)], operands[last]));
+    }
+
+    /// <summary>The parts of a program often ask for the same thing, which is worked out once.</summary>
+    private RowValues Shared(in RowStep step)
+    {
+        var earlier = Steps;
+        for (var i = 0; i < earlier.Length; i++)
+        {
+            if (earlier[i].Kind == step.Kind && earlier[i].Equals(step))
+                return new(this, i, 0, step.Columns);
+        }
+
+        return Append(step);
+    }
+
+    private RowValues Append(in RowStep step)
+    {
+        steps.Add(step);
+        return new(this, steps.Count - 1, 0, step.Columns);
+    }
+}

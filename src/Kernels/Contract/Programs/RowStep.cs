@@ -1,0 +1,51 @@
+namespace Ogive.Kernels;
+
+/// <summary>What a step does. Each is described at the method of <see cref="RowProgram"/> or the operator that adds it.</summary>
+internal enum StepKind
+{
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    IfLess,
+    Log,
+    Sqrt,
+    Weights,
+    Constant,
+    Read,
+    Given,
+    GivenByRow,
+    Room,
+    Copy,
+    Combine,
+    Lookup,
+    Link,
+    Locate,
+    Pieces,
+    Fetch,
+    FetchByRow,
+    Products,
+    Moments,
+    JointMoments,
+    GroupSums,
+    RunSums,
+}
+
+/// <summary>One step of a <see cref="RowProgram"/>, as a device reads it. Its kind uses only some of the fields.</summary>
+internal readonly record struct RowStep(
+    StepKind Kind, int Columns, RowValues A = default, RowValues B = default, RowValues C = default, RowValues D = default)
+{
+    public double Constant { get; init; }
+
+    public DeviceMatrix Matrix { get; init; }
+
+    public Link Link { get; init; }
+
+    public DeviceGroups? Groups { get; init; }
+
+    /// <summary>The cells of <see cref="StepKind.Locate"/>.</summary>
+    public CellGrid? Grid { get; init; }
+
+    /// <summary>The host's coefficients, values or sums.</summary>
+    public Memory<double> Numbers { get; init; }
+}

@@ -1,0 +1,187 @@
+namespace Ogive.Kernels.Gpu;
+
+internal sealed partial class GpuDevice
+{
+    private const int FewestRowsInRun = 128;
+    private const int MostPartialMoments = 1 << 22;
+
+    public void Run(RowProgram program)
+    {
+        using var pass = Begin();
+        var steps = program.Steps;
+        var tables = new Block[steps.Length];
+        for (var i = 0; i < steps.Length; i++)
+        {
+            tables[i] = steps[i].Kind switch
+            {
+                StepKind.Combine or StepKind.Lookup or StepKind.Pieces => pass.Upload(steps[i].Numbers.Span),
+                StepKind.Locate => pass.Upload(steps[i].Grid?.Edges),
+                var kind => SumsOnDevice(kind) ? pass.Zeros(steps[i].Numbers.Length) : pass.None,
+            };
+        }
+
+        // Listed rows are gathered into slabs of their own.
+        foreach (var slab in pass.Slabs(program.Rows))
+            new ProgramSlab(program, slab, tables).Run();
+        for (var i = 0; i < steps.Length; i++)
+        {
+            if (!SumsOnDevice(steps[i].Kind))
+                continue;
+            var sums = steps[i].Numbers.Span;
+            var totals = new double[sums.Length];
+            if (steps[i].Kind == StepKind.Products && steps[i].B == steps[i].C)
+                DownloadSymmetric(pass, tables[i], steps[i].B.Columns, totals);
+            else
+                pass.Download(tables[i], totals);
+            for (var at = 0; at < totals.Length; at++)
+                sums[at] += totals[at];
+        }
+    }
+
+    private static bool SumsOnDevice(StepKind kind) =>
+        kind is StepKind.Products or StepKind.Moments or StepKind.JointMoments or StepKind.RunSums;
+
+    /// <summary>A program on one slab: a kernel for each step, and scratch columns for what it gives.</summary>
+    private sealed class ProgramSlab(RowProgram program, Slab slab, Block[] tables)
+    {
+        private readonly Pass pass = slab.Pass;
+        private readonly Block[] results = new Block[tables.Length];
+
+        private ReadOnlySpan<int> Listed => program.Listed.IsEmpty ? [] : program.Listed.Span.Slice(slab.Start, slab.Rows);
+
+        public void Run()
+        {
+            for (var i = 0; i < results.Length; i++)
+            {
+                var step = program.Steps[i];
+                if (step.Kind == StepKind.Read)
+                    results[i] = Read(step.Matrix);
+                else if (step.Kind < StepKind.Fetch)
+                    Compute(step, tables[i], results[i] = step.Columns > 0 ? slab.Scratch(step.Columns) : pass.None);
+                else
+                    Deliver(step, tables[i]);
+            }
+        }
+
+        private Block Of(RowValues values) =>
+            values.Columns > 0 ? results[values.Step].From(0, values.First, values.Columns) : pass.None;
+
+        private int Row(int i) => program.Listed.IsEmpty ? slab.Start + i : Listed[i];
+
+        /// <summary>The slab's part of one of the host's columns that have only the program's rows.</summary>
+        private Span<double> Part(in RowStep step, int column) =>
+            step.Numbers.Span.Slice((column * program.Rows.Count) + slab.Start - program.Rows.Start, slab.Rows);
+
+        private Block Read(DeviceMatrix? matrix)
+        {
+            if (Listed.IsEmpty || matrix is not { Columns: > 0 } source)
+                return slab.Read(matrix);
+            var gathered = slab.Scratch(source.Columns);
+            Gather(pass, source, Listed, gathered);
+            return gathered;
+        }
+
+        private Block Codes(in RowStep step) => Read(((GpuGroups?)step.Groups)?.Codes);
+
+        private void Compute(in RowStep step, Block table, Block to)
+        {
+            var a = Of(step.A);
+            switch (step.Kind)
+            {
+                case StepKind.Room:
+                    break;
+                case StepKind.Weights:
+                    var listed = pass.Upload(Listed);
+                    foreach (var source in Listed.IsEmpty ? [slab] : pass.Slabs(Spanning(Listed)))
+                        source.WriteWeights(program.Weighting, listed, slab.Rows, to);
+                    break;
+                case StepKind.Constant:
+                    slab.ForEach(1, new ConstantKernel(to, step.Constant));
+                    break;
+                case StepKind.Given:
+                    for (var j = 0; j < step.Columns; j++)
+                        pass.Upload(Part(step, j), to.From(0, j, 1));
+                    break;
+                case StepKind.GivenByRow:
+                    var staged = new double[slab.Rows];
+                    for (var i = 0; i < staged.Length; i++)
+                        staged[i] = step.Numbers.Span[Row(i)];
+                    pass.Upload(staged, to);
+                    break;
+                case StepKind.Copy:
+                    slab.ForEach(a.Columns, new ElementKernel(a, a, a, a, Of(step.B), step.Kind));
+                    break;
+                case StepKind.Combine or StepKind.Lookup:
+                    var index = new LinearIndex(a, Codes(step), table, step.Groups?.Count ?? a.Columns);
+                    slab.ForEach(step.Columns, new PredictKernel(index, pass.None, to, Link.Identity));
+                    break;
+                case StepKind.Link:
+                    slab.ForEach(1, new LinkKernel(a, pass.Read(pass.Session.NormalTail), to, step.Link));
+                    break;
+                case StepKind.Locate:
+                    slab.ForEach(1, new LocateKernel(a, table, to, table.Stride - 1));
+                    break;
+                case StepKind.Pieces:
+                    slab.ForEach(step.Columns, new PieceKernel(a, table, to, program.GridOf(step.A).Terms));
+                    break;
+                default:
+                    slab.ForEach(step.Columns, new ElementKernel(a, Of(step.B), Of(step.C), Of(step.D), to, step.Kind));
+                    break;
+            }
+        }
+
+        private void Deliver(in RowStep step, Block totals)
+        {
+            var (a, b, c) = (Of(step.A), Of(step.B), Of(step.C));
+            switch (step.Kind)
+            {
+                case StepKind.Fetch:
+                    for (var j = 0; j < a.Columns; j++)
+                        pass.Download(a.From(0, j, 1), Part(step, j));
+                    break;
+                case StepKind.FetchByRow:
+                    foreach (var (i, value) in pass.Download(a, slab.Rows).Index())
+                        step.Numbers.Span[Row(i)] = value;
+                    break;
+                case StepKind.Products:
+                    slab.AddProducts(a, b, c, totals, lowerOnly: step.B == step.C);
+                    break;
+                case StepKind.Moments:
+                    AddMoments(step.B, pass.None, 1, slab.Times(a, c), totals);
+                    break;
+                case StepKind.JointMoments:
+                    AddMoments(step.B, c, program.GridOf(step.C).Count, slab.Times(a, Powers(step.C)), totals);
+                    break;
+                case StepKind.GroupSums:
+                    // On the host, which needs no atomics. Only analytic errors ask for these, once for each fit.
+                    var codes = pass.Download(Codes(step), slab.Rows);
+                    foreach (var (at, value) in pass.Download(slab.Times(a, b), slab.Rows * b.Columns).Index())
+                        step.Numbers.Span[((int)codes[at % slab.Rows] * b.Columns) + (at / slab.Rows)] += value;
+                    break;
+                default:
+                    var (first, skipped) = Math.DivRem(slab.Start, RowProgram.RunRows);
+                    pass.ForEach(((skipped + slab.Rows - 1) / RowProgram.RunRows) + 1, 1,
+                        new RunSumKernel(a, totals.From(first, 0, 1), skipped, slab.Rows));
+                    break;
+            }
+        }
+
+        private Block Powers(RowValues located)
+        {
+            var powers = slab.Scratch(program.GridOf(located).Terms);
+            slab.ForEach(powers.Columns, new PowerKernel(Of(located), powers));
+            return powers;
+        }
+
+        private void AddMoments(RowValues located, Block second, int secondCells, Block factors, Block totals)
+        {
+            var (length, powers) = (totals.Stride, Powers(located));
+            var runs = Math.Max(1, Math.Min(slab.Rows / FewestRowsInRun, MostPartialMoments / length));
+            var partial = pass.Scratch(length, runs);
+            pass.Clear(partial, length * runs);
+            pass.ForEach(factors.Columns * powers.Columns, runs, new CellMomentKernel(Of(located), second, factors, powers, partial,
+                secondCells, slab.Rows, (slab.Rows + runs - 1) / runs));
+            pass.ForEach(length, 1, new AddColumnsKernel(partial, totals));
+        }
+    }
+}
