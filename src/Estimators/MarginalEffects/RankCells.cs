@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 using Ogive.Solvers;
 
@@ -38,28 +39,32 @@ internal sealed class RankCells
     /// From moments of the propensity by cell and column, a population's weight on each cell of the range and then on the
     /// rest of (0, 1), by column. Everyone has every v, the treated have v below their propensity, and the untreated above.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Weigh(ReadOnlySpan<double> moments, int columns, int population, Span<double> weights)
     {
-        for (var j = 0; j < columns; j++)
+        // The treated's weight comes first, from the top down, and the totals are what is left above at the end.
+        Span<double> above = stackalloc double[columns], outside = weights.Slice(Count * columns, columns);
+        outside.Clear();
+        for (var cell = Grid.Count - 1; cell >= 0; cell--)
         {
-            double total = 0, treated = 0, above = 0, inside = 0;
-            for (var cell = 0; cell < Grid.Count; cell++)
+            var own = moments.Slice(2 * cell * columns, 2 * columns);
+            var (low, high, inRange) = (Grid.Edges[cell] / 2, Grid.Edges[cell + 1] / 2, cell >= first && cell < first + Count);
+            var inside = inRange ? weights.Slice((cell - first) * columns, columns) : default;
+            for (var j = 0; j < columns; j++)
             {
-                var (mass, moment) = (moments[2 * ((cell * columns) + j)], moments[(2 * ((cell * columns) + j)) + 1]);
-                (total, treated) = (total + mass,
-                    treated + (Grid.Edges[cell] * (mass - moment) / 2) + (Grid.Edges[cell + 1] * (mass + moment) / 2));
+                var (mass, moment) = (own[2 * j], own[(2 * j) + 1]);
+                var treated = (low * (mass - moment)) + (high * (mass + moment));
+                if (inRange)
+                    treated -= inside[j] = width * (above[j] + (0.5 * (mass + moment)));
+                (outside[j], above[j]) = (outside[j] + treated, above[j] + mass);
             }
+        }
 
-            for (var cell = Grid.Count - 1; cell >= first; cell--)
-            {
-                var (mass, moment) = (moments[2 * ((cell * columns) + j)], moments[(2 * ((cell * columns) + j)) + 1]);
-                if (cell < first + Count)
-                    inside += weights[((cell - first) * columns) + j] =
-                        width * Of(population, total, above + ((mass + moment) / 2));
-                above += mass;
-            }
-
-            weights[(Count * columns) + j] = Of(population, total, treated) - inside;
+        for (var cell = 0; population != 1 && cell <= Count; cell++)
+        {
+            var own = weights.Slice(cell * columns, columns);
+            Dense.Scale(own, Of(population, 0, 1));
+            Dense.AddScaled(own, cell < Count ? width : 1 - (Count * width), above);
         }
     }
 

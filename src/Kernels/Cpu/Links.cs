@@ -58,11 +58,12 @@ internal static unsafe partial class Links<TV>
     public static void ProbitDerivatives(double* index, double* outcome, double* slope, double* curvature)
     {
         var one = TV.Of(1);
+        ScaledTails(index, curvature);
         for (var i = 0; i < Height; i += TV.Count)
         {
             var sign = TV.MultiplyAdd(TV.Of(2), TV.Load(outcome + i), TV.Of(-1));
             var t = sign * TV.Load(index + i);
-            TV scaledTail = ScaledTail(TV.Abs(t)), bell = Exponential<TV>.Decay(TV.Of(0.5) * t * t);
+            TV scaledTail = TV.Load(curvature + i), bell = Exponential<TV>.Decay(TV.Of(0.5) * t * t);
             var mills = TV.Of(NormalPeak) * TV.IfLess(t, default, one, bell)
                 / TV.IfLess(t, default, scaledTail, one - (scaledTail * bell));
             TV.Store(slope + i, sign * mills);

@@ -109,7 +109,7 @@ internal sealed partial class GpuDevice
                     pass.Upload(staged, to);
                     break;
                 case StepKind.Copy:
-                    slab.ForEach(a.Columns, new ElementKernel(a, a, a, a, Of(step.B), step.Kind));
+                    slab.ForEach(a.Columns, new ElementKernel(a, a, a, a, Of(step.B), (long)step.Kind));
                     break;
                 case StepKind.Combine or StepKind.Lookup:
                     var index = new LinearIndex(a, Codes(step), table, step.Groups?.Count ?? a.Columns);
@@ -125,7 +125,7 @@ internal sealed partial class GpuDevice
                     slab.ForEach(step.Columns, new PieceKernel(a, table, to, program.GridOf(step.A).Terms));
                     break;
                 default:
-                    slab.ForEach(step.Columns, new ElementKernel(a, Of(step.B), Of(step.C), Of(step.D), to, step.Kind));
+                    slab.ForEach(step.Columns, new ElementKernel(a, Of(step.B), Of(step.C), Of(step.D), to, (long)step.Kind));
                     break;
             }
         }

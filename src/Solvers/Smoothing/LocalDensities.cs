@@ -23,7 +23,7 @@ internal sealed class LocalDensities
 
     private readonly CellNodes nodes;
     private readonly CellGrid valueCells;
-    private readonly (CellGrid Grid, int First, int End)[] parts;
+    private readonly (CellGrid Grid, int First)[] parts;
     private readonly double[] stencil = new double[PointsInBlock * StencilCells * Terms];
     private readonly DensityTables tables;
     private readonly double[] pieces;
@@ -76,7 +76,7 @@ internal sealed class LocalDensities
             table[(i * stride) + set] = pieces[i];
     }
 
-    /// <summary>Has a program take what the next <see cref="Estimate"/> starts from. U is the rows' second column.</summary>
+    /// <summary>Has a program take what the next <see cref="Estimate"/> starts from. U is the rows' one value.</summary>
     public void AddMoments(SmoothedRows rows) => AddMoments(rows, parts[0].Grid);
 
     /// <summary>
@@ -117,7 +117,7 @@ internal sealed class LocalDensities
     public void Estimate(GroupedRows rows, int group, in RowWeights weights)
     {
         Array.Clear(occupied);
-        foreach (var (grid, first, end) in parts)
+        foreach (var (grid, first) in parts)
         {
             if (first > 0)
             {
@@ -125,50 +125,47 @@ internal sealed class LocalDensities
                 rows.Program.Run();
             }
 
-            Gather(grid.Count, first, end);
+            Gather(first, grid.Count);
         }
 
         Convolve();
     }
 
-    /// <summary>
-    /// Runs of cells whose table fits in memory, each with one more cell at either end for all the other rows.
-    /// </summary>
-    private static (CellGrid Grid, int First, int End)[] Split(CellGrid whole, int most) =>
-        whole.Count <= most ? [(whole, 0, whole.Count)]
-        : [.. Enumerable.Range(0, whole.Count).Chunk(most).Select(run =>
-            (new CellGrid([.. whole.Edges[run[0]..(run[^1] + 2)].Prepend(whole.Low).Append(whole.High).Distinct()], whole.Terms),
-                run[0], run[^1] + 1))];
+    /// <summary>Runs of cells whose table fits in memory.</summary>
+    private static (CellGrid Grid, int First)[] Split(CellGrid whole, int most) =>
+    [
+        .. Enumerable.Range(0, whole.Count).Chunk(most).Select(run => (whole.IsEven
+            ? CellGrid.Even(whole.Edges[run[0]], whole.Edges[run[^1] + 1], run.Length, whole.Terms)
+            : new CellGrid(whole.Edges[run[0]..(run[^1] + 2)], whole.Terms), run[0])),
+    ];
 
+    /// <summary>Other parts' rows get no weight, and a row on the edge between two belongs to the later one.</summary>
     private void AddMoments(SmoothedRows rows, CellGrid part)
     {
-        var program = rows.Program;
-        program.AddJointMoments(program.Weights, program.Locate(rows.Points, part),
-            program.Locate(rows.OnesAndValues.Column(1), valueCells), tables.TakeZeros());
+        var (program, w) = (rows.Program, rows.Program.Weights);
+        if (parts.Length > 1)
+            w = rows.Points.Between(part.Low, part.High < nodes.Grid.High ? Math.BitDecrement(part.High) : part.High, w);
+        program.AddJointMoments(w, program.Locate(rows.Points, part), program.Locate(rows.Values, valueCells), tables.TakeZeros());
     }
 
     /// <summary>Sums each set's weights over the cells of a part, by cell and power of U, and leaves the table zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Gather(int cellsInPart, int first, int end)
+    private void Gather(int first, int count)
     {
         var (terms, cells) = (nodes.Grid.Terms, valueCells.Count);
         Span<double> table = tables.Moments.Span, gathered = tables.Gathered, factors = byPower.Span;
         for (var u = 0; u < cells; u++)
         {
             var sums = gathered.Slice(u * Terms * stride, Terms * stride);
-            for (int place = 0, cell = Math.Max(0, first - 1); place < cellsInPart; place++, cell++)
+            for (var cell = 0; cell < count; cell++)
             {
-                var own = table.Slice(((place * cells) + u) * Terms * terms, Terms * terms);
+                var own = table.Slice(((cell * cells) + u) * Terms * terms, Terms * terms);
                 if (own[0] == 0)
                     continue;
-                if (cell >= first && cell < end)
-                {
-                    if (!occupied[u])
-                        sums.Clear();
-                    occupied[u] = true;
-                    HostTables.AddProduct(sums, stride, own, terms, terms, factors[(cell * terms * stride)..]);
-                }
-
+                if (!occupied[u])
+                    sums.Clear();
+                occupied[u] = true;
+                HostTables.AddProduct(sums, stride, own, terms, terms, factors[((first + cell) * terms * stride)..]);
                 own.Clear();
             }
         }

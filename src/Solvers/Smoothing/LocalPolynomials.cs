@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Ogive.Kernels;
 
@@ -90,23 +91,29 @@ internal sealed class LocalPolynomials
     private bool TryAdd(double v, double bandwidth, double? slopeFactor, Span<double> weights)
     {
         var window = Nodes.Near(v, kernel.IsCompact ? bandwidth : 1.2 * kernel.Reach * bandwidth);
-        Span<double> p = Nodes.Points.AsSpan(window), mass = masses.AsSpan(window), k = kernelValues.AsSpan(window);
-        double sum = 0, offset = 0, m2 = 0, m3 = 0, m4 = 0, inverse = 1 / bandwidth;
-        for (var n = 0; n < p.Length; n++)
-            k[n] = kernel.At((p[n] - v) * inverse);
-        for (var n = 0; n < p.Length; n++)
-            (sum, offset) = (sum + (k[n] * mass[n]), offset + (k[n] * mass[n] * (p[n] - v)));
-        if (!(sum > LeastMassShare * total))
-            return false;
-        var mean = v + (offset / sum);
+
+        // A cell's nodes are a whole number of vectors.
+        Span<Vector<double>> p = Wide.Vectors(Nodes.Points.AsSpan(window)), mass = Wide.Vectors(masses.AsSpan(window));
+        var k = Wide.Vectors(kernelValues.AsSpan(window));
+        Vector<double> at = new(v), sums = default, offsets = default, squares = default, cubes = default, fourths = default;
         for (var n = 0; n < p.Length; n++)
         {
-            var d = p[n] - mean;
-            var square = k[n] * mass[n] * d * d;
-            (m2, m3, m4) = (m2 + square, m3 + (square * d), m4 + (square * d * d));
+            var weight = mass[n] * (k[n] = kernel.At((p[n] - at) * (1 / bandwidth)));
+            (sums, offsets) = (sums + weight, offsets + (weight * (p[n] - at)));
         }
 
-        (m2, m3, m4) = (m2 / sum, m3 / sum, m4 / sum);
+        var sum = Vector.Sum(sums);
+        if (!(sum > LeastMassShare * total))
+            return false;
+        var mean = v + (Vector.Sum(offsets) / sum);
+        for (var n = 0; n < p.Length; n++)
+        {
+            var d = p[n] - new Vector<double>(mean);
+            var square = k[n] * mass[n] * d * d;
+            (squares, cubes, fourths) = (squares + square, cubes + (square * d), fourths + (square * d * d));
+        }
+
+        var (m2, m3, m4) = (Vector.Sum(squares) / sum, Vector.Sum(cubes) / sum, Vector.Sum(fourths) / sum);
         var (skew, scale) = (m3 / m2, Math.Pow(Math.Min(WidestCell, levelBandwidth), 2));
         var curvature = m4 - (skew * m3) - (m2 * m2);
         if (!(m2 > LeastSpread * scale) || (slopeFactor is not null && !(curvature > LeastSpread * scale * scale)))
@@ -119,9 +126,13 @@ internal sealed class LocalPolynomials
             (c0, c1) = (-m2 * c2, (factor / m2 / sum) - (skew * c2));
         }
 
-        var own = weights[window];
+        var own = Wide.Vectors(weights[window]);
         for (var n = 0; n < p.Length; n++)
-            own[n] += k[n] * (c0 + ((p[n] - mean) * (c1 + ((p[n] - mean) * c2))));
+        {
+            var d = p[n] - new Vector<double>(mean);
+            own[n] += k[n] * (new Vector<double>(c0) + (d * (new Vector<double>(c1) + (d * c2))));
+        }
+
         return true;
     }
 }

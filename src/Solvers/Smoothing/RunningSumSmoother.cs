@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
@@ -65,9 +64,6 @@ internal sealed class RunningSumSmoother : RowSmoother
         var count = (int)Math.Ceiling(1 / width);
         return CellGrid.Even(0, count * width, count, Terms);
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Span<Vector<double>> Vectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
 
     /// <summary>Multiplies a polynomial in z, which has room to grow, by a + b z + c z².</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -146,7 +142,7 @@ internal sealed class RunningSumSmoother : RowSmoother
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AddPowers(int cell, double factor, double z, int terms)
     {
-        Span<Vector<double>> values = Vectors(weighted), window = Vectors(windows.AsSpan(cell * Terms * width, terms * width));
+        Span<Vector<double>> values = Wide.Vectors(weighted), window = Wide.Vectors(windows.AsSpan(cell * Terms * width, terms * width));
         for (var at = 0; at < window.Length; factor *= z)
         {
             foreach (var value in values)
@@ -157,7 +153,7 @@ internal sealed class RunningSumSmoother : RowSmoother
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void SumWindow(int cell, ReadOnlySpan<double> polynomial)
     {
-        Span<Vector<double>> result = Vectors(rowSums), window = Vectors(windows.AsSpan(cell * Terms * width));
+        Span<Vector<double>> result = Wide.Vectors(rowSums), window = Wide.Vectors(windows.AsSpan(cell * Terms * width));
         for (var j = 0; j < result.Length; j++)
         {
             var sum = Vector<double>.Zero;

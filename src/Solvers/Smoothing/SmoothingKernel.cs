@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
 namespace Ogive.Solvers;
 
 /// <summary>exp(-u²/2), or (1 - u²) to a power inside (-1, 1). Local fits do not depend on a kernel's scale.</summary>
@@ -18,9 +21,12 @@ internal readonly record struct SmoothingKernel(int Power)
     /// <summary>The |u| past which the kernel is zero, or below 1e-22 of its peak.</summary>
     public double Reach => IsCompact ? 1 : 10;
 
-    public double At(double u)
+    public double At(double u) => At(new Vector<double>(u))[0];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining | MethodImplOptions.AggressiveOptimization)]
+    public Vector<double> At(Vector<double> u)
     {
-        var inside = Math.Max(0, 1 - (u * u));
-        return Power == 0 ? Math.Exp(-0.5 * u * u) : Power == 1 ? inside : inside * inside;
+        var inside = Vector.MaxNative(Vector<double>.Zero, Vector<double>.One - (u * u));
+        return Power == 0 ? Vector.Exp(-0.5 * u * u) : Power == 1 ? inside : inside * inside;
     }
 }

@@ -7,16 +7,26 @@ namespace Ogive.Solvers;
 /// <summary>Sums over the host's tables, whose size depends on the grids and not on the rows.</summary>
 internal static class Wide
 {
+    /// <summary>The whole vectors of some values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<Vector<double>> Vectors(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         var left = MemoryMarshal.Cast<double, Vector<double>>(a);
         var right = MemoryMarshal.Cast<double, Vector<double>>(b[..a.Length]);
-        var (even, odd, i) = (Vector<double>.Zero, Vector<double>.Zero, 0);
-        for (; i + 1 < left.Length; i += 2)
-            (even, odd) = (even + (left[i] * right[i]), odd + (left[i + 1] * right[i + 1]));
-        i *= Vector<double>.Count;
-        return Vector.Sum(even + odd) + Dense.Dot(a[i..], b[i..]);
+        Vector<double> s0 = default, s1 = default, s2 = default, s3 = default;
+        for (; left.Length >= 4 && right.Length >= 4; left = left[4..], right = right[4..])
+        {
+            s0 = Vector.MultiplyAddEstimate(left[0], right[0], s0);
+            s1 = Vector.MultiplyAddEstimate(left[1], right[1], s1);
+            s2 = Vector.MultiplyAddEstimate(left[2], right[2], s2);
+            s3 = Vector.MultiplyAddEstimate(left[3], right[3], s3);
+        }
+
+        var done = a.Length & -(4 * Vector<double>.Count);
+        return Vector.Sum(s0 + s1 + (s2 + s3)) + Dense.Dot(a[done..], b[done..]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

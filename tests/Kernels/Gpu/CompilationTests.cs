@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.RegularExpressions;
 using ILGPU;
 using ILGPU.Backends.OpenCL;
@@ -46,5 +47,29 @@ public class CompilationTests
         Assert.Equal(Regex.Count(source, "barrier"), Regex.Count(source, "barrier.*CLK_LOCAL_MEM_FENCE"));
         Assert.InRange(Regex.Matches(source, @"local double \w+\[(\d+)\]").Sum(array => int.Parse(array.Groups[1].Value, null)),
             0, 4096);
+    }
+
+    /// <summary>ILGPU flattens structs and gives all with the same fields the offsets of the first that it compiled.</summary>
+    [Fact]
+    public void StructsWithTheSameFieldsHaveTheSamePadding()
+    {
+        List<(string Name, string Fields, string Layout)> structs = [];
+        string Lay(Type type)
+        {
+            // A letter for every four bytes, and a dot for padding.
+            if (type.IsPrimitive || type.IsEnum || type == typeof(ArrayView<double>))
+                return type == typeof(double) ? "dd" : type == typeof(long) ? "ll" : type.IsGenericType ? "vvvv" : "i";
+            var parts = type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+                .Select(field => Lay(field.FieldType)).ToList();
+            static string Aligned(string before, string part) =>
+                before.Length % 2 == 1 && part.Trim('i').Length > 0 ? before + "." : before;
+            var layout = parts.Aggregate("", (before, part) => Aligned(before, part) + part);
+            structs.Add((type.ToString(), layout.Replace(".", "", StringComparison.Ordinal), layout.TrimEnd('.')));
+            return Aligned(layout, layout);
+        }
+
+        foreach (var kernel in ByName.Values)
+            Lay(kernel);
+        Assert.All(structs.GroupBy(each => each.Fields), alike => Assert.Single(alike.DistinctBy(each => each.Layout)));
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Ogive.Kernels;
@@ -112,6 +113,7 @@ internal sealed partial class RowProgram(IDevice device)
         });
 
     /// <summary>The grid behind an operand that holds located points.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal CellGrid GridOf(RowValues located) =>
         Steps[located.Step].Grid ?? throw new ArgumentException("These are not located points.", nameof(located));
 

@@ -38,4 +38,28 @@ internal static unsafe class ElementTiles<TV>
                 break;
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void Copy(double* from, int columns, double* to)
+    {
+        for (var past = from + (columns * Height); from < past; from += 4 * TV.Count, to += 4 * TV.Count)
+        {
+            TV.Store(to, TV.Load(from));
+            TV.Store(to + TV.Count, TV.Load(from + TV.Count));
+            TV.Store(to + (2 * TV.Count), TV.Load(from + (2 * TV.Count)));
+            TV.Store(to + (3 * TV.Count), TV.Load(from + (3 * TV.Count)));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static double Sum(double* values, int count)
+    {
+        var (sums, at) = (default(TV), 0);
+        for (; at + TV.Count <= count; at += TV.Count)
+            sums += TV.Load(values + at);
+        var sum = TV.Sum(sums);
+        for (; at < count; at++)
+            sum += values[at];
+        return sum;
+    }
 }

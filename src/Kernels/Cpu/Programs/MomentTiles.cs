@@ -5,147 +5,144 @@ using static Ogive.Kernels.Cpu.Tiles;
 namespace Ogive.Kernels.Cpu;
 
 /// <summary>
-/// Adds each of a tile's leading rows' powers of t, times each of its factors, to its cell. The factors are the weighted
-/// values or the weighted powers of a second coordinate. Rows scatter, so the vectors run along the powers.
+/// Adds each of a tile's leading rows' weighted powers of t, times each of its values, to its cell. Rows scatter, so the
+/// vectors run along the powers.
 /// </summary>
 internal static unsafe class MomentTiles<TV>
     where TV : unmanaged, IVector<TV>
 {
-    // A column of factors is a cache line longer than a tile, so that one row's factors do not share a cache set.
-    private const int Stride = Height + 8;
-
-    /// <summary>The doubles of working memory that so many factors need.</summary>
-    public static int Work(int factors) => (factors + 1) * Stride;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void Add(int rows, double* w, double* located, int terms, double* values, int count, double* work,
-        double* table, Ahead ahead)
-    {
-        for (var j = 0; j < count; j++)
-            Tile<TV>.Scale(values + (j * Height), 1, w, work + (j * Stride));
-        Scatter(rows, (long*)located, located + Height, work, count, terms, table, ahead);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void AddJoint(int rows, double* w, double* first, int terms, double* second, CellGrid secondGrid, double* work,
-        double* table, Ahead ahead)
-    {
-        var (count, width) = (secondGrid.Terms, TV.OfBits((ulong)secondGrid.Count));
-        var cells = work + (count * Stride);
-        for (nint i = 0; i < Height; i += TV.Count)
-        {
-            // The second cell sits in the low bits of a number whose unit is 1, once it has been given that exponent.
-            var unit = TV.Of(1L << 52);
-            var offset = (TV.MultiplyLowHalves(TV.Load(first + i), width) ^ unit) - unit;
-            TV.Store(cells + i, ((TV.Load(second + i) & TV.OfBits(uint.MaxValue)) ^ unit) + offset);
-            TV factor = TV.Load(w + i), s = TV.Load(second + Height + i);
-            for (double* to = work + i, past = cells; to < past; to += Stride, factor *= s)
-                TV.Store(to, factor);
-        }
-
-        Scatter(rows, (long*)cells, first + Height, work, count, terms, table, ahead);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Scatter(int rows, long* cells, double* t, double* factors, int count, int terms, double* table,
-        Ahead ahead)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Add(int rows, double* w, double* located, int terms, double* values, int count, double* table, Ahead ahead)
     {
         if (terms == 2)
-            ScatterLines(rows, cells, t, factors, count, table, ahead);
+            AddLines(rows, w, located, values, count, table);
         else if (terms % TV.Count == 0)
-            Scatter<TV>(rows, cells, t, factors, count, terms, table, ahead);
+            Scatter<TV>(rows, w, located, terms, values, count, table, ahead);
         else
-            Scatter<Doubles128>(rows, cells, t, factors, count, terms, table, ahead);
+            Scatter<Doubles128>(rows, w, located, terms, values, count, table, ahead);
     }
 
+    /// <summary>The joint moments of two points with two terms each, which make one short vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Scatter<TW>(nint rows, long* cells, double* t, double* factors, int count, int terms, double* table,
+    public static void AddPlanes(nint rows, double* w, double* first, double* second, int secondCells, double* table)
+    {
+        Vector256<double> hasT = Vector256.Create(0.0, 1, 0, 1), lacksT = Vector256.Create(1.0, 0, 1, 0);
+        Vector256<double> hasS = Vector256.Create(0.0, 0, 1, 1), lacksS = Vector256.Create(1.0, 1, 0, 0);
+        for (nint i = 0; i < rows; i++)
+        {
+            var sum = table + (4 * (nint)(uint)((*(int*)(first + i) * secondCells) + *(int*)(second + i)));
+            var t = Vector256.MultiplyAddEstimate(Vector256.Create(first[Height + i]), hasT, lacksT) * Vector256.Create(w[i]);
+            var s = Vector256.MultiplyAddEstimate(Vector256.Create(second[Height + i]), hasS, lacksS);
+            Vector256.MultiplyAddEstimate(t, s, Vector256.Load(sum)).Store(sum);
+        }
+    }
+
+    /// <summary>It goes as fast as the processor can store whole vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Scatter<TW>(nint rows, double* w, double* located, nint terms, double* values, nint count, double* table,
         Ahead ahead)
         where TW : unmanaged, IVector<TW>
     {
-        // Lane k multiplies together the powers t, t² and t⁴ for which k has a bit.
-        var bits = stackalloc double[] { 0, 1, 0, 1, 0, 1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1 };
-        TW one = TW.Of(1), hasOne = TW.Load(bits), hasTwo = TW.Load(bits + 8), hasFour = TW.Load(bits + 16);
-        TW lacksOne = one - hasOne, lacksTwo = one - hasTwo, lacksFour = one - hasFour;
-        nint size = count * terms, step = terms, pastFours = (count & -4) * Stride;
-        for (nint i = 0; i < rows; i++)
+        var lanes = new PowerLanes<TW>();
+        for (nint i = 0, size = count * terms; i < rows; i++, values++)
         {
             ahead.FetchForRow(i);
-            var lift = TW.Of(t[i]);
-            var powers = TW.MultiplyAdd(hasOne, lift, lacksOne);
-            lift *= lift;
-            if (TW.Count > 2)
+            var powers = lanes.Of(located[Height + i], out var lift) * TW.Of(w[i]);
+            var cell = table + (*(int*)(located + i) * size);
+            for (var past = cell + terms; cell < past; cell += TW.Count, powers *= lift)
             {
-                powers *= TW.MultiplyAdd(hasTwo, lift, lacksTwo);
-                lift *= lift;
-            }
-
-            if (TW.Count > 4)
-            {
-                powers *= TW.MultiplyAdd(hasFour, lift, lacksFour);
-                lift *= lift;
-            }
-
-            var cell = table + ((int)cells[i] * size);
-            for (var past = cell + step; cell < past; cell += TW.Count, powers *= lift)
-            {
-                double* sum = cell, factor = factors + i;
-                for (var last = factor + pastFours; factor < last; factor += 4 * Stride, sum += 4 * step)
+                double* sum = cell, value = values;
+                var left = count;
+                for (; left >= 3; left -= 3, value += 3 * Height, sum += terms)
                 {
-                    AddTo(sum, factor, powers);
-                    AddTo(sum + step, factor + Stride, powers);
-                    AddTo(sum + (2 * step), factor + (2 * Stride), powers);
-                    AddTo(sum + (3 * step), factor + (3 * Stride), powers);
+                    AddTo(sum, value, powers);
+                    AddTo(sum += terms, value + Height, powers);
+                    AddTo(sum += terms, value + (2 * Height), powers);
                 }
 
-                if ((count & 3) > 0)
-                    AddTo(sum, factor, powers);
-                if ((count & 3) > 1)
-                    AddTo(sum + step, factor + Stride, powers);
-                if ((count & 3) > 2)
-                    AddTo(sum + (2 * step), factor + (2 * Stride), powers);
+                for (; left > 0; left--, value += Height, sum += terms)
+                    AddTo(sum, value, powers);
             }
         }
     }
 
-    /// <summary>Two terms need no powers, so each pair of factors gets a loop with nothing else in it.</summary>
+    /// <summary>Two terms need no powers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void ScatterLines(nint rows, long* cells, double* t, double* factors, int count, double* table, Ahead ahead)
+    private static void AddLines(nint rows, double* w, double* located, double* values, nint count, double* table)
     {
-        Prefetcher.Columns(ahead.Tile, ahead.Columns);
-        var (one, size) = (Vector128.Create(1.0), (nint)2 * count);
-        for (var j = 0; j < count; j += 2, factors += 2 * Stride, table += 4)
+        for (nint i = 0; i < rows; i++, values++)
         {
-            var isPair = j + 1 < count;
-            for (nint i = 0; i < rows; i++)
+            var powers = Vector128.Create(w[i], w[i] * located[Height + i]);
+            double* sum = table + (*(int*)(located + i) * 2 * count), value = values, past = sum + (2 * count);
+            for (; sum + 6 <= past; sum += 6, value += 3 * Height)
             {
-                var powers = one.WithElement(1, t[i]);
-                var sum = table + ((int)cells[i] * size);
-                Vector128.MultiplyAddEstimate(Vector128.Create(factors[i]), powers, Vector128.Load(sum)).Store(sum);
-                if (!isPair)
-                    continue;
-                Vector128.MultiplyAddEstimate(Vector128.Create(factors[Stride + i]), powers, Vector128.Load(sum + 2))
-                    .Store(sum + 2);
+                AddTo(sum, value, powers);
+                AddTo(sum + 2, value + Height, powers);
+                AddTo(sum + 4, value + (2 * Height), powers);
             }
+
+            for (; sum < past; sum += 2, value += Height)
+                AddTo(sum, value, powers);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void AddTo(double* sum, double* factor, Vector128<double> powers) =>
+        Vector128.MultiplyAddEstimate(Vector128.Create(*factor), powers, Vector128.Load(sum)).Store(sum);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddTo<TW>(double* sum, double* factor, TW powers)
         where TW : unmanaged, IVector<TW> => TW.Store(sum, TW.MultiplyAdd(TW.Of(*factor), powers, TW.Load(sum)));
 }
 
-/// <summary>The next tile of a matrix, for a long step to fetch as it goes. It may have no columns.</summary>
-internal readonly unsafe struct Ahead(double* tile, int columns)
+/// <summary>A number's powers across a vector. Lane k multiplies together those of t, t² and t⁴ for which k has a bit.</summary>
+internal readonly unsafe struct PowerLanes<TV>
+    where TV : unmanaged, IVector<TV>
 {
-    public double* Tile => tile;
+    private readonly TV hasOne, hasTwo, hasFour, lacksOne, lacksTwo, lacksFour;
 
-    public int Columns => columns;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public PowerLanes()
+    {
+        ReadOnlySpan<double> bits = [0, 1, 0, 1, 0, 1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1];
+        fixed (double* start = bits)
+            (hasOne, hasTwo, hasFour) = (TV.Load(start), TV.Load(start + 8), TV.Load(start + 16));
+        (lacksOne, lacksTwo, lacksFour) = (TV.Of(1) - hasOne, TV.Of(1) - hasTwo, TV.Of(1) - hasFour);
+    }
 
+    /// <summary>The first vector of powers, and the factor that gives each next one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TV Of(double t, out TV lift)
+    {
+        lift = TV.Of(t);
+        var powers = TV.MultiplyAdd(hasOne, lift, lacksOne);
+        lift *= lift;
+        if (TV.Count > 2)
+        {
+            powers *= TV.MultiplyAdd(hasTwo, lift, lacksTwo);
+            lift *= lift;
+        }
+
+        if (TV.Count > 4)
+        {
+            powers *= TV.MultiplyAdd(hasFour, lift, lacksFour);
+            lift *= lift;
+        }
+
+        return powers;
+    }
+}
+
+/// <summary>The next tile of a matrix, for a long step to fetch as it goes. It may have no columns.</summary>
+internal readonly unsafe struct Ahead(Tiles matrix, int tile)
+{
+    private readonly double* start = matrix[tile + 1], end = matrix[tile + 1] + (matrix.Columns * Height);
+
+    /// <summary>A tile has a cache line for each of its rows in every eight columns.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void FetchForRow(nint row)
     {
-        if ((row & 7) == 0)
-            Prefetcher.Rows(tile + row, columns);
+        for (var line = start + (8 * row); line < end; line += 8 * Height)
+            Prefetcher.Line(line);
     }
 }

@@ -6,7 +6,7 @@ namespace Ogive.Kernels.Cpu;
 /// <summary>Where one step keeps things. Offsets are in doubles.</summary>
 internal unsafe struct StepPlace
 {
-    /// <summary>Its columns, or its running products, in a thread's scratch memory.</summary>
+    /// <summary>Its columns, running products or queues in a thread's scratch memory.</summary>
     public long Scratch;
 
     /// <summary>Its sums among a segment's, or its arranged coefficients among those that all threads share.</summary>
@@ -22,6 +22,9 @@ internal unsafe struct StepPlace
 internal sealed unsafe class ProgramLayout<TV>
     where TV : unmanaged, IVector<TV>
 {
+    /// <summary>The doubles that hold the state of running products or of queues.</summary>
+    public static readonly int StateLength = (int)WholeLines(1 + (Math.Max(sizeof(ProductSums<TV>), sizeof(JointQueues<TV>)) / 8));
+
     private const int FewestTilesInSegment = 64;
 
     // Each segment's own tables must be cleared and added up, which should cost little beside its rows.
@@ -47,6 +50,10 @@ internal sealed unsafe class ProgramLayout<TV>
     /// <summary>The widest step that reads a matrix, and the step that fetches its next tile. Zero for none.</summary>
     public (int Read, int Fetcher) Prefetch { get; private set; }
 
+    /// <summary>Whether joint moments have two terms each way, which is too few to be worth a queue.</summary>
+    public static bool ArePlanes(RowProgram program, in RowStep step) =>
+        program.GridOf(step.B).Terms == 2 && program.GridOf(step.C).Terms == 2;
+
     public bool KeepsSums(StepKind kind) =>
         kind == StepKind.Products || (Segments > 1 && kind is StepKind.Moments or StepKind.JointMoments);
 
@@ -68,7 +75,9 @@ internal sealed unsafe class ProgramLayout<TV>
             Work += WholeLines(step.Kind switch
             {
                 StepKind.Weights => new WeightTiles<TV>(program.Weighting, program.Rows).Length,
-                StepKind.Products => ProductSums<TV>.Length(step.B.Columns, step.C.Columns),
+                StepKind.Products => StateLength + ProductSums<TV>.Length(step.B.Columns, step.C.Columns),
+                StepKind.JointMoments when !ArePlanes(program, step) =>
+                    StateLength + JointQueues<TV>.Length(program.GridOf(step.B), program.GridOf(step.C)),
                 _ => step.Columns * Height,
             });
             SumsLength += KeepsSums(step.Kind) ? WholeLines(step.Numbers.Length) : 0;
@@ -99,8 +108,6 @@ internal sealed unsafe class ProgramLayout<TV>
     {
         StepKind.Pieces => PieceTiles<TV>.Padded(step.Columns) * Height,
         StepKind.Products => step.B.Columns * Height,
-        StepKind.Moments => MomentTiles<TV>.Work(step.C.Columns),
-        StepKind.JointMoments => MomentTiles<TV>.Work(program.GridOf(step.C).Terms),
         _ => 0,
     };
 

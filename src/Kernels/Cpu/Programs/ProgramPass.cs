@@ -14,6 +14,8 @@ internal unsafe ref struct ProgramPass<TV>
     private readonly ProgramLayout<TV> layout;
     private readonly WeightTiles<TV> weights;
     private readonly double* shared, scratch, work, sums;
+
+    // Where each step's columns are now, since a matrix is read in place.
     private double** columns;
 
     // The current tile: its rows, whether they are a whole stored tile, and the first one's position in the program.
@@ -34,53 +36,50 @@ internal unsafe ref struct ProgramPass<TV>
     public void Run(int segment)
     {
         var steps = program.Steps;
-        var places = layout.Places;
         var starts = stackalloc double*[steps.Length];
-        var products = stackalloc ProductSums<TV>[steps.Length];
         var listed = stackalloc int[Height];
         columns = starts;
         rows = listed;
         new Span<double>(sums, (int)layout.SumsLength).Clear();
+        TileStep* active = stackalloc TileStep[steps.Length];
+        var end = active;
         for (var i = 0; i < steps.Length; i++)
         {
-            var own = columns[i] = scratch + places[i].Scratch;
+            columns[i] = scratch + layout.Places[i].Scratch;
             if (steps[i].Kind == StepKind.Constant)
-                new Span<double>(own, Height).Fill(steps[i].Constant);
-            if (steps[i].Kind == StepKind.Products)
-                products[i] = new ProductSums<TV>(ref own, steps[i].B.Columns, steps[i].C.Columns);
+                new Span<double>(columns[i], Height).Fill(steps[i].Constant);
+            else if (steps[i].Kind != StepKind.Room)
+                *end++ = Prepare(steps[i], i);
         }
 
         var first = (program.Rows.Start / Height) + (segment * layout.TilesInSegment);
-        var (read, fetcher) = layout.Prefetch;
-        var matrix = read > 0 && program.Listed.IsEmpty ? new Tiles(steps[read].Matrix) : default;
         for (tile = first; tile < Math.Min(first + layout.TilesInSegment, Covering(program.Rows.End)); tile++)
         {
             FindRows();
-            for (var i = 0; i < steps.Length; i++)
-            {
-                var ahead = i == fetcher ? new Ahead(matrix[tile + 1], matrix.Columns) : default;
-                if (steps[i].Kind < StepKind.Fetch)
-                    Compute(steps[i], i, ahead);
-                else if (steps[i].Kind == StepKind.Products)
-                    AddProducts(steps[i], products[i], i == fetcher ? matrix : default);
-                else
-                    Deliver(steps[i], places[i], ahead);
-            }
+            Take(active, end);
         }
 
-        for (var i = 0; i < steps.Length; i++)
+        for (var step = active; step < end; step++)
         {
-            if (steps[i].Kind == StepKind.Products)
-                products[i].Finish(sums + places[i].Offset, mirror: steps[i].B == steps[i].C);
+            if (step->Kind == StepKind.Products)
+                Products(step)->Finish(step->Table, mirror: step->B == step->C);
+            if (step->Kind == StepKind.JointMoments && step->IsQueued)
+                Queues(step)->Finish();
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly double* At(in RowValues values) => columns[values.Step] + (values.First * Height);
+    private static ProductSums<TV>* Products(TileStep* step) => (ProductSums<TV>*)step->Own;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static JointQueues<TV>* Queues(TileStep* step) => (JointQueues<TV>*)step->Own;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly double* At(Operand values) => columns[values.Step] + values.Offset;
 
     /// <summary>A single column serves for every one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly double* At(in RowValues values, int column) => At(values) + (values.Columns > 1 ? column * Height : 0);
+    private readonly double* At(Operand values, int column) => At(values) + (values.Columns > 1 ? column * Height : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly int Row(int i) => isWhole ? (tile * Height) + i : rows[i];
@@ -100,49 +99,95 @@ internal unsafe ref struct ProgramPass<TV>
         }
     }
 
-    /// <summary>A step that gives columns.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly void Compute(in RowStep step, int index, Ahead ahead)
+    /// <summary>Running products and queues keep their own state at the start of their scratch memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private readonly TileStep Prepare(in RowStep step, int index)
     {
         ref var place = ref layout.Places[index];
-        var own = scratch + place.Scratch;
-        switch (step.Kind)
+        var (read, fetcher) = layout.Prefetch;
+        var ready = new TileStep(step, index)
         {
-            case StepKind.Constant or StepKind.Room:
-                break;
-            case StepKind.Weights:
-                Prefetcher.Columns(ahead.Tile, ahead.Columns);
-                if (isWhole)
+            Own = columns[index],
+            Table = layout.KeepsSums(step.Kind) ? sums + place.Offset
+                : step.Kind == StepKind.Pieces ? shared + place.Offset : place.Numbers,
+            Matrix = step.Kind == StepKind.Read ? new Tiles(step.Matrix)
+                : index == fetcher && read > 0 && program.Listed.IsEmpty ? new Tiles(program.Steps[read].Matrix) : default,
+        };
+        var memory = ready.Own + ProgramLayout<TV>.StateLength;
+        if (step.Kind == StepKind.Products)
+            *Products(&ready) = new(ref memory, step.B.Columns, step.C.Columns);
+        if (step.Kind is StepKind.Pieces or StepKind.Moments)
+            ready.Terms = program.GridOf(step.Kind == StepKind.Pieces ? step.A : step.B).Terms;
+        if (step.Kind != StepKind.JointMoments)
+            return ready;
+        ready.SecondCells = program.GridOf(step.C).Count;
+        if (ready.IsQueued = !ProgramLayout<TV>.ArePlanes(program, step))
+            *Queues(&ready) = new(memory, program.GridOf(step.B), program.GridOf(step.C), ready.Table);
+        return ready;
+    }
+
+    /// <summary>Takes every step on the current tile.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private readonly void Take(TileStep* step, TileStep* end)
+    {
+        for (; step < end; step++)
+        {
+            double* a = At(step->A), own = step->Own;
+            switch (step->Kind)
+            {
+                case StepKind.Weights when isWhole:
+                    Prefetcher.Columns(step->Matrix[tile + 1], step->Matrix.Columns);
                     weights.Fill(tile, own);
-                else
+                    break;
+                case StepKind.Weights:
                     weights.Fill(new ReadOnlySpan<int>(rows, Height), own);
-                break;
-            case StepKind.Read:
-                columns[index] = isWhole ? new Tiles(step.Matrix)[tile] : Gather(new Tiles(step.Matrix), own);
-                break;
-            case StepKind.Given or StepKind.GivenByRow or StepKind.Lookup:
-                TakeFromHost(step, own);
-                break;
-            case StepKind.Copy:
-                Tile<TV>.Copy(At(step.A), step.A.Columns * Height, At(step.B));
-                break;
-            case StepKind.Combine:
-                for (var j = 0; j < step.Columns; j++)
-                    Tile<TV>.Combine(At(step.A), step.A.Columns, place.Numbers + (j * step.A.Columns), own + (j * Height));
-                break;
-            case StepKind.Link:
-                Links<TV>.WithSlopes(step.Link, At(step.A), own, own + Height, ahead.Tile, ahead.Columns);
-                break;
-            case StepKind.Locate:
-                CellTiles<TV>.Locate(program.GridOf(new(program, index, 0, 2)), At(step.A), own);
-                break;
-            case StepKind.Pieces:
-                PieceTiles<TV>.Fill(shared + place.Offset, program.GridOf(step.A).Terms, step.Columns, At(step.A), work, own);
-                break;
-            default:
-                for (var j = 0; j < step.Columns; j++)
-                    ElementTiles<TV>.Apply(step.Kind, At(step.A, j), At(step.B, j), At(step.C, j), At(step.D, j), own + (j * Height));
-                break;
+                    break;
+                case StepKind.Read:
+                    columns[step->Index] = isWhole ? step->Matrix[tile] : Gather(step->Matrix, own);
+                    break;
+                case StepKind.Given or StepKind.GivenByRow or StepKind.Lookup:
+                    TakeFromHost(program.Steps[step->Index], own);
+                    break;
+                case StepKind.Copy:
+                    ElementTiles<TV>.Copy(a, step->A.Columns, At(step->B));
+                    break;
+                case StepKind.Combine:
+                    for (var j = 0; j < step->Columns; j++)
+                        Tile<TV>.Combine(a, step->A.Columns, step->Table + (j * step->A.Columns), own + (j * Height));
+                    break;
+                case StepKind.Link:
+                    Links<TV>.WithSlopes(step->Link, a, own, own + Height, step->Matrix[tile + 1], step->Matrix.Columns);
+                    break;
+                case StepKind.Locate:
+                    CellTiles<TV>.Locate(program.GridOf(new(program, step->Index, 0, 2)), a, own);
+                    break;
+                case StepKind.Pieces:
+                    PieceTiles<TV>.Fill(step->Table, step->Terms, step->Columns, a, work, own);
+                    break;
+                case StepKind.Products:
+                    AddProducts(step);
+                    break;
+                case StepKind.Moments:
+                    MomentTiles<TV>.Add(count, a, At(step->B), step->Terms, At(step->C), step->C.Columns, step->Table,
+                        new(step->Matrix, tile));
+                    break;
+                case StepKind.JointMoments when !step->IsQueued:
+                    MomentTiles<TV>.AddPlanes(count, a, At(step->B), At(step->C), step->SecondCells, step->Table);
+                    break;
+                case StepKind.JointMoments:
+                    Queues(step)->Add(count, a, At(step->B), At(step->C), new(step->Matrix, tile));
+                    break;
+                case StepKind.RunSums:
+                    step->Table[tile] += ElementTiles<TV>.Sum(a, count);
+                    break;
+                case StepKind.Fetch or StepKind.FetchByRow or StepKind.GroupSums:
+                    GiveToHost(program.Steps[step->Index], a, At(step->B), step->Table);
+                    break;
+                default:
+                    for (var j = 0; j < step->Columns; j++, own += Height)
+                        ElementTiles<TV>.Apply(step->Kind, At(step->A, j), At(step->B, j), At(step->C, j), At(step->D, j), own);
+                    break;
+            }
         }
     }
 
@@ -179,57 +224,39 @@ internal unsafe ref struct ProgramPass<TV>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly void AddProducts(in RowStep step, in ProductSums<TV> products, Tiles ahead)
+    private readonly void AddProducts(TileStep* step)
     {
-        Tile<TV>.Scale(At(step.B), step.B.Columns, At(step.A), work);
-        for (var j = 0; count < Height && j < step.B.Columns; j++)
+        var left = step->B.Columns;
+        Tile<TV>.Scale(At(step->B), left, At(step->A), work);
+        for (var j = 0; count < Height && j < left; j++)
             new Span<double>(work + (j * Height) + count, Height - count).Clear();
-        products.FetchAfter(ahead, tile);
-        products.Add(work, 0, step.B.Columns, At(step.C), lowerOnly: step.B == step.C);
+        if (step->Matrix.Columns > 0)
+            Products(step)->FetchAfter(step->Matrix, tile);
+        Products(step)->Add(work, 0, left, At(step->C), lowerOnly: step->B == step->C);
     }
 
-    /// <summary>Any other step that leaves something for the host.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly void Deliver(in RowStep step, in StepPlace place, Ahead ahead)
+    private readonly void GiveToHost(in RowStep step, double* a, double* b, double* table)
     {
-        double* a = At(step.A), table = layout.KeepsSums(step.Kind) ? sums + place.Offset : place.Numbers;
-        switch (step.Kind)
+        if (step.Kind == StepKind.Fetch)
         {
-            case StepKind.Fetch:
-                for (var j = 0; j < step.A.Columns; j++)
-                    Tile<TV>.Copy(a + (j * Height), count, table + (j * program.Rows.Count) + position);
-                break;
-            case StepKind.FetchByRow:
-                var column = step.Numbers.Span;
-                for (var i = 0; i < count; i++)
-                    column[Row(i)] = a[i];
-                break;
-            case StepKind.Moments:
-                MomentTiles<TV>.Add(count, a, At(step.B), program.GridOf(step.B).Terms, At(step.C), step.C.Columns, work, table,
-                    ahead);
-                break;
-            case StepKind.JointMoments:
-                MomentTiles<TV>.AddJoint(count, a, At(step.B), program.GridOf(step.B).Terms, At(step.C), program.GridOf(step.C),
-                    work, table, ahead);
-                break;
-            case StepKind.GroupSums:
-                ReadOnlySpan<int> codes = CpuGroups.CodesOf(step.Groups);
-                for (var i = 0; i < count; i++)
-                {
-                    double* from = At(step.B) + i, to = table + ((long)codes[Row(i)] * step.B.Columns);
-                    for (var j = 0; j < step.B.Columns; j++)
-                        to[j] += a[i] * from[j * Height];
-                }
-
-                break;
-            default:
-                var (sum, at) = (default(TV), 0);
-                for (; at + TV.Count <= count; at += TV.Count)
-                    sum += TV.Load(a + at);
-                table[tile] += TV.Sum(sum);
-                for (; at < count; at++)
-                    table[tile] += a[at];
-                break;
+            for (var j = 0; j < step.A.Columns; j++)
+                Tile<TV>.Copy(a + (j * Height), count, table + (j * program.Rows.Count) + position);
+        }
+        else if (CpuGroups.CodesOf(step.Groups) is { } codes)
+        {
+            for (var i = 0; i < count; i++)
+            {
+                var to = table + ((long)codes[Row(i)] * step.B.Columns);
+                for (var j = 0; j < step.B.Columns; j++)
+                    to[j] += a[i] * b[(j * Height) + i];
+            }
+        }
+        else
+        {
+            var column = step.Numbers.Span;
+            for (var i = 0; i < count; i++)
+                column[Row(i)] = a[i];
         }
     }
 }

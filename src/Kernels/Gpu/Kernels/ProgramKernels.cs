@@ -1,24 +1,27 @@
 namespace Ogive.Kernels.Gpu;
 
-/// <summary>A step that works by element. Any other kind copies its first operand.</summary>
-internal readonly record struct ElementKernel(Block A, Block B, Block C, Block D, Block To, StepKind Kind) : IRowKernel
+/// <summary>
+/// A step that works by element. Any other kind copies its first operand. The kind is a long, since the padding after a lone
+/// int would give this kernel the fields of <see cref="CellMomentKernel"/> at other offsets, which ILGPU confuses.
+/// </summary>
+internal readonly record struct ElementKernel(Block A, Block B, Block C, Block D, Block To, long Kind) : IRowKernel
 {
     public void Run(int row, int column)
     {
         double a = A.Member(row, column), b = B.Member(row, column), value = a;
-        if (Kind == StepKind.Add)
+        if (Kind == (long)StepKind.Add)
             value = a + b;
-        if (Kind == StepKind.Subtract)
+        if (Kind == (long)StepKind.Subtract)
             value = a - b;
-        if (Kind == StepKind.Multiply)
+        if (Kind == (long)StepKind.Multiply)
             value = a * b;
-        if (Kind == StepKind.Divide)
+        if (Kind == (long)StepKind.Divide)
             value = a / b;
-        if (Kind == StepKind.IfLess)
+        if (Kind == (long)StepKind.IfLess)
             value = a < b ? C.Member(row, column) : D.Member(row, column);
-        if (Kind == StepKind.Log)
+        if (Kind == (long)StepKind.Log)
             value = DeviceMath.Log(a);
-        if (Kind == StepKind.Sqrt)
+        if (Kind == (long)StepKind.Sqrt)
             value = Math.Sqrt(a);
         To[row, column] = value;
     }

@@ -1,0 +1,30 @@
+namespace Ogive.Kernels.Cpu;
+
+/// <summary>Some of an earlier step's columns, from so many doubles into them.</summary>
+internal readonly record struct Operand(int Step, int Offset, int Columns)
+{
+    public Operand(in RowValues values)
+        : this(values.Step, values.First * Tiles.Height, values.Columns)
+    {
+    }
+}
+
+/// <summary>A step with all that is the same for every tile worked out, since a tile takes little longer than that would.</summary>
+internal unsafe struct TileStep(in RowStep step, int index)
+{
+    public readonly StepKind Kind = step.Kind;
+    public readonly Link Link = step.Link;
+    public readonly int Index = index, Columns = step.Columns;
+    public readonly Operand A = new(step.A), B = new(step.B), C = new(step.C), D = new(step.D);
+    public int Terms, SecondCells;
+    public bool IsQueued;
+
+    /// <summary>Its scratch memory.</summary>
+    public double* Own;
+
+    /// <summary>The coefficients that it reads, or the sums or values that it writes.</summary>
+    public double* Table;
+
+    /// <summary>The matrix that it reads or, for any other kind, the one whose next tile it fetches.</summary>
+    public Tiles Matrix;
+}
