@@ -5,6 +5,8 @@ internal sealed partial class GpuDevice
     private const int FewestRowsInRun = 128;
     private const int MostPartialMoments = 1 << 22;
 
+    public int ListedRowsAtOnce => Math.Min(session.SlabRows, 1 << 16);
+
     public void Run(RowProgram program)
     {
         using var pass = Begin();

@@ -56,7 +56,7 @@ internal abstract class RowSmoother(GroupedRows rows, CellGrid grid)
     {
         for (var group = 0; group < moments.Length; group++)
         {
-            rows.Begin(group, weights).AddMoments(grid, moments[group]);
+            AddMoments(group, rows.Begin(group, weights));
             rows.Program.Run();
         }
 
@@ -64,7 +64,7 @@ internal abstract class RowSmoother(GroupedRows rows, CellGrid grid)
     }
 
     /// <summary>Has the caller's own pass over a group load it, for <see cref="ResidualProducts"/> too.</summary>
-    public virtual void LoadAlongside(int group, SmoothedRows own) => own.AddMoments(grid, moments[group]);
+    public virtual void LoadAlongside(int group, SmoothedRows own) => AddMoments(group, own);
 
     /// <summary>Σ w r r′ over a group, r being the values less their local constant fits.</summary>
     public virtual void ResidualProducts(int group, in RowWeights weights, Memory<double> products)
@@ -75,6 +75,8 @@ internal abstract class RowSmoother(GroupedRows rows, CellGrid grid)
 
     /// <summary>Runs one or more programs that between them cover a loaded group, each with what the visitor adds.</summary>
     public abstract void Visit(int group, in RowWeights weights, int degree, Action<KernelSums> visitor);
+
+    protected virtual void AddMoments(int group, SmoothedRows own) => own.AddMoments(grid, moments[group]);
 
     protected ReadOnlySpan<double> Moments(int group) => moments[group].Span;
 

@@ -13,17 +13,20 @@ internal sealed class RunningSumSmoother : RowSmoother
 {
     // A line under the biweight needs the powers up to the sixth.
     private const int Terms = 8;
-    private const int ChunkRows = 2048;
+    private const int MostBuckets = 1 << 14;
 
     private readonly SmoothingKernel kernel;
     private readonly double radius, cellWidth;
-    private readonly int width;
-    private readonly int[] order;
+    private readonly int width, chunkRows;
     private readonly double[] coordinates, chunk, weighted, rowSums;
+
+    // Each group's rows by coordinate, in the group's own places, if they have been sorted since it was loaded.
+    private readonly int[] order, bucketEnds;
+    private readonly bool[] isSorted;
 
     // Σ w g zᵏ over each cell's window, by cell, power and padded column. z is the coordinate, carried on into the next cells.
     private readonly double[] windows;
-    private double[] sums = [];
+    private double[] sums = [], inBucket = [];
 
     public RunningSumSmoother(GroupedRows rows, SmoothingKernel kernel, double bandwidth)
         : base(rows, CellsOf(Math.Min(bandwidth, 1)))
@@ -31,32 +34,40 @@ internal sealed class RunningSumSmoother : RowSmoother
         (this.kernel, cellWidth, width) = (kernel, Math.Min(bandwidth, 1), HostTables.Padded(rows.Columns));
         radius = cellWidth / (2 * bandwidth);
         var most = rows.Groups.Max(group => group.Count);
-        (order, coordinates) = (HugePages.Allocate<int>(most), HugePages.Allocate<double>(most));
-        (chunk, weighted, rowSums) = (new double[(2 + rows.Columns) * ChunkRows], new double[width], new double[width]);
-        windows = new double[Grid.Count * Terms * width];
+        (order, coordinates) = (HugePages.Allocate<int>(rows.Groups[^1].End), HugePages.Allocate<double>(most));
+        (bucketEnds, isSorted) = (new int[Math.Clamp(most / 16, 1, MostBuckets) + 1], new bool[rows.Groups.Length]);
+        (chunkRows, weighted, rowSums) = (rows.Program.Device.ListedRowsAtOnce, new double[width], new double[width]);
+        (chunk, windows) = (new double[(3 + rows.Columns) * chunkRows], new double[Grid.Count * Terms * width]);
     }
 
-    /// <summary>The columns of one number a row of the largest group that an instance keeps.</summary>
+    /// <summary>The most columns of one number a row that an instance keeps, unless very many points are tied.</summary>
     public static double Columns => 1.5;
 
     public override void Visit(int group, in RowWeights weights, int degree, Action<KernelSums> visitor)
     {
         var (program, results) = (Rows.Program, ((2 * degree) + 1) * Rows.Columns);
-        if (sums.Length < results * ChunkRows)
-            sums = new double[results * ChunkRows];
-        Sort(group);
+        if (sums.Length < results * chunkRows)
+            sums = new double[results * chunkRows];
+        if (!isSorted[group])
+            Sort(group);
         OpenWindows(Moments(group));
-        for (var first = 0; first < Rows.Groups[group].Count; first += ChunkRows)
+        for (var (first, end) = Rows.Groups[group]; first < end; first += chunkRows)
         {
-            var listed = order.AsMemory(first, Math.Min(ChunkRows, Rows.Groups[group].Count - first));
-            var own = Rows.Describe(program.Begin(listed, weights), group);
-            program.Fetch(program.Join(own.Points, program.Weights), chunk);
-            program.Fetch(own.OnesAndValues, chunk.AsMemory(2 * listed.Length));
+            var listed = order.AsMemory(first, Math.Min(chunkRows, end - first));
+            var (points, values) = Rows.Describe(program.Begin(listed, weights), group);
+            program.Fetch(program.Join(program.Locate(points, Grid).Coordinate, points, program.Weights), chunk);
+            program.Fetch(values, chunk.AsMemory(3 * listed.Length));
             program.Run();
-            Slide(coordinates.AsSpan(first, listed.Length), 2 * degree);
+            Slide(listed.Length, 2 * degree);
             visitor(new(Rows.Describe(program.Begin(listed, weights), group), program.Given(sums, results)));
             program.Run();
         }
+    }
+
+    protected override void AddMoments(int group, SmoothedRows own)
+    {
+        isSorted[group] = false;
+        base.AddMoments(group, own);
     }
 
     private static CellGrid CellsOf(double width)
@@ -74,14 +85,33 @@ internal sealed class RunningSumSmoother : RowSmoother
             (own, last, beforeLast) = ((a * own) + (b * last) + (c * beforeLast), own, last);
     }
 
+    /// <summary>Coordinates are spread about evenly, so buckets do most of the sorting in one pass.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Sort(int group)
     {
-        var (rows, program) = (Rows.Groups[group], Rows.Program);
+        var (rows, program, buckets) = (Rows.Groups[group], Rows.Program, bucketEnds.Length - 1);
         program.Fetch(program.Locate(Rows.Begin(group, RowWeights.Unit).Points, Grid).Coordinate, coordinates);
         program.Run();
+        int BucketOf(int i) => Math.Clamp((int)((coordinates[i] + 1) * 0.5 * buckets), 0, buckets - 1);
+        Array.Clear(bucketEnds);
         for (var i = 0; i < rows.Count; i++)
-            order[i] = rows.Start + i;
-        Array.Sort(coordinates, order, 0, rows.Count);
+            bucketEnds[BucketOf(i) + 1]++;
+        if (bucketEnds.Max() is var largest && largest > inBucket.Length)
+            inBucket = HugePages.Allocate<double>(Math.Min(rows.Count, largest + (largest / 8)));
+        bucketEnds[0] = rows.Start;
+        for (var bucket = 1; bucket <= buckets; bucket++)
+            bucketEnds[bucket] += bucketEnds[bucket - 1];
+        for (var i = 0; i < rows.Count; i++)
+            order[bucketEnds[BucketOf(i)]++] = rows.Start + i;
+        for (int bucket = 0, first = rows.Start; bucket < buckets; first = bucketEnds[bucket++])
+        {
+            var own = order.AsSpan(first..bucketEnds[bucket]);
+            for (var i = 0; i < own.Length; i++)
+                inBucket[i] = coordinates[own[i] - rows.Start];
+            inBucket.AsSpan(0, own.Length).Sort(own);
+        }
+
+        isSorted[group] = true;
     }
 
     /// <summary>At the least t, a window holds its own cell and all of the one before, whose z is its t less 2.</summary>
@@ -105,18 +135,18 @@ internal sealed class RunningSumSmoother : RowSmoother
         }
     }
 
-    /// <summary>Writes the sums of the rows in the chunk, which holds their points, weights and values.</summary>
+    /// <summary>Writes the sums of the rows in the chunk, which holds their coordinates, points, weights and values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Slide(ReadOnlySpan<double> t, int highestPower)
+    private void Slide(int count, int highestPower)
     {
-        var (count, columns, inverseWidth) = (t.Length, Rows.Columns, 1 / cellWidth);
+        var (t, columns, inverseWidth) = (chunk, Rows.Columns, 1 / cellWidth);
         Span<double> polynomial = stackalloc double[(2 * kernel.Power) + highestPower + 1];
         for (var i = 0; i < count; i++)
         {
             // The device's own choice of cell, which matters for a point on an edge.
-            var cell = (int)((chunk[i] * inverseWidth) - (t[i] / 2));
+            var cell = (int)((chunk[count + i] * inverseWidth) - (t[i] / 2));
             for (var j = 0; j < columns; j++)
-                weighted[j] = chunk[count + i] * chunk[((2 + j) * count) + i];
+                weighted[j] = chunk[(2 * count) + i] * chunk[((3 + j) * count) + i];
             if (cell > 0)
                 AddPowers(cell - 1, 1, t[i] + 2, polynomial.Length);
             if (cell + 1 < Grid.Count)

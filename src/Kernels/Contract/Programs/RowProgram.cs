@@ -12,6 +12,8 @@ internal sealed partial class RowProgram(IDevice device)
 {
     private readonly List<RowStep> steps = [];
 
+    public IDevice Device => device;
+
     public ReadOnlySpan<RowStep> Steps => CollectionsMarshal.AsSpan(steps);
 
     /// <summary>The rows or, when they are listed, their positions in the list.</summary>

@@ -10,6 +10,8 @@ namespace Ogive.Kernels.Cpu;
 internal unsafe ref struct ProgramPass<TV>
     where TV : unmanaged, IVector<TV>
 {
+    private const int RowsAhead = 8;
+
     private readonly RowProgram program;
     private readonly ProgramLayout<TV> layout;
     private readonly WeightTiles<TV> weights;
@@ -196,6 +198,7 @@ internal unsafe ref struct ProgramPass<TV>
     {
         for (var i = 0; i < Height; i++)
         {
+            Prefetcher.Rows(matrix.Row(rows[Math.Min(i + RowsAhead, Height - 1)]), matrix.Columns);
             var from = matrix.Row(rows[i]);
             for (var j = 0; j < matrix.Columns * Height; j += Height)
                 to[j + i] = from[j];
