@@ -254,6 +254,34 @@ public class MarginalEffectTests
     }
 
     [Fact]
+    public void ObservedQuantilesAreThoseOfTheRepeatedRows()
+    {
+        var (table, taus) = (With(("weight", i => i % 3)), new[] { 0.001, 0.3, 0.31, 0.999 });
+        var result = MarginalTreatmentEffects.Fit(table, Small.Formula,
+            new() { Weights = "weight", Tau = taus, Bandwidth = 0.3, RobinsonBandwidth = 0.1 });
+        foreach (var (arm, name) in new[] { (0, "untreated"), (1, "treated") })
+        {
+            double[] y = [.. Enumerable.Range(0, table.RowCount).Where(i => table["college"].Numbers.Span[i] == arm)
+                .SelectMany(i => Enumerable.Repeat(table["lwage"].Numbers.Span[i], i % 3)).Order()];
+            Near(y.Average(), result.Find("observed", population: name, statistic: "mean"), 1e-12);
+            foreach (var tau in taus)
+                Near(y[(int)Math.Ceiling((tau * y.Length) - 1e-9) - 1], result.Find("observed", population: name, tau: tau), 0);
+        }
+    }
+
+    [Fact]
+    public void AnOutlierWithoutWeightChangesNoSeries()
+    {
+        EstimationResult Of(double first) => MarginalTreatmentEffects.Fit(
+            With(("weight", i => i % 3), ("wild", i => i == 0 ? first : Math.Sin(i))),
+            Small.Formula.Replace("~ ability", "~ wild + ability", StringComparison.Ordinal),
+            new() { Method = Method.Series, Weights = "weight", Propensity = PropensityModel.Logit, V = [0.5] });
+        var (tame, wild) = (Of(0), Of(1e200));
+        Assert.Equal(tame.Diagnostics[0].Marginal?.Order, wild.Diagnostics[0].Marginal?.Order);
+        Assert.Equal(tame.Find("mte").StandardError ?? 0, wild.Find("mte").StandardError ?? 1, 1e-9);
+    }
+
+    [Fact]
     public void InteractTakesCrossesAsAFormulaDoes()
     {
         const string Formula = "lwage ~ ability * urban + I(ability^2) | college ~ distance";

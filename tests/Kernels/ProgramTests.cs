@@ -23,9 +23,9 @@ public class ProgramTests
             var (both, positive) = (program.Combine(program.Read(x.Device), b, 2), program.GivenByRow(byRow));
             var (index, (logit, logitSlope)) = (both.Column(1), program.Apply(Link.Logit, both.Column(1)));
             var (probit, probitSlope) = program.Apply(Link.Probit, index);
-            var all = program.Join(program.Weights, (both * positive) - program.Given(given, 2), program.Lookup(groups, tables, 2),
-                logit, logitSlope, probit, probitSlope, (positive.Log() / positive.Sqrt()) + 3, index.Clamp(-0.2, 0.3),
-                index.Between(0, 0.5, positive));
+            var all = program.Join(program.Weights, (both * positive) - program.Given(given, 2),
+                program.Lookup(groups, tables, 2), logit, logitSlope, probit, probitSlope,
+                (positive.Log() / positive.Sqrt()) + 3, index.Clamp(-0.2, 0.3), index.Between(0, 0.5, positive));
             var (found, written) = (new double[all.Columns * rows.Length], new double[n]);
             program.Fetch(all, found);
             program.FetchByRow(index, written);
@@ -120,8 +120,8 @@ public class ProgramTests
         {
             using var rig = new Rig("cpu-256", Rows, threads);
             var x = rig.Upload([[.. rig.Numbers(Rows).Select((value, i) => i is 4 or Rows - 5 ? double.NaN : value)]]);
-            var (program, sums) = (new RowProgram(rig.Device).Begin(new RowRange(5, Rows - 5), rig.Weights(1).Device), new double[25]);
-            var values = program.Read(x.Device);
+            var program = new RowProgram(rig.Device).Begin(new RowRange(5, Rows - 5), rig.Weights(1).Device);
+            var (values, sums) = (program.Read(x.Device), new double[25]);
             program.AddMoments(program.Weights, program.Locate(values, Grids[0]), values, sums);
             program.AddSums(program.Weights, values, sums.AsMemory(24));
             program.Run();

@@ -68,7 +68,7 @@ internal sealed class ArmCurves
         else
         {
             var rows = robinson.OnesAndU.Begin(arm, weights);
-            meanFits.Load(rows with { OnesAndValues = rows.Program.Join(rows.OnesAndValues, rows.Values * rows.Values) }, masses);
+            meanFits.Load(new(rows.Points, rows.Program.Join(rows.OnesAndValues, rows.Values * rows.Values)), masses);
         }
 
         Late = 0;
@@ -148,7 +148,7 @@ internal sealed class ArmCurves
     private Cubic CubicAfter(int rank, int point) => new(densities[rank, Math.Max(0, point - 1)], densities[rank, point],
         densities[rank, point + 1], densities[rank, Math.Min(Points - 1, point + 2)]);
 
-    /// <summary>Running sums of the trimmed density over the parts of one step, by the midpoint rule. Returns the last.</summary>
+    /// <summary>Running sums of the trimmed density over the parts of a step, by the midpoint rule. Returns the last.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Accumulate(int rank, int point, Span<double> parts)
     {

@@ -41,7 +41,8 @@ internal sealed class ChoiceFit
         (Means, Point) = (new double[sample.Covariates], new double[sample.Covariates]);
         (Coefficients, averageDerivatives) = (new double[size], new double[sample.Derivatives.Names.Count]);
         PolicyNames = [.. sample.Options.PolicyShare.Select(Wording.Number)];
-        var leavesRowsOut = sample.Options is { BootstrapWeights: BootstrapWeights.Multinomial } or { ReplicateWeights: not null };
+        var leavesRowsOut =
+            sample.Options is { BootstrapWeights: BootstrapWeights.Multinomial } or { ReplicateWeights: not null };
         if (pilot is not null && leavesRowsOut && fitted.Cells is null)
             (gram, information) = (new double[size * size], new Cholesky(size));
     }

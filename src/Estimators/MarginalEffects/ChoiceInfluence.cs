@@ -34,7 +34,7 @@ internal sealed class ChoiceInfluence
     public RowValues ScoreFactor(RowProgram program)
     {
         var (p, _, ratio) = PartsOf(program);
-        return ratio * (sample.S(program) - p);
+        return sample.IfWeighted(ratio * (sample.S(program) - p));
     }
 
     public double[] NewDerivatives(int scores) => new double[checked(scores * fitted.CoefficientCount)];

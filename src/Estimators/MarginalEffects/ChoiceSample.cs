@@ -6,8 +6,7 @@ namespace Ogive.Estimators;
 
 /// <summary>
 /// A sample with a binary treatment S and its instruments Z, checked and on the device as [1, X, Z whitened; y, S].
-/// Every other column is a formula in these, and is never stored.
-/// The untreated come first and, for local IV, each arm is in the order of its outcome.
+/// Other columns are formulas in these. The untreated come first and, for local IV, each arm is in the order of its outcome.
 /// </summary>
 internal sealed class ChoiceSample
 {
@@ -104,6 +103,9 @@ internal sealed class ChoiceSample
         return (treatment, [.. model.Covariates.Columns, .. instruments.Columns]);
     }
 
+    /// <summary>The outcome as given, in one of the device's rows.</summary>
+    public double OutcomeAt(int row) => Weighted.Model.Outcome.Values[Weighted.Host.HostRow(row)];
+
     /// <summary>The propensity's whitened columns.</summary>
     public RowValues R(RowProgram program) => Stored(program).Slice(0, Design.Columns);
 
@@ -115,8 +117,13 @@ internal sealed class ChoiceSample
 
     public RowValues S(RowProgram program) => program.Read(Design.Storage.Column(Design.Columns + 1));
 
-    public RowValues Index(RowProgram program, in Probabilities fitted) =>
-        fitted.Cells is { } cells ? program.Lookup(cells, fitted.Coefficients) : program.Combine(R(program), fitted.Coefficients);
+    public RowValues Index(RowProgram program, in Probabilities fitted) => fitted.Cells is { } cells
+        ? program.Lookup(cells, fitted.Coefficients)
+        : program.Combine(R(program), fitted.Coefficients);
+
+    /// <summary>Zero in the rows without weight, whose values may be too large to square.</summary>
+    public RowValues IfWeighted(RowValues values) =>
+        Weighted.Weights.Stored is { } weights ? values.Program.Read(weights).IfAbove(0, values) : values;
 
     /// <summary>Runs a column's program, and returns the column in the device's order.</summary>
     public double[] Fetch(RowValues column, double[]? buffer = null)

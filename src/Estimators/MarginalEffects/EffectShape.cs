@@ -50,7 +50,8 @@ internal sealed class NormalShape : EffectShape
     private static RowValues LowerQuantile(RowValues tail)
     {
         var t = (-2 * tail.Log()).Sqrt();
-        var x = (((((0.010328 * t) + 0.802853) * t) + 2.515517) / ((((((0.001308 * t) + 0.189269) * t) + 1.432788) * t) + 1)) - t;
+        var numerator = (((0.010328 * t) + 0.802853) * t) + 2.515517;
+        var x = (numerator / ((((((0.001308 * t) + 0.189269) * t) + 1.432788) * t) + 1)) - t;
         for (var step = 0; step < 2; step++)
         {
             var (probability, density) = tail.Program.Apply(Link.Probit, x);

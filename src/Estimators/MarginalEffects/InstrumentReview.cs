@@ -26,7 +26,8 @@ internal sealed class InstrumentReview
         Influence = new ChoiceInfluence(choice, sample.Propensity);
         var own = sample.Parametric == sample.Propensity ? Influence : new ChoiceInfluence(choice, sample.Parametric);
 
-        var (rows, program, meat) = (choice.Begin(sample.AllRows, weighted.Weights), choice.Program, new ScoreProducts(weighted, size));
+        var (rows, program) = (choice.Begin(sample.AllRows, weighted.Weights), choice.Program);
+        var meat = new ScoreProducts(weighted, size);
         meat.Add(own.ScoreFactor(program) * sample.R(program));
         var (slopes, w) = (sample.Derivatives.Slopes.Read(program), program.Weights * rows.Slope);
         var bend = link == Link.Probit ? -rows.Index : link == Link.Logit ? 1 - (2 * rows.P) : program.Constant(0);

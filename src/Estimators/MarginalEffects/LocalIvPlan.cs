@@ -130,7 +130,8 @@ internal sealed class LocalIvPlan : IMarginalPlan
         var (column, densities, reach) = (HugePages.Allocate<double>(sample.Rows), new DensityRange[2], 4.0);
         for (var arm = 0; arm < 2; arm++)
         {
-            densities[arm] = RangeOf(arm, sample.Fetch(robinson.U(program.Begin(sample.Arms[arm], RowWeights.Unit), arm), column));
+            var u = robinson.U(program.Begin(sample.Arms[arm], RowWeights.Unit), arm);
+            densities[arm] = RangeOf(arm, sample.Fetch(u, column));
             var index = robinson.Index(program.Begin(sample.AllRows, sample.Weighted.Weights), arm);
             foreach (var value in sample.Fetch(program.Weights.IfAbove(0, index), column))
                 reach = Math.Abs(value) > reach ? Math.Abs(value) : reach;
@@ -146,9 +147,13 @@ internal sealed class LocalIvPlan : IMarginalPlan
         var u = everyU.AsSpan(rows.Start, rows.Count);
         double mean = Wide.Sum(u) / u.Length, squares = 0, least = mean, most = mean;
         foreach (var value in u)
-            (squares, least, most) = (squares + ((value - mean) * (value - mean)), Math.Min(least, value), Math.Max(most, value));
+        {
+            squares += (value - mean) * (value - mean);
+            (least, most) = (double.MinNative(least, value), double.MaxNative(most, value));
+        }
+
         var spread = Math.Sqrt(squares / (u.Length - 1));
-        double Size(int row) => Math.Abs(sample.Weighted.Model.Outcome.Values[sample.Weighted.Host.HostRow(row)] - sample.Centre);
+        double Size(int row) => Math.Abs(sample.OutcomeAt(row) - sample.Centre);
         if (!(spread > 1e-10 * Math.Max(Size(rows.Start), Size(rows.End - 1))))
         {
             throw new EstimationException($"The covariates determine the outcome among the {ChoiceSample.ArmName(arm)}, so "

@@ -34,8 +34,8 @@ internal sealed class ObservedOutcomes(ChoiceFit choice, int arm)
             var wanted = sample.Options.Tau[t] * total * (1 - 1e-12);
             while (run + 1 < runs.Length && before + runs[run] < wanted)
                 before += runs[run++];
-            var row = sample.Weighted.Host.HostRow(RowReaching(wanted - before, run, weights));
-            ledger.Add("observed", sample.Weighted.Model.Outcome.Values[row], keys with { Tau = sample.Options.Tau[t] });
+            var row = RowReaching(wanted - before, run, weights);
+            ledger.Add("observed", sample.OutcomeAt(row), keys with { Tau = sample.Options.Tau[t] });
         }
     }
 

@@ -22,7 +22,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
     {
         (sample, Support) = (choice.Sample, support);
         var (options, weights) = (sample.Options, sample.Weighted.Weights);
-        interactions = [.. InteractedCovariates().Select(j => new Interaction(j, choice.Means[j], sample.Design.Originals[j].Scale))];
+        interactions =
+            [.. InteractedCovariates().Select(j => new Interaction(j, choice.Means[j], sample.Design.Originals[j].Scale))];
         var p = options.Knots.Count > 0 ? sample.Fetch(choice.Begin(sample.AllRows, RowWeights.Unit).P) : [];
         knots = [.. options.Knots.Select(level =>
             Selection.AtRank(p, Math.Max(0, (int)Math.Ceiling((level * p.Length) - 1e-9) - 1)))];
@@ -123,8 +124,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         fit.TryFitSample();
         double[] coefficients = [.. fit.Moments], errors = new double[orders];
         fit.Gram.SolveLower(coefficients);
-        double[] Leading(Func<int, double> factor) =>
-            [.. Enumerable.Range(0, orders * size).Select(at => at % size <= size - orders + (at / size) ? factor(at % size) : 0)];
+        double[] Leading(Func<int, double> factor) => [.. Enumerable.Range(0, orders * size)
+            .Select(at => at % size <= size - orders + (at / size) ? factor(at % size) : 0)];
 
         var (program, (columns, _)) = (choice.Program, widest.At(choice.Begin(sample.AllRows, sample.Weighted.Weights).P));
         var (q, y) = (program.Combine(columns.Slice(0, size), fit.Gram.LowerInverse(), size), columns.Column(size));
@@ -132,7 +133,7 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         var freedoms = 1 - (program.Weights * program.Combine(q * q, Leading(_ => 1), orders));
 
         // A row that fits itself alone is predicted as zero.
-        var misses = program.Constant(LeastFreedom).IfBelow(freedoms, residuals / freedoms, y);
+        var misses = sample.IfWeighted(program.Constant(LeastFreedom).IfBelow(freedoms, residuals / freedoms, y));
         program.AddSums(program.Weights, misses * misses, errors);
         program.Run();
         Dense.Scale(errors, 1 / sample.Weighted.Total);
@@ -159,20 +160,23 @@ internal sealed partial class SeriesPlan : IMarginalPlan
     }
 
     /// <summary>Newey and McFadden: s = wRe + (Σ w ṗ (Ṙe - R·Ṙ′b) R_P′)·IF.</summary>
-    private (Sandwich Covariance, CoefficientScores Scores) TwoStepErrors(ChoiceFit choice, SeriesFit fit, ChoiceInfluence influence)
+    private (Sandwich Covariance, CoefficientScores Scores) TwoStepErrors(ChoiceFit choice, SeriesFit fit,
+        ChoiceInfluence influence)
     {
         var (weighted, size) = (sample.Weighted, terms.Count);
         double[] toResidual = [.. fit.Coefficients.Select(b => -b), 1], derivatives = influence.NewDerivatives(size);
         var (rows, program) = (choice.Begin(sample.AllRows, weighted.Weights), choice.Program);
         var (columns, slopes) = terms.At(rows.P);
-        var (residual, fall) = (program.Combine(columns, toResidual), program.Combine(slopes, toResidual.AsMemory(sample.Covariates)));
+        var residual = sample.IfWeighted(program.Combine(columns, toResidual));
+        var fall = sample.IfWeighted(program.Combine(slopes, toResidual.AsMemory(sample.Covariates)));
         influence.AddDerivatives(rows.Slope,
             program.Join(sample.X(program) * fall, (terms.Effects(columns) * fall) + (slopes * residual)), derivatives);
         program.Run();
 
-        var (loadings, products, inverse) = (influence.Loadings(derivatives), new ScoreProducts(weighted, size), new double[size * size]);
+        var (loadings, products) = (influence.Loadings(derivatives), new ScoreProducts(weighted, size));
         products.Add(Scores(program.Begin(sample.AllRows, weighted.Weights)));
         program.Run();
+        var inverse = new double[size * size];
         Dense.SetIdentity(inverse, size);
         for (var j = 0; j < size; j++)
             fit.Gram.Solve(inverse.AsSpan(j * size, size));
@@ -181,7 +185,8 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         RowValues Scores(RowProgram begun)
         {
             var (own, _) = terms.At(choice.In(begun).P);
-            return (own.Slice(0, size) * begun.Combine(own, toResidual)) + influence.Correction(begun, loadings);
+            return (own.Slice(0, size) * sample.IfWeighted(begun.Combine(own, toResidual)))
+                + influence.Correction(begun, loadings);
         }
     }
 }

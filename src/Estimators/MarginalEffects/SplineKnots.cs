@@ -46,8 +46,9 @@ internal static partial class SplineKnots
             // A series always ends with a polynomial; the constant adds nothing.
             var x = Regressors.Create(sample, columns, hasIntercept: true, spareColumns: 0).Design.X;
             var basis = new SeriesBasis(new RowRange(0, sample.Rows), x, x.Slice(0, 0), x.Column(0), 0, 0, [0, 0, 0]);
-            return new LeastSquares(sample.Device, basis.Columns, 1)
-                .LeaveOneOutErrors(basis, sample.Upload(row => treatment.Values[row]), sample.Weights)[x.Columns - 1] / sample.Total;
+            var errors = new LeastSquares(sample.Device, basis.Columns, 1)
+                .LeaveOneOutErrors(basis, sample.Upload(row => treatment.Values[row]), sample.Weights);
+            return errors[x.Columns - 1] / sample.Total;
         }
         catch (SolverException failure)
         {

@@ -62,5 +62,6 @@ internal static unsafe partial class Links<TV>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TV TailArgument(double* index, double* inverse) => (TV.Abs(TV.Load(index)) - TV.Of(TailShift)) * TV.Load(inverse);
+    private static TV TailArgument(double* index, double* inverse) =>
+        (TV.Abs(TV.Load(index)) - TV.Of(TailShift)) * TV.Load(inverse);
 }

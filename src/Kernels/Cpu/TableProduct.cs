@@ -54,7 +54,11 @@ internal static unsafe class TableProduct<TV>
         TV even = default, odd = default;
         nint k = 0;
         for (; k + 1 < depth; k += 2, b += 2 * width)
-            (even, odd) = (TV.MultiplyAdd(TV.Load(b), TV.Of(a[k]), even), TV.MultiplyAdd(TV.Load(b + width), TV.Of(a[k + 1]), odd));
+        {
+            even = TV.MultiplyAdd(TV.Load(b), TV.Of(a[k]), even);
+            odd = TV.MultiplyAdd(TV.Load(b + width), TV.Of(a[k + 1]), odd);
+        }
+
         AddTo(to, (k < depth ? TV.MultiplyAdd(TV.Load(b), TV.Of(a[k]), even) : even) + odd);
     }
 

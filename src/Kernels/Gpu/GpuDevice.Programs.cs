@@ -181,8 +181,8 @@ internal sealed partial class GpuDevice
             var runs = Math.Max(1, Math.Min(slab.Rows / FewestRowsInRun, MostPartialMoments / length));
             var partial = pass.Scratch(length, runs);
             pass.Clear(partial, length * runs);
-            pass.ForEach(factors.Columns * powers.Columns, runs, new CellMomentKernel(Of(located), second, factors, powers, partial,
-                secondCells, slab.Rows, (slab.Rows + runs - 1) / runs));
+            pass.ForEach(factors.Columns * powers.Columns, runs, new CellMomentKernel(Of(located), second, factors, powers,
+                partial, secondCells, slab.Rows, (slab.Rows + runs - 1) / runs));
             pass.ForEach(length, 1, new AddColumnsKernel(partial, totals));
         }
     }

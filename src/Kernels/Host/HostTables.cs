@@ -13,7 +13,8 @@ internal static unsafe class HostTables
     {
         // Pinned, so that the alignment found here lasts.
         var storage = GC.AllocateArray<double>(checked(length + CacheLineDoubles), pinned: true);
-        return storage.AsMemory((int)((0 - (nuint)Unsafe.AsPointer(ref storage[0])) / sizeof(double) % CacheLineDoubles), length);
+        var start = (0 - (nuint)Unsafe.AsPointer(ref storage[0])) / sizeof(double) % CacheLineDoubles;
+        return storage.AsMemory((int)start, length);
     }
 
     /// <summary>A width that <see cref="AddProduct"/> handles wholly in vectors.</summary>

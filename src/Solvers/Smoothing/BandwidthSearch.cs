@@ -45,8 +45,7 @@ internal sealed class BandwidthSearch(GroupedRows rows, SmoothingKernel kernel, 
                 var (program, w) = (sums.Program, sums.Program.Weights);
                 var others = sums.Power(0) - (w * sums.Rows.OnesAndValues);
                 var fits = degree == 0 ? others.From(1) * (1 / others.Column(0)) : sums.Lines(others).Levels;
-                var least = w.IfAbove(0, others.Column(0) - (LeastShare * w));
-                var error = sums.Rows.Values - least.IfAbove(0, fits);
+                var error = w.IfAbove(0, sums.Rows.Values - (others.Column(0) - (LeastShare * w)).IfAbove(0, fits));
                 program.AddSums(Scored(sums.Rows), error * error, errors);
             });
         }

@@ -96,7 +96,7 @@ internal sealed class GaussianSmoother : RowSmoother
         }
     }
 
-    /// <summary>Even cells all see their neighbours alike: the kernel from every node within reach to each of a cell's.</summary>
+    /// <summary>Even cells see their neighbours alike: the kernel from every node in reach to each of a cell's.</summary>
     private double[] Stencil(int power)
     {
         var terms = Grid.Terms;
@@ -104,7 +104,8 @@ internal sealed class GaussianSmoother : RowSmoother
         for (var i = 0; i < stencil.Length; i++)
         {
             var (source, target) = Math.DivRem(i, terms);
-            var distance = ((double)((source / terms) - reach) / Grid.Count) + nodes.Points[source % terms] - nodes.Points[target];
+            var distance = ((double)((source / terms) - reach) / Grid.Count) + nodes.Points[source % terms]
+                - nodes.Points[target];
             stencil[i] = SmoothingKernel.Gaussian.At(distance / bandwidth) * Math.Pow(distance / bandwidth, power);
         }
 

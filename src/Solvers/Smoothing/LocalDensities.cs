@@ -145,7 +145,8 @@ internal sealed class LocalDensities
         var (program, w) = (rows.Program, rows.Program.Weights);
         if (parts.Length > 1)
             w = rows.Points.Between(part.Low, part.High < nodes.Grid.High ? Math.BitDecrement(part.High) : part.High, w);
-        program.AddJointMoments(w, program.Locate(rows.Points, part), program.Locate(rows.Values, valueCells), tables.TakeZeros());
+        program.AddJointMoments(w, program.Locate(rows.Points, part), program.Locate(rows.Values, valueCells),
+            tables.TakeZeros());
     }
 
     /// <summary>Sums each set's weights over the cells of a part, by cell and power of U, and leaves the table zero.</summary>

@@ -35,7 +35,7 @@ internal readonly record struct KernelSums(SmoothedRows Rows, RowValues Sums)
     private RowValues Inverse(RowValues total) => Program.Weights.IfAbove(0, total.IfAbove(LeastTotal, 1 / total));
 }
 
-/// <summary>Kernel regressions evaluated at every row's own point, each group of rows on its own, without the n² pairs.</summary>
+/// <summary>Kernel regressions at every row's own point, each group of rows on its own, without the n² pairs.</summary>
 internal abstract class RowSmoother(GroupedRows rows, CellGrid grid)
 {
     private readonly Memory<double>[] moments =

@@ -24,7 +24,7 @@ internal sealed class RunningSumSmoother : RowSmoother
     private readonly int[] order, bucketEnds;
     private readonly bool[] isSorted;
 
-    // Σ w g zᵏ over each cell's window, by cell, power and padded column. z is the coordinate, carried on into the next cells.
+    // Σ w g zᵏ over each cell's window, by cell, power and padded column. z is t, carried on into the next cells.
     private readonly double[] windows;
     private double[] sums = [], inBucket = [];
 
@@ -172,7 +172,8 @@ internal sealed class RunningSumSmoother : RowSmoother
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AddPowers(int cell, double factor, double z, int terms)
     {
-        Span<Vector<double>> values = Wide.Vectors(weighted), window = Wide.Vectors(windows.AsSpan(cell * Terms * width, terms * width));
+        var values = Wide.Vectors(weighted);
+        var window = Wide.Vectors(windows.AsSpan(cell * Terms * width, terms * width));
         for (var at = 0; at < window.Length; factor *= z)
         {
             foreach (var value in values)

@@ -26,7 +26,7 @@ internal sealed partial class RowProgram
             Numbers = moments[..(cells.Grid.Count * values.Columns * cells.Grid.Terms)],
         });
 
-    /// <summary>Σ w sᵐ tᵏ by the first point's cell, the second's cell, the second's power m, then the first's power k.</summary>
+    /// <summary>Σ w sᵐ tᵏ by the first point's cell, the second's, the second's power m, then the first's power k.</summary>
     public void AddJointMoments(RowValues w, RowCells first, RowCells second, Memory<double> moments) =>
         Append(new(StepKind.JointMoments, 0, w, first.Located, second.Located)
         {

@@ -1,6 +1,6 @@
 namespace Ogive.Kernels;
 
-/// <summary>What a step does. Each is described at the method of <see cref="RowProgram"/> or the operator that adds it.</summary>
+/// <summary>What a step does. Those from <see cref="Fetch"/> on give no columns, but leave something for the host.</summary>
 internal enum StepKind
 {
     Add,

@@ -36,8 +36,9 @@ internal sealed unsafe partial class CpuDevice<TV>
         for (var i = 0; i < program.Steps.Length; i++)
         {
             ref readonly var step = ref program.Steps[i];
-            if (step.Kind == StepKind.Pieces)
-                PieceTiles<TV>.Arrange(step.Numbers.Span, program.GridOf(step.A), step.Columns, shared + layout.Places[i].Offset);
+            if (step.Kind != StepKind.Pieces)
+                continue;
+            PieceTiles<TV>.Arrange(step.Numbers.Span, program.GridOf(step.A), step.Columns, shared + layout.Places[i].Offset);
         }
     }
 

@@ -12,7 +12,8 @@ internal static unsafe class MomentTiles<TV>
     where TV : unmanaged, IVector<TV>
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Add(int rows, double* w, double* located, int terms, double* values, int count, double* table, Ahead ahead)
+    public static void Add(int rows, double* w, double* located, int terms, double* values, int count, double* table,
+        Ahead ahead)
     {
         if (terms == 2)
             AddLines(rows, w, located, values, count, table);
@@ -95,7 +96,7 @@ internal static unsafe class MomentTiles<TV>
         where TW : unmanaged, IVector<TW> => TW.Store(sum, TW.MultiplyAdd(TW.Of(*factor), powers, TW.Load(sum)));
 }
 
-/// <summary>A number's powers across a vector. Lane k multiplies together those of t, t² and t⁴ for which k has a bit.</summary>
+/// <summary>A number's powers across a vector. Lane k multiplies those of t, t² and t⁴ for which k has a bit.</summary>
 internal readonly unsafe struct PowerLanes<TV>
     where TV : unmanaged, IVector<TV>
 {

@@ -23,7 +23,8 @@ internal sealed unsafe class ProgramLayout<TV>
     where TV : unmanaged, IVector<TV>
 {
     /// <summary>The doubles that hold the state of running products or of queues.</summary>
-    public static readonly int StateLength = (int)WholeLines(1 + (Math.Max(sizeof(ProductSums<TV>), sizeof(JointQueues<TV>)) / 8));
+    public static readonly int StateLength =
+        (int)WholeLines(1 + (Math.Max(sizeof(ProductSums<TV>), sizeof(JointQueues<TV>)) / 8));
 
     private const int FewestTilesInSegment = 64;
 

@@ -9,7 +9,7 @@ internal readonly record struct Operand(int Step, int Offset, int Columns)
     }
 }
 
-/// <summary>A step with all that is the same for every tile worked out, since a tile takes little longer than that would.</summary>
+/// <summary>A step with its addresses worked out once for a segment, and small enough to stay in the cache.</summary>
 internal unsafe struct TileStep(in RowStep step, int index)
 {
     public readonly StepKind Kind = step.Kind;

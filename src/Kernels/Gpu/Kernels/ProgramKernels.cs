@@ -32,7 +32,7 @@ internal readonly record struct ConstantKernel(Block To, double Value) : IRowKer
     public void Run(int row, int column) => To[row, column] = Value;
 }
 
-/// <summary>A thread adds up the slab's part of one run. The slab starts <paramref name="Skipped"/> rows into its first.</summary>
+/// <summary>A thread adds up the slab's part of one run. The slab starts some rows into its first.</summary>
 internal readonly record struct RunSumKernel(Block Values, Block Sums, int Skipped, int Rows) : IRowKernel
 {
     public void Run(int run, int column)
