@@ -1,10 +1,12 @@
+using System.Runtime.CompilerServices;
+
 namespace Ogive.Kernels;
 
 /// <summary>
 /// The columns of a check-loss problem. A row's residual is (y - x·b) + jitter, in that order, so that the jitter
 /// keeps its precision where y - x·b cancels.
 /// </summary>
-internal readonly record struct CheckLossData(DeviceMatrix X, DeviceMatrix Y, DeviceMatrix Jitter, DeviceMatrix InverseNorm)
+internal readonly record struct CheckLossData(DeviceMatrix X, DeviceMatrix Y, DeviceMatrix Jitter)
 {
     public int Rows => X.Rows;
 
@@ -13,6 +15,33 @@ internal readonly record struct CheckLossData(DeviceMatrix X, DeviceMatrix Y, De
 
 /// <summary>A row close to a fit. Its key is |residual|/‖x‖: how far the coefficients must move to reach it.</summary>
 internal readonly record struct NearRow(int Row, double Residual, double Key);
+
+/// <summary>The rows near one fit, as a part of an array that several fits may share.</summary>
+internal readonly struct NearRows(ArraySegment<NearRow> rows)
+{
+    public int Length => rows.Count;
+
+    public ReadOnlySpan<NearRow> Span => rows;
+
+    public NearRow this[int index] => rows[index];
+
+    /// <summary>Moves the rows whose key is below a radius to the front, and returns them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public NearRows Within(double radius)
+    {
+        var all = rows.AsSpan();
+        var count = 0;
+        foreach (ref var place in all)
+        {
+            var row = place;
+            place = all[count];
+            all[count] = row;
+            count += row.Key < radius ? 1 : 0;
+        }
+
+        return new NearRows(rows[..count]);
+    }
+}
 
 /// <summary>The map from an index to a probability.</summary>
 internal enum Link

@@ -7,6 +7,28 @@ namespace Ogive.Kernels.Cpu;
 internal static unsafe class Tile<TV>
     where TV : unmanaged, IVector<TV>
 {
+    /// <summary>The rows that a mask has a bit for.</summary>
+    public const int MaskRows = 64;
+
+    /// <summary>The mask of the values below a limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static ulong Below(double* values, double limit)
+    {
+        var (bits, n, bound) = (0UL, TV.Count, TV.Of(limit));
+        for (var i = 0; i < MaskRows; i += 4 * n, values += 4 * n)
+        {
+            bits |= (ulong)(TV.LessBits(TV.Load(values), bound) | (TV.LessBits(TV.Load(values + n), bound) << n)
+                | (TV.LessBits(TV.Load(values + (2 * n)), bound) << (2 * n))
+                | (TV.LessBits(TV.Load(values + (3 * n)), bound) << (3 * n))) << i;
+        }
+
+        return bits;
+    }
+
+    /// <summary>The mask of this many rows, which may be more than all or fewer than none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Leading(int rows) => rows >= MaskRows ? ulong.MaxValue : (1UL << Math.Max(0, rows)) - 1;
+
     /// <summary>result = Σ coefficient[j] * column j.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Combine(double* x, int columns, double* coefficients, double* result)
@@ -20,14 +42,14 @@ internal static unsafe class Tile<TV>
             for (var j = 0; j < columns; j++, column += Height)
             {
                 var c = TV.Of(coefficients[j]);
-                s0 = TV.MultiplyAdd(c, TV.Load(column), s0);
-                s1 = TV.MultiplyAdd(c, TV.Load(column + n), s1);
-                s2 = TV.MultiplyAdd(c, TV.Load(column + (2 * n)), s2);
-                s3 = TV.MultiplyAdd(c, TV.Load(column + (3 * n)), s3);
-                s4 = TV.MultiplyAdd(c, TV.Load(column + (4 * n)), s4);
-                s5 = TV.MultiplyAdd(c, TV.Load(column + (5 * n)), s5);
-                s6 = TV.MultiplyAdd(c, TV.Load(column + (6 * n)), s6);
-                s7 = TV.MultiplyAdd(c, TV.Load(column + (7 * n)), s7);
+                TV.AddProduct(ref s0, c, TV.Load(column));
+                TV.AddProduct(ref s1, c, TV.Load(column + n));
+                TV.AddProduct(ref s2, c, TV.Load(column + (2 * n)));
+                TV.AddProduct(ref s3, c, TV.Load(column + (3 * n)));
+                TV.AddProduct(ref s4, c, TV.Load(column + (4 * n)));
+                TV.AddProduct(ref s5, c, TV.Load(column + (5 * n)));
+                TV.AddProduct(ref s6, c, TV.Load(column + (6 * n)));
+                TV.AddProduct(ref s7, c, TV.Load(column + (7 * n)));
             }
 
             var to = result + i;
@@ -62,33 +84,57 @@ internal static unsafe class Tile<TV>
         }
     }
 
-    /// <summary>1/‖x‖ for each row, or a huge finite number for a zero row.</summary>
+    /// <summary>‖x‖² for each row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void InverseNorms(double* x, int columns, double* result)
+    public static void SquaredNorms(double* x, int columns, double* result, Prefetcher* prefetcher)
     {
-        for (var i = 0; i < Height; i += TV.Count)
+        var n = TV.Count;
+        var ahead = prefetcher->Take(columns, Math.Max(1, columns) * (Height / 2 / n));
+        for (var i = 0; i < Height; i += 4 * n)
         {
-            var squares = TV.Of(1e-200);
+            TV s0 = default, s1 = default, s2 = default, s3 = default;
             for (double* column = x + i, past = column + (columns * Height); column < past; column += Height)
-                squares = TV.MultiplyAdd(TV.Load(column), TV.Load(column), squares);
-            TV.Store(result + i, TV.Of(1) / TV.Sqrt(squares));
+            {
+                ahead.Fetch(2);
+                TV v0 = TV.Load(column), v1 = TV.Load(column + n), v2 = TV.Load(column + (2 * n)), v3 = TV.Load(column + (3 * n));
+                TV.AddProduct(ref s0, v0, v0);
+                TV.AddProduct(ref s1, v1, v1);
+                TV.AddProduct(ref s2, v2, v2);
+                TV.AddProduct(ref s3, v3, v3);
+            }
+
+            TV.Store(result + i, s0);
+            TV.Store(result + i + n, s1);
+            TV.Store(result + i + (2 * n), s2);
+            TV.Store(result + i + (3 * n), s3);
         }
     }
 
-    /// <summary>Working from the last column back leaves each one's inputs untouched until it is done.</summary>
-    public static void Transform(double* x, int columns, double* lowerTriangle)
+    /// <summary>1/‖x‖ for each row, or a huge finite number for a zero row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void InverseNorms(double* x, int columns, double* result, Prefetcher* prefetcher)
     {
-        for (var j = columns - 1; j >= 0; j--)
-            Combine(x, j + 1, lowerTriangle + (j * columns), x + (j * Height));
+        SquaredNorms(x, columns, result, prefetcher);
+        var ahead = prefetcher->Take(8, 4 * Height / TV.Count);
+        for (var i = 0; i < Height; i += TV.Count)
+        {
+            ahead.Fetch(4);
+            TV.Store(result + i, TV.Of(1) / TV.Sqrt(TV.Load(result + i) + TV.Of(1e-200)));
+        }
     }
 
-    /// <summary>(y - x·b) + jitter. Every pass that needs a row's side of a fit gets it here, so they all agree.</summary>
+    /// <summary>
+    /// The matrix has zeros above its diagonal. Working from the last columns back leaves their inputs untouched until they
+    /// are done.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public static void JitteredResiduals(double* x, int columns, double* fit, double* y, double* jitter, double* result)
+    public static void Transform(double* x, int columns, double* lowerTriangle, Prefetcher* ahead)
     {
-        Combine(x, columns, fit, result);
-        for (var i = 0; i < Height; i += TV.Count)
-            TV.Store(result + i, TV.Load(y + i) - TV.Load(result + i) + TV.Load(jitter + i));
+        for (int end = columns, first; end > 0; end = first)
+        {
+            first = Math.Max(0, end - Combinations<TV>.Most);
+            Combinations<TV>.Fill(x, end, lowerTriangle + (first * columns), columns, end - first, x + (first * Height), ahead);
+        }
     }
 
     /// <summary>The two ranges do not overlap.</summary>

@@ -1,3 +1,4 @@
+using System.Buffers;
 using Ogive.Kernels;
 
 namespace Ogive.Solvers;
@@ -16,18 +17,19 @@ internal sealed class CheckLossSample
     private const int RareRows = 10 * WidestStride;
 
     private readonly int[] probeRows = [];
-    private readonly int randomRows;
     private readonly int stride;
 
-    public CheckLossSample(IDevice device, CheckLossData data)
+    /// <summary>A bound on the rows' norms can spare the search for rare ones.</summary>
+    public CheckLossSample(IDevice device, CheckLossData data, double longestRow = double.PositiveInfinity)
     {
-        Data = data;
+        (Data, RandomRows) = (data, data.Rows);
         stride = Math.Min(WidestStride, Rows / Math.Max(FewestProbeRows, ProbeRowsForEachColumn * Columns));
         if (stride < 3)
             return;
 
-        var rare = device.RowsBelow(data.InverseNorm, 1 / Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns)));
-        var rows = new List<int>((Rows / stride) + rare.Length);
+        var rareLength = Math.Sqrt(Math.Max((double)Rows / RareRows, 8 * Columns));
+        var rare = longestRow < rareLength ? [] : device.LongRows(data.X, rareLength);
+        var (rows, count) = (new int[(Rows / stride) + rare.Length], 0);
         var state = 1UL;
         for (int start = 0, nextRare = 0; start + stride <= Rows; start += stride)
         {
@@ -37,22 +39,25 @@ internal sealed class CheckLossSample
             while (nextRare < rare.Length && rare[nextRare] < row)
                 nextRare++;
             if (nextRare == rare.Length || rare[nextRare] != row)
-                rows.Add(row);
+                rows[count++] = row;
         }
 
         // Rows without weight can have any leverage, and then may be most of the data.
         if (rare.Length > Rows / 4)
-            (rows, rare) = ([.. Enumerable.Range(0, Rows / stride).Select(index => index * stride)], []);
-        randomRows = rows.Count;
-        probeRows = [.. rows, .. rare];
-        var storage = device.Allocate(probeRows.Length, Columns + 3);
-        var probe = new CheckLossData(storage.Slice(0, Columns), storage.Column(Columns), storage.Column(Columns + 1),
-            storage.Column(Columns + 2));
+        {
+            for ((count, rare) = (0, []); count < Rows / stride; count++)
+                rows[count] = count * stride;
+        }
+
+        rare.CopyTo(rows, count);
+        Array.Resize(ref rows, count + rare.Length);
+        (RandomRows, probeRows) = (count, rows);
+        var storage = device.Allocate(probeRows.Length, Columns + 2);
+        var probe = new CheckLossData(storage.Slice(0, Columns), storage.Column(Columns), storage.Column(Columns + 1));
         device.Gather(data.X, probeRows, probe.X);
         device.Gather(data.Y, probeRows, probe.Y);
         device.Gather(data.Jitter, probeRows, probe.Jitter);
-        device.Gather(data.InverseNorm, probeRows, probe.InverseNorm);
-        Probe = new CheckLossSample(device, probe);
+        Probe = new CheckLossSample(device, probe, longestRow);
     }
 
     public CheckLossData Data { get; }
@@ -64,6 +69,9 @@ internal sealed class CheckLossSample
     /// <summary>Null when the rows are few enough to solve at once.</summary>
     public CheckLossSample? Probe { get; }
 
+    /// <summary>The probe's leading rows, which are a fair sample. Without a probe, all the rows.</summary>
+    public int RandomRows { get; }
+
     /// <summary>
     /// About how many rows lie within the sampling error of a fit: each coordinate of that error is
     /// √(tau(1 - tau)/n)/f, and a row's residual moves by ‖x‖ ≈ √p times its length.
@@ -74,11 +82,14 @@ internal sealed class CheckLossSample
     /// <summary>The probe's weights, raised to stand for the rows that were left out. The caller disposes of them.</summary>
     public DeviceMatrix ProbeWeights(IDevice device, in RowWeights weights)
     {
-        var values = new double[HostMatrix.WholeTiles(probeRows.Length)];
-        device.Gather(weights, probeRows, values, values.Length);
-        Dense.Scale(values.AsSpan(0, randomRows), stride);
-        var column = device.Allocate(probeRows.Length, 1);
-        device.Upload([new HostColumn(values[..probeRows.Length])], null, column);
+        var (column, own) = (device.Allocate(probeRows.Length, 1), weights);
+        Chunks.ForEach(new RowRange(0, HostMatrix.WholeTiles(probeRows.Length)), (first, values) =>
+        {
+            var count = Math.Min(values.Length, probeRows.Length - first);
+            device.Gather(own, probeRows.AsSpan(first, count), values, values.Length);
+            Dense.Scale(values[..Math.Clamp(RandomRows - first, 0, count)], stride);
+            device.Upload(values[..count], column, first);
+        });
         return column;
     }
 
@@ -87,8 +98,10 @@ internal sealed class CheckLossSample
     {
         if (Probe is null || rows > Rows / 2)
             return double.PositiveInfinity;
-        var keys = new double[randomRows];
-        device.Keys(Probe.Data, fit, keys);
-        return Math.BitIncrement(Selection.AtRank(keys, Math.Min(randomRows - 1, (int)(rows / stride))));
+        var keys = ArrayPool<double>.Shared.Rent(RandomRows);
+        device.Keys(Probe.Data, fit, keys.AsSpan(0, RandomRows));
+        var radius = Selection.AtRank(keys.AsSpan(0, RandomRows), Math.Min(RandomRows - 1, (int)(rows / stride)));
+        ArrayPool<double>.Shared.Return(keys);
+        return Math.BitIncrement(radius);
     }
 }

@@ -6,71 +6,116 @@ namespace Ogive.Kernels.Cpu;
 internal readonly unsafe struct UploadPass<TV>(HostColumn[] columns, int[]? order, DeviceMatrix destination) : IPass
     where TV : unmanaged, IVector<TV>
 {
+    private readonly Tiles to = new(destination);
+
     public long Scratch => Height;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
-        // A few tiles of one column at a time, since the prefetcher follows only so many streams.
-        const int TilesAtOnce = 16;
-        var to = new Tiles(destination);
-        for (var run = first; run < end; run += TilesAtOnce)
+        for (var tile = first; tile < end; tile++)
+            Fill(tile, scratch);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Fill(int tile, double* scratch)
+    {
+        // The processor's prefetcher follows only so many streams.
+        const int Ahead = 2 * Height;
+        var (row, count) = (tile * Height, Math.Min(Height, destination.Rows - (tile * Height)));
+        double* column = to[tile], later = to[tile + 2];
+        for (var j = 0; j < columns.Length; j++, column += Height, later += Height)
         {
-            for (var j = 0; j < columns.Length; j++)
+            var ((values, offset, scale), isOnes) = (columns[j], columns[j].IsOnes);
+            fixed (double* source = values)
             {
-                var ((values, offset, scale), isOnes) = (columns[j], columns[j].IsOnes);
-                fixed (double* source = values)
+                var from = order is null && count == Height && !isOnes ? source + row : scratch;
+                for (var i = 0; isOnes && i < Height; i += TV.Count)
+                    TV.Store(scratch + i, TV.Of(1));
+                for (var i = 0; from == scratch && !isOnes && i < count; i++)
+                    scratch[i] = values[order is null ? row + i : order[row + i]];
+                for (var i = count; i < Height; i++)
+                    scratch[i] = offset;
+                TV shift = TV.Of(offset), factor = TV.Of(scale);
+                for (nint i = 0; i < Height; i += TV.Count)
                 {
-                    for (var tile = run; tile < Math.Min(end, run + TilesAtOnce); tile++)
-                    {
-                        var (row, count) = (tile * Height, Math.Min(Height, destination.Rows - (tile * Height)));
-                        var from = order is null && count == Height && !isOnes ? source + row : scratch;
-                        for (var i = 0; from == scratch && i < Height; i++)
-                            scratch[i] = i >= count ? offset : isOnes ? 1 : values[order is null ? row + i : order[row + i]];
-                        var column = to[tile] + (j * Height);
-                        for (var i = 0; i < Height; i += TV.Count)
-                            TV.Store(column + i, (TV.Load(from + i) - TV.Of(offset)) * TV.Of(scale));
-                    }
+                    Prefetcher.Line(from + Ahead + i);
+                    Prefetcher.Line(later + i);
+                    TV.Store(column + i, (TV.Load(from + i) - shift) * factor);
                 }
             }
         }
     }
 }
 
-internal readonly unsafe struct TransformPass<TV>(Tiles x, double* lowerTriangle) : IPass
+/// <summary>Multiplies each tile while it is still in the cache.</summary>
+internal readonly unsafe struct UploadGramPass<TV>(UploadPass<TV> upload, Tiles x, WeightTiles<TV> weights) : IPass
     where TV : unmanaged, IVector<TV>
 {
-    public long Scratch => 0;
+    public long Scratch => ProductSums<TV>.Length(x.Columns, x.Columns) + weights.Length;
 
     public void Run(int first, int end, double* scratch, double* sums)
     {
+        var products = new ProductSums<TV>(ref scratch, x.Columns, x.Columns);
         for (var tile = first; tile < end; tile++)
-            Tile<TV>.Transform(x[tile], x.Columns, lowerTriangle);
+        {
+            upload.Fill(tile, scratch);
+            weights.Fill(tile, scratch);
+            products.Add(x[tile], 0, x.Columns, x[tile], lowerOnly: true, weights.AreOnes(tile) ? null : scratch);
+        }
+
+        products.Finish(sums, mirror: true);
     }
 }
 
-/// <summary>Runs over the destination's tiles, and zeroes the rest of the last one.</summary>
-internal readonly unsafe struct GatherPass(Tiles source, int* rows, int count, Tiles to) : IPass
+/// <summary>Each segment files the norm of its longest row under its first tile.</summary>
+internal readonly unsafe struct TransformPass<TV>(Tiles x, double* lowerTriangle, double[] longest) : IPass
+    where TV : unmanaged, IVector<TV>
 {
     public long Scratch => Height;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int first, int end, double* scratch, double* sums)
     {
-        var addresses = (double**)scratch;
+        Prefetcher ahead = default;
+        TV largest = default;
         for (var tile = first; tile < end; tile++)
         {
-            var present = Math.Min(Height, count - (tile * Height));
-            for (var i = 0; i < present; i++)
-                addresses[i] = source.Row(rows[(tile * Height) + i]);
-            for (var j = 0; j < source.Columns * Height; j += Height)
+            ahead.Start(x, tile + 1);
+            Tile<TV>.Transform(x[tile], x.Columns, lowerTriangle, &ahead);
+            Tile<TV>.SquaredNorms(x[tile], x.Columns, scratch, &ahead);
+            for (var i = 0; i < Height; i += TV.Count)
+                largest = TV.Max(largest, TV.Load(scratch + i));
+        }
+
+        TV.Store(scratch, TV.Sqrt(largest));
+        for (var lane = 0; lane < TV.Count; lane++)
+            longest[first] = Math.Max(longest[first], scratch[lane]);
+    }
+}
+
+/// <summary>Runs over the destination's tiles, and zeroes the rest of the last one.</summary>
+internal readonly unsafe struct GatherPass(Tiles source, int* rows, int count, Tiles to) : IPass
+{
+    // Each number of a row is in a cache line of its own. About this many are asked for ahead.
+    private const int LinesAhead = 96;
+
+    public long Scratch => 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int first, int end, double* scratch, double* sums)
+    {
+        var (length, lead) = ((nint)source.Columns * Height, 1 + (LinesAhead / Math.Max(1, source.Columns)));
+        for (var i = first * Height; i < Math.Min(count, end * Height); i++)
+        {
+            double* from = source.Row(rows[i]), later = source.Row(rows[Math.Min(i + lead, count - 1)]), row = to.Row(i);
+            for (nint j = 0; j < length; j += Height)
             {
-                var column = to[tile] + j;
-                for (var i = 0; i < present; i++)
-                    column[i] = addresses[i][j];
-                for (var i = present; i < Height; i++)
-                    column[i] = 0;
+                Prefetcher.Line(later + j);
+                row[j] = from[j];
             }
         }
+
+        for (nint j = 0; count < end * Height && j < length; j += Height)
+            new Span<double>(to.Row(count) + j, (end * Height) - count).Clear();
     }
 }
