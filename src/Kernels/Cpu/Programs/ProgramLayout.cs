@@ -108,7 +108,7 @@ internal sealed unsafe class ProgramLayout<TV>
     private static int WorkOf(RowProgram program, in RowStep step) => step.Kind switch
     {
         StepKind.Pieces => PieceTiles<TV>.Padded(step.Columns) * Height,
-        StepKind.Products => step.B.Columns * Height,
+        StepKind.Products => Height,
         _ => 0,
     };
 

@@ -76,6 +76,25 @@ internal unsafe ref struct ProgramPass<TV>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static JointQueues<TV>* Queues(TileStep* step) => (JointQueues<TV>*)step->Own;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Combine(TileStep* step, double* x)
+    {
+        var (p, most) = (step->A.Columns, Combinations<TV>.Most);
+        if (step->Columns == 1)
+        {
+            Tile<TV>.Combine(x, p, step->Table, step->Own);
+            return;
+        }
+
+        // Other steps do the fetching.
+        var idle = default(Prefetcher);
+        for (var j = 0; j < step->Columns; j += most)
+        {
+            var results = Math.Min(most, step->Columns - j);
+            Combinations<TV>.Fill(x, p, step->Table + (j * p), p, results, step->Own + (j * Height), &idle);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly double* At(Operand values) => columns[values.Step] + values.Offset;
 
@@ -154,8 +173,7 @@ internal unsafe ref struct ProgramPass<TV>
                     ElementTiles<TV>.Copy(a, step->A.Columns, At(step->B));
                     break;
                 case StepKind.Combine:
-                    for (var j = 0; j < step->Columns; j++)
-                        Tile<TV>.Combine(a, step->A.Columns, step->Table + (j * step->A.Columns), own + (j * Height));
+                    Combine(step, a);
                     break;
                 case StepKind.Link:
                     Links<TV>.WithSlopes(step->Link, a, own, own + Height, step->Matrix[tile + 1], step->Matrix.Columns);
@@ -229,13 +247,16 @@ internal unsafe ref struct ProgramPass<TV>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private readonly void AddProducts(TileStep* step)
     {
-        var left = step->B.Columns;
-        Tile<TV>.Scale(At(step->B), left, At(step->A), work);
-        for (var j = 0; count < Height && j < left; j++)
-            new Span<double>(work + (j * Height) + count, Height - count).Clear();
+        var w = At(step->A);
+        if (count < Height)
+        {
+            Tile<TV>.Copy(w, count, work);
+            new Span<double>((w = work) + count, Height - count).Clear();
+        }
+
         if (step->Matrix.Columns > 0)
             Products(step)->FetchAfter(step->Matrix, tile);
-        Products(step)->Add(work, 0, left, At(step->C), lowerOnly: step->B == step->C);
+        Products(step)->Add(At(step->B), 0, step->B.Columns, At(step->C), lowerOnly: step->B == step->C, w);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
