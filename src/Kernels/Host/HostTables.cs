@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ogive.Kernels.Cpu;
+using Ogive.Memory;
 
 namespace Ogive.Kernels;
 
@@ -11,6 +12,8 @@ internal static unsafe class HostTables
     /// <summary>Zeros that start on a cache line. Sums that straddle two lines are slow to add to.</summary>
     public static Memory<double> Aligned(int length)
     {
+        LargeMemory.MakeRoom((long)length * sizeof(double));
+
         // Pinned, so that the alignment found here lasts.
         var storage = GC.AllocateArray<double>(checked(length + CacheLineDoubles), pinned: true);
         var start = (0 - (nuint)Unsafe.AsPointer(ref storage[0])) / sizeof(double) % CacheLineDoubles;
