@@ -61,6 +61,9 @@ internal sealed class DrawDriver
     /// <summary>Blocks end at multiples of their size wherever they start, to keep in step with the weights' generator.</summary>
     private void Run(int first, int end, int size, bool repeatsFinished)
     {
+        // A few draws are better spread over the lanes than batched in one.
+        while (size > 1 && size * lanes.Length >= 2 * (end - first))
+            size /= 2;
         var blocks = new List<RowRange>();
         for (var start = first; start < end;)
         {
