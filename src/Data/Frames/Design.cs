@@ -24,6 +24,20 @@ internal sealed record Design(IReadOnlyList<DesignColumn> Columns, bool HasInter
     public Design Take(int[] rows) =>
         this with { Columns = [.. Columns.Select(column => column.Take(rows))], Recipe = Recipe?.Take(rows) };
 
+    /// <summary>Like <see cref="Take"/>, but it keeps nothing of the other rows alive.</summary>
+    public Design Subset(int[] rows)
+    {
+        var subset = Take(rows);
+        if (subset.Recipe is not { } recipe)
+            return subset;
+        var taken = new Dictionary<double[], double[]>();
+        foreach (var (whole, part) in Columns.Zip(subset.Columns).Where(pair => !pair.First.IsOnes))
+            taken[whole.Values] = part.Values;
+        Column[] own = [.. recipe.Table.Columns.Select(column =>
+            column.Take(recipe.TableRows, column.Kind == ColumnKind.Number ? taken.GetValueOrDefault(column.Values) : null))];
+        return subset with { Recipe = recipe with { Table = recipe.Table.With(own, rows.Length), TableRows = null } };
+    }
+
     /// <summary>The positions of the columns that depend on a variable. None if the design does not use it.</summary>
     public int[] ColumnsUsing(string variable)
     {

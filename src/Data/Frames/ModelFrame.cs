@@ -16,7 +16,7 @@ internal sealed class ModelFrame
     public required IReadOnlyList<string> Warnings { get; init; }
 
     /// <summary>One sample, or one for each <c>--by</c> group in sorted order.</summary>
-    public required IReadOnlyList<ModelSample> Samples { get; init; }
+    public required List<ModelSample> Samples { get; init; }
 
     public static ModelFrame Build(Table table, SampleRequest request)
     {

@@ -48,10 +48,11 @@ internal sealed record ModelSample
     /// <summary>The given rows, with the same design columns and with clusters and cells numbered afresh.</summary>
     public ModelSample Subset(int[] rows) => this with
     {
+        OwnsColumns = true,
         Outcome = Outcome.Take(rows),
-        Covariates = Covariates.Take(rows),
-        Endogenous = Endogenous?.Take(rows),
-        Instruments = Instruments?.Take(rows),
+        Covariates = Covariates.Subset(rows),
+        Endogenous = Endogenous?.Subset(rows),
+        Instruments = Instruments?.Subset(rows),
         Weights = Weights is null ? null : Rows.Take(Weights, rows),
         Clusters = Clusters?.Take(rows),
         DrawUnits = DrawUnits is null ? null : DrawUnits with { Codes = Rows.Take(DrawUnits.Codes, rows) },

@@ -8,6 +8,7 @@ namespace Ogive.Estimators;
 internal sealed partial class Estimation
 {
     private const int FewClusters = 30;
+    private const string TrimCause = "trim_propensity";
 
     private readonly Stopwatch fitClock = Stopwatch.StartNew();
     private readonly Stopwatch drawClock = new();
@@ -60,17 +61,23 @@ internal sealed partial class Estimation
     private double? ReplicateScale =>
         options.ReplicateWeights is null ? null : options.ReplicateScale ?? (1.0 / Frame.Samples[0].Replicates.Count);
 
-    public void FitEachSample(Func<FitContext, ModelSample, SampleFit> estimator)
+    /// <param name="estimator">Fits one sample.</param>
+    /// <param name="rowsInside">Gives the rows of a sample that <c>--trim-propensity</c> keeps, if it was asked for.</param>
+    public void FitEachSample(Func<FitContext, ModelSample, SampleFit> estimator,
+        Func<FitContext, ModelSample, int[]>? rowsInside = null)
     {
         // A checkpoint of another run is refused before any time goes into the fit.
         _ = checkpoint.Value;
         table.ReleaseIfHandedOver();
-        foreach (var model in Frame.Samples)
+        for (var index = 0; index < Frame.Samples.Count; index++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var group = model.By is null ? "" : $"Group {Wording.Quote(model.By)}: ";
+            var group = Frame.Samples[index].By is { } by ? $"Group {Wording.Quote(by)}: " : "";
             try
             {
+                if (rowsInside is not null)
+                    Trim(index, group, rowsInside);
+                var model = Frame.Samples[index];
                 sampleDraws = null;
                 devices.Run(model.RowCount, options.Bootstrap, device =>
                 {
@@ -83,11 +90,11 @@ internal sealed partial class Estimation
             {
                 throw new EstimationException($"{group}The model cannot be estimated: {failure.Message}.", failure);
             }
-            catch (EstimationException failure) when (model.By is not null)
+            catch (EstimationException failure) when (group.Length > 0)
             {
                 throw new EstimationException(group + failure.Message, failure);
             }
-            catch (InputException failure) when (model.By is not null)
+            catch (InputException failure) when (group.Length > 0)
             {
                 throw new InputException(group + failure.Message, failure);
             }
@@ -111,6 +118,20 @@ internal sealed partial class Estimation
                 RestoredDraws = checkpoint.Value?.Restored ?? 0,
             },
         };
+    }
+
+    /// <summary>The trimmed sample takes the whole one's place, so that the two are never on hand during a fit.</summary>
+    private void Trim(int index, string group, Func<FitContext, ModelSample, int[]> rowsInside)
+    {
+        var (rows, inside) = (Frame.Samples[index].RowCount, Array.Empty<int>());
+        devices.Run(rows, options.Bootstrap,
+            device => inside = rowsInside(new FitContext(device, options, cancellation), Frame.Samples[index]));
+        if (inside.Length == rows)
+            return;
+        Frame.Samples[index] = Frame.Samples[index].Subset(inside);
+        dropped[TrimCause] = dropped.GetValueOrDefault(TrimCause) + rows - inside.Length;
+        warnings.Add($"{group}--trim-propensity dropped {Wording.Count(rows - inside.Length, "row")}, and the propensity was "
+            + "fitted again to the rest.");
     }
 
     private void Record(FitContext context, SampleFit fit)

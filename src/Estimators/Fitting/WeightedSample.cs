@@ -10,6 +10,8 @@ namespace Ogive.Estimators;
 /// </summary>
 internal sealed class WeightedSample
 {
+    private const int StoredRowsAtOnce = 1 << 16;
+
     private readonly double scale = 1;
 
     public WeightedSample(IDevice device, ModelSample model, int[]? order = null)
@@ -64,6 +66,26 @@ internal sealed class WeightedSample
             for (var i = 0; i < values.Length; i++)
                 values[i] = valueAt(first + i);
         });
+        return column;
+    }
+
+    /// <summary>Zero in the rows without weight, whose values may be too large to square.</summary>
+    public RowValues IfWeighted(RowValues values) =>
+        Weights.Stored is { } weights ? values.Program.Read(weights).IfAbove(0, values) : values;
+
+    /// <summary>A new device column of the weights times a formula.</summary>
+    public DeviceMatrix StoreWeighted(Func<RowProgram, RowValues> formula)
+    {
+        var (column, program) = (Device.Allocate(Rows, 1), new RowProgram(Device));
+        var buffer = new double[Math.Min(Rows, StoredRowsAtOnce)];
+        for (int first = 0, count; first < Rows; first += count)
+        {
+            program.Begin(new RowRange(first, first + (count = Math.Min(buffer.Length, Rows - first))), Weights);
+            program.Fetch(program.Weights * formula(program), buffer);
+            program.Run();
+            Device.Upload(buffer.AsSpan(0, count), column, first);
+        }
+
         return column;
     }
 

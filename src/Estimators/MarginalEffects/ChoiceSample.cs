@@ -121,10 +121,6 @@ internal sealed class ChoiceSample
         ? program.Lookup(cells, fitted.Coefficients)
         : program.Combine(R(program), fitted.Coefficients);
 
-    /// <summary>Zero in the rows without weight, whose values may be too large to square.</summary>
-    public RowValues IfWeighted(RowValues values) =>
-        Weighted.Weights.Stored is { } weights ? values.Program.Read(weights).IfAbove(0, values) : values;
-
     /// <summary>Runs a column's program, and returns the column in the device's order.</summary>
     public double[] Fetch(RowValues column, double[]? buffer = null)
     {

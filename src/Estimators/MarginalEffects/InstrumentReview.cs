@@ -23,8 +23,9 @@ internal sealed class InstrumentReview
     {
         (this.choice, sample) = (choice, choice.Sample);
         var (weighted, size, link) = (sample.Weighted, sample.Design.Columns, sample.Propensity.Fitted.Link);
-        Influence = new ChoiceInfluence(choice, sample.Propensity);
-        var own = sample.Parametric == sample.Propensity ? Influence : new ChoiceInfluence(choice, sample.Parametric);
+        Influence = new PropensityInfluence(sample.Weighted, sample.Propensity);
+        var own = sample.Parametric == sample.Propensity ? Influence
+            : new PropensityInfluence(sample.Weighted, sample.Parametric);
 
         var (rows, program) = (choice.Begin(sample.AllRows, weighted.Weights), choice.Program);
         var meat = new ScoreProducts(weighted, size);
@@ -49,7 +50,7 @@ internal sealed class InstrumentReview
         }
     }
 
-    public ChoiceInfluence Influence { get; }
+    public PropensityInfluence Influence { get; }
 
     public HypothesisTest[] Tests { get; }
 

@@ -10,7 +10,7 @@ internal sealed class LocalIvErrors
     private readonly ChoiceSample sample;
     private readonly WeightedSample weighted;
 
-    public LocalIvErrors(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson, ChoiceInfluence influence)
+    public LocalIvErrors(LocalIvPlan plan, ChoiceFit choice, RobinsonFit robinson, PropensityInfluence influence)
     {
         (this.choice, sample, weighted) = (choice, choice.Sample, choice.Sample.Weighted);
         var (residuals, slopes) = LocalLines(plan, robinson);
@@ -44,7 +44,7 @@ internal sealed class LocalIvErrors
     }
 
     /// <summary>An error in P moves λ(P) by its slope, which is the second term of the theorem's Σ.</summary>
-    private double[] BetaErrors(int arm, RobinsonFit robinson, double[] slopes, ChoiceInfluence influence)
+    private double[] BetaErrors(int arm, RobinsonFit robinson, double[] slopes, PropensityInfluence influence)
     {
         var (program, size) = (choice.Program, sample.Covariates - 1);
         var derivatives = influence.NewDerivatives(size);

@@ -20,7 +20,9 @@ public static class MarginalTreatmentEffects
         var splines = SplineKnots.Choose(table, formula, options, cancellationToken);
         var estimation = new Estimation(table, new SampleRequest(formula) { Knots = splines }, options, progress,
             cancellationToken);
-        estimation.FitEachSample((context, model) => Fit(context, model, options, splines));
+        estimation.FitEachSample((context, model) => Fit(context, model, options, splines),
+            options.TrimPropensity is not { } trim ? null
+                : (context, model) => new ChoiceSample(context, model, options).Propensity.RowsInside(trim));
 
         // Where groups chose differently, only choosing again repeats the result.
         T? Shared<T>(Func<MarginalDiagnostics, T?> choice)
@@ -55,20 +57,6 @@ public static class MarginalTreatmentEffects
     private static SampleFit Fit(FitContext context, ModelSample model, MarginalTreatmentEffectOptions options, int? splines)
     {
         var sample = new ChoiceSample(context, model, options);
-        if (options.TrimPropensity is { } trim
-            && Overlap.RowsInside(sample.Weighted, sample.Propensity, trim) is var inside
-                && inside.Length < model.RowCount)
-        {
-            var trimmed = model.RowCount - inside.Length;
-            context.Warnings.Add($"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted "
-                + "again to the rest.");
-            sample.Design.Storage.Dispose();
-            return Fit(context, model.Subset(inside), options with { TrimPropensity = null }, splines) with
-            {
-                Dropped = new Dictionary<string, int> { ["trim_propensity"] = trimmed },
-            };
-        }
-
         Limits.RequireMemory(sample.Rows, WorkingColumns, "The model", "use fewer rows");
         sample.Regressors.WarnOfCollinearTerms(context.Warnings);
         var choice = new ChoiceFit(sample, context.Device);

@@ -133,7 +133,7 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         var freedoms = 1 - (program.Weights * program.Combine(q * q, Leading(_ => 1), orders));
 
         // A row that fits itself alone is predicted as zero.
-        var misses = sample.IfWeighted(program.Constant(LeastFreedom).IfBelow(freedoms, residuals / freedoms, y));
+        var misses = sample.Weighted.IfWeighted(program.Constant(LeastFreedom).IfBelow(freedoms, residuals / freedoms, y));
         program.AddSums(program.Weights, misses * misses, errors);
         program.Run();
         Dense.Scale(errors, 1 / sample.Weighted.Total);
@@ -161,14 +161,14 @@ internal sealed partial class SeriesPlan : IMarginalPlan
 
     /// <summary>Newey and McFadden: s = wRe + (Σ w ṗ (Ṙe - R·Ṙ′b) R_P′)·IF.</summary>
     private (Sandwich Covariance, CoefficientScores Scores) TwoStepErrors(ChoiceFit choice, SeriesFit fit,
-        ChoiceInfluence influence)
+        PropensityInfluence influence)
     {
         var (weighted, size) = (sample.Weighted, terms.Count);
         double[] toResidual = [.. fit.Coefficients.Select(b => -b), 1], derivatives = influence.NewDerivatives(size);
         var (rows, program) = (choice.Begin(sample.AllRows, weighted.Weights), choice.Program);
         var (columns, slopes) = terms.At(rows.P);
-        var residual = sample.IfWeighted(program.Combine(columns, toResidual));
-        var fall = sample.IfWeighted(program.Combine(slopes, toResidual.AsMemory(sample.Covariates)));
+        var residual = sample.Weighted.IfWeighted(program.Combine(columns, toResidual));
+        var fall = sample.Weighted.IfWeighted(program.Combine(slopes, toResidual.AsMemory(sample.Covariates)));
         influence.AddDerivatives(rows.Slope,
             program.Join(sample.X(program) * fall, (terms.Effects(columns) * fall) + (slopes * residual)), derivatives);
         program.Run();
@@ -185,7 +185,7 @@ internal sealed partial class SeriesPlan : IMarginalPlan
         RowValues Scores(RowProgram begun)
         {
             var (own, _) = terms.At(choice.In(begun).P);
-            return (own.Slice(0, size) * sample.IfWeighted(begun.Combine(own, toResidual)))
+            return (own.Slice(0, size) * sample.Weighted.IfWeighted(begun.Combine(own, toResidual)))
                 + influence.Correction(begun, loadings);
         }
     }

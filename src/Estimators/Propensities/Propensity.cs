@@ -11,7 +11,6 @@ internal sealed class Propensity
     public const double Limit = 100 * BinaryRegression.SeparatedCurvature;
 
     private readonly WeightedSample sample;
-    private readonly DeviceMatrix target;
     private readonly DeviceMatrix ones;
     private readonly BinaryFit? pilot;
 
@@ -19,7 +18,7 @@ internal sealed class Propensity
     public Propensity(WeightedSample sample, PropensityModel model, Regressors regressors, int columns, DeviceMatrix target,
         DeviceMatrix ones)
     {
-        (this.sample, this.target, this.ones) = (sample, target, ones);
+        (this.sample, Target, this.ones) = (sample, target, ones);
         var link =
             model switch { PropensityModel.Logit => Link.Logit, PropensityModel.Probit => Link.Probit, _ => Link.Identity };
         var x = model == PropensityModel.Constant ? ones : regressors.Design.X.Slice(0, columns);
@@ -44,6 +43,8 @@ internal sealed class Propensity
         SeparatingTerms = [.. regressors.Terms.Where((_, j) => j < columns && separating[j])];
     }
 
+    public DeviceMatrix Target { get; }
+
     /// <summary>The full-sample fit.</summary>
     public Probabilities Fitted { get; }
 
@@ -52,40 +53,36 @@ internal sealed class Propensity
 
     public bool IsCompletelySeparated => pilot is { IsCompletelySeparated: true };
 
-    /// <summary>A new column of the full-sample probabilities, or with <paramref name="index"/> of their indices.</summary>
-    public DeviceMatrix Predict(bool index = false)
+    /// <summary>A new column of the full-sample probabilities.</summary>
+    public DeviceMatrix Predict()
     {
         var column = sample.Device.Allocate(sample.Rows, 1);
-        sample.Device.Predict(index ? Fitted with { Link = Link.Identity } : Fitted, new RowRange(0, sample.Rows), column);
+        sample.Device.Predict(Fitted, new RowRange(0, sample.Rows), column);
         return column;
     }
 
-    /// <summary><see cref="Predict"/> on the host, in the device's order.</summary>
-    public double[] Values(bool index = false)
+    /// <summary>The host's rows whose propensity lies within [trim, 1 - trim], in order.</summary>
+    public int[] RowsInside(double trim)
     {
-        using var column = Predict(index);
-        return sample.Download(column);
-    }
-
-    /// <summary>A new column from each row's full-sample fit. Several threads call <paramref name="valueAt"/>.</summary>
-    public DeviceMatrix Column(Func<PropensityAt, double> valueAt)
-    {
-        var (device, column) = (sample.Device, Predict());
-        using var probitIndices = Fitted.Link == Link.Probit ? Predict(index: true) : (DeviceMatrix?)null;
-        Chunks.InParallel(device.Threads, sample.Rows, part =>
+        var (isInside, count) = (new bool[sample.Rows], 0);
+        using (var column = Predict())
         {
-            var length = Math.Min(part.Count, Chunks.Rows);
-            var (targets, indices) = (new double[length], new double[length]);
-            device.Update(column, (first, p) =>
+            sample.Device.Read(column, (first, p) =>
             {
-                device.Download(target, first, targets.AsSpan(0, p.Length));
-                if (probitIndices is { } stored)
-                    device.Download(stored, first, indices.AsSpan(0, p.Length));
                 for (var i = 0; i < p.Length; i++)
-                    p[i] = valueAt(new PropensityAt(first + i, Fitted.Link, p[i], indices[i], targets[i]));
-            }, part);
-        });
-        return column;
+                    count += (isInside[sample.Host.HostRow(first + i)] = p[i] >= trim && p[i] <= 1 - trim) ? 1 : 0;
+            });
+        }
+
+        var inside = HugePages.Allocate<int>(count);
+        for (int row = 0, next = 0; next < count; row++)
+        {
+            if (isInside[row])
+                inside[next++] = row;
+        }
+
+        return count > 0 ? inside : throw new InputException(
+            $"No row has a propensity between {Wording.Number(trim)} and 1 - {Wording.Number(trim)}; lower --trim-propensity.");
     }
 
     private Grouping DistinctRows(ReadOnlySpan<HostColumn> columns)
@@ -130,7 +127,7 @@ internal sealed class Propensity
                 linear = new LeastSquares(device, shape.X.Columns, mostDraws);
         }
 
-        private DeviceMatrix Target => propensity.target;
+        private DeviceMatrix Target => propensity.Target;
 
         /// <summary>The result lasts until the next call. A member that cannot be fitted gets a cause of failure.</summary>
         public Probabilities Fit(in RowWeights weights, Span<string?> failures)

@@ -5,73 +5,89 @@ namespace Ogive.Estimators;
 
 /// <summary>
 /// How estimating the propensity feeds into a later step's scores. Row i's influence on its coefficients is
-/// IF = (Σ w ṗ c RR′)⁻¹ w c R (target - p), with ṗ the slope of p in the index and c = ṗ/(p(1 - p)).
+/// IF = (Σ w ṗ c RR′)⁻¹ w c R (target - p), with ṗ the slope of p in the index and c = ṗ/(p(1 - p)). Every score here leaves
+/// out its factor w.
 /// </summary>
-internal sealed class PropensityInfluence : IDisposable
+internal sealed class PropensityInfluence
 {
     private readonly WeightedSample sample;
-    private readonly Propensity propensity;
+    private readonly DeviceMatrix target;
+    private readonly Probabilities fitted;
     private readonly Cholesky? information;
-    private readonly double[] cellWeights = [];
 
-    /// <summary>w c (target - p), made when first needed.</summary>
-    private DeviceMatrix? factor;
+    // Σ w ṗ c RR′, or with cells its diagonal.
+    private readonly double[] curvature;
 
     public PropensityInfluence(WeightedSample sample, Propensity propensity)
     {
-        (this.sample, this.propensity) = (sample, propensity);
-        var x = propensity.Fitted.X;
-        using var curvature = propensity.Column(at => sample.WeightAt(at.Row) * at.Slope * at.ScoreRatio);
-        if (propensity.Fitted.Cells is { } cells)
-        {
-            cellWeights = new double[cells.Count];
-            sample.Device.GroupSums(curvature, RowWeights.Unit, cells, cellWeights);
+        (this.sample, target, fitted) = (sample, propensity.Target, propensity.Fitted);
+        var program = new RowProgram(sample.Device).Begin(new RowRange(0, sample.Rows), sample.Weights);
+        var (_, slope, ratio) = PartsOf(program);
+        var columns = fitted.Cells is null ? program.Read(fitted.X) : program.Constant(1);
+        AddDerivatives(slope * ratio, columns, curvature = NewDerivatives(columns.Columns));
+        program.Run();
+        if (fitted.Cells is not null)
             return;
-        }
-
-        var gram = new double[x.Columns * x.Columns];
-        sample.Device.Products(x, x, RowWeights.Of(curvature), gram);
-        information = new Cholesky(x.Columns);
-        information.Factor(gram, x.Columns, BinaryRegression.SeparatedCurvature * sample.Total);
+        information = new Cholesky(columns.Columns);
+        information.Factor(curvature, columns.Columns, BinaryRegression.SeparatedCurvature * sample.Total);
     }
 
-    /// <summary>Frees the column behind the corrections made so far. A later correction makes it again.</summary>
-    public void Dispose()
+    /// <summary>The propensity's own score is this times R.</summary>
+    public RowValues ScoreFactor(RowProgram program)
     {
-        factor?.Dispose();
-        factor = null;
+        var (p, _, ratio) = PartsOf(program);
+        return sample.IfWeighted(ratio * (program.Read(target) - p));
     }
 
-    /// <summary>
-    /// (Σ a x R′)(Σ w ṗ c RR′)⁻¹, for scores whose derivative in the propensity's index is a x in each row, a being
-    /// <paramref name="sensitivity"/>.
-    /// </summary>
-    public double[] Loadings(IDevice device, DeviceMatrix x, in RowWeights sensitivity)
+    public double[] NewDerivatives(int scores) => new double[checked(scores * fitted.CoefficientCount)];
+
+    /// <summary>Adds Σ w a x R′, for scores whose derivative in the propensity's index is a x in each row.</summary>
+    public void AddDerivatives(RowValues a, RowValues x, double[] derivatives)
     {
-        var fitted = propensity.Fitted;
-        var size = fitted.CoefficientCount;
-        var loadings = new double[x.Columns * size];
+        var program = a.Program;
         if (fitted.Cells is { } cells)
-        {
-            device.GroupSums(x, sensitivity, cells, loadings);
-            for (var i = 0; i < loadings.Length; i++)
-                loadings[i] = cellWeights[i % size] > 0 ? loadings[i] / cellWeights[i % size] : 0;
-        }
+            program.AddGroupSums(program.Weights * a, cells, x, derivatives);
         else
+            program.AddProducts(program.Weights * a, x, program.Read(fitted.X), derivatives);
+    }
+
+    /// <summary>Those sums times (Σ w ṗ c RR′)⁻¹.</summary>
+    public double[] Loadings(double[] derivatives)
+    {
+        var (size, loadings) = (fitted.CoefficientCount, (double[])derivatives.Clone());
+        for (var j = 0; j < loadings.Length / size; j++)
         {
-            device.Products(x, fitted.X, sensitivity, loadings);
-            for (var j = 0; j < x.Columns; j++)
-                information?.Solve(loadings.AsSpan(j * size, size));
+            information?.Solve(loadings.AsSpan(j * size, size));
+            for (var cell = 0; information is null && cell < size; cell++)
+            {
+                var sum = derivatives[(cell * (loadings.Length / size)) + j];
+                loadings[(j * size) + cell] = curvature[cell] > 0 ? sum / curvature[cell] : 0;
+            }
         }
 
         return loadings;
     }
 
-    /// <summary>The term (Σ a x R′)·IF, from its <see cref="Loadings"/>. Only the sample's own device may be in use.</summary>
-    public ScoreCorrection Correction(double[] loadings) =>
-        new(factor ??= propensity.Column(at => sample.WeightAt(at.Row) * at.ScoreRatio * (at.Target - at.P)),
-            propensity.Fitted.X, propensity.Fitted.Cells, loadings);
+    /// <summary>The term (Σ w a x R′)·IF that estimating the propensity adds to the scores.</summary>
+    public RowValues Correction(RowProgram program, double[] loadings)
+    {
+        var scores = loadings.Length / fitted.CoefficientCount;
+        return ScoreFactor(program) * (fitted.Cells is { } cells ? program.Lookup(cells, loadings, scores)
+            : program.Combine(program.Read(fitted.X), loadings, scores));
+    }
 
-    public ScoreCorrection Correction(IDevice device, DeviceMatrix x, in RowWeights sensitivity) =>
-        Correction(Loadings(device, x, sensitivity));
+    /// <summary>The same term, for a <paramref name="factor"/> that stores w times <see cref="ScoreFactor"/>.</summary>
+    public ScoreCorrection Correction(DeviceMatrix factor, double[] loadings) => new(factor, fitted.X, fitted.Cells, loadings);
+
+    /// <summary>p, ṗ and c. A probit's c comes from its smaller tail, which keeps its precision.</summary>
+    public (RowValues P, RowValues Slope, RowValues Ratio) PartsOf(RowProgram program)
+    {
+        var index = fitted.Cells is { } cells ? program.Lookup(cells, fitted.Coefficients)
+            : program.Combine(program.Read(fitted.X), fitted.Coefficients);
+        var (p, slope) = program.Apply(fitted.Link, index);
+        if (fitted.Link != Link.Probit)
+            return (p, slope, program.Constant(1));
+        var (tail, _) = program.Apply(Link.Probit, index.IfBelow(program.Constant(0), index, -index));
+        return (p, slope, slope / (tail * (1 - tail)));
+    }
 }

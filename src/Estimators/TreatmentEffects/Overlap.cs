@@ -1,37 +1,12 @@
 using Ogive.Data;
-using Ogive.Kernels;
 using Ogive.Solvers;
 
 namespace Ogive.Estimators;
 
-/// <summary>What the instrument's propensity shows: its range, the rows to trim, and those near 0 or 1.</summary>
+/// <summary>What the instrument's propensity shows: its range, and the rows near 0 or 1.</summary>
 internal static class Overlap
 {
     private const double NearLimit = 0.01;
-
-    /// <summary>The host's rows whose propensity lies within [trim, 1 - trim], in order.</summary>
-    public static int[] RowsInside(WeightedSample sample, Propensity propensity, double trim)
-    {
-        var (isInside, count) = (new bool[sample.Rows], 0);
-        using (var column = propensity.Predict())
-        {
-            sample.Device.Read(column, (first, p) =>
-            {
-                for (var i = 0; i < p.Length; i++)
-                    count += (isInside[sample.Host.HostRow(first + i)] = p[i] >= trim && p[i] <= 1 - trim) ? 1 : 0;
-            });
-        }
-
-        var inside = HugePages.Allocate<int>(count);
-        for (int row = 0, next = 0; next < count; row++)
-        {
-            if (isInside[row])
-                inside[next++] = row;
-        }
-
-        return count > 0 ? inside : throw new InputException(
-            $"No row has a propensity between {Wording.Number(trim)} and 1 - {Wording.Number(trim)}; lower --trim-propensity.");
-    }
 
     /// <summary>Also counts the rows with weight whose propensity is 0 or 1.</summary>
     public static (ComplierDiagnostics Diagnostics, int RowsAtLimit) Review(ComplierSample sample, Propensity propensity,

@@ -28,7 +28,9 @@ public static class QuantileTreatmentEffects
 
         var request = new SampleRequest(formula) { Cells = options.SeriesCells, NeedsOnlyColumns = true };
         var estimation = new Estimation(table, request, options, progress, cancellationToken);
-        estimation.FitEachSample((context, model) => Fit(context, model, options, taus));
+        estimation.FitEachSample((context, model) => Fit(context, model, options, taus),
+            options.TrimPropensity is not { } trim ? null
+                : (context, model) => new ComplierSample(context, model).FitPropensity(options.Propensity).RowsInside(trim));
 
         // Where groups chose different orders, only cross-validating again repeats the result.
         var order = estimation.Diagnostics[0].Compliers?.SeriesOrder;
@@ -57,19 +59,6 @@ public static class QuantileTreatmentEffects
     {
         var sample = new ComplierSample(context, model);
         var propensity = sample.FitPropensity(options.Propensity);
-        if (options.TrimPropensity is { } trim && Overlap.RowsInside(sample.Weighted, propensity, trim) is var inside
-            && inside.Length < model.RowCount)
-        {
-            var trimmed = model.RowCount - inside.Length;
-            context.Warnings.Add(
-                $"--trim-propensity dropped {Wording.Count(trimmed, "row")}, and the propensity was fitted again to the rest.");
-            sample.Design.Storage.Dispose();
-            return Fit(context, model.Subset(inside), options with { TrimPropensity = null }, taus) with
-            {
-                Dropped = new Dictionary<string, int> { ["trim_propensity"] = trimmed },
-            };
-        }
-
         sample.Regressors.WarnOfCollinearTerms(context.Warnings);
         var (overlap, rowsAtLimit) = Overlap.Review(sample, propensity, context.Warnings);
         var profile = new ComplierProfile(sample, propensity);

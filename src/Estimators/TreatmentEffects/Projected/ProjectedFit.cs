@@ -20,7 +20,7 @@ internal sealed class ProjectedFit : IComplierFit
         sample = profile.Sample;
         projected = new ProjectedWeights(sample, profile.Propensity, options);
         var fits = sample.Problem.Solve(sample.Weighted.Device, taus, projected.Weights, projected.Total);
-        scores = new ComplierScores(profile, fits, projected.Weights);
+        scores = new ComplierScores(profile, taus, projected.Weights.Stored);
         effects = new ConditionalEffects(profile,
             new QuantileCurve(sample.Weighted, sample.Problem, fits, projected.Weights, projected.Total, scores,
                 isSigned: false));

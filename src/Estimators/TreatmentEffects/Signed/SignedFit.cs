@@ -23,12 +23,11 @@ internal sealed class SignedFit : IComplierFit
         sample = profile.Sample;
         var taus = Array.ConvertAll(plain, static fit => fit.Tau);
         projected = new ProjectedWeights(sample, profile.Propensity, options);
+        scores = new ComplierScores(profile, taus, projected: null);
         isConvex = sample.EveryoneComplies;
         (var fits, searches) = isConvex
             ? (plain, Array.ConvertAll(taus, static tau => new SearchDiagnostics(tau, 1, 1, isGlobal: true)))
-            : Search(profile, plain, taus, options.Seed);
-        projected.Weights.Stored?.Dispose();
-        scores = new ComplierScores(profile, fits, projected: null);
+            : Search(plain, taus, scores.Weights, options.Seed);
         effects = new ConditionalEffects(profile,
             new QuantileCurve(sample.Weighted, sample.Problem, fits, scores.Weights, sample.Weighted.Total, scores,
                 isSigned: !isConvex));
@@ -88,14 +87,13 @@ internal sealed class SignedFit : IComplierFit
 
     public void Calibrate(IDevice device) => convexRefits?.Calibrate(device);
 
-    private (QuantileFit[] Fits, SearchDiagnostics[] Searches) Search(ComplierProfile profile, QuantileFit[] plain, double[] taus,
+    private (QuantileFit[] Fits, SearchDiagnostics[] Searches) Search(QuantileFit[] plain, double[] taus, RowWeights weights,
         long seed)
     {
-        using var kappa = ComplierScores.WeightedKappa(profile);
-        var weights = RowWeights.Of(kappa);
         var (device, problem, axes) = (sample.Weighted.Device, sample.Problem, new TermAxes(sample));
         axes.RequireBounded(taus, weights);
         var near = problem.Solve(device, taus, projected.Weights, projected.Total);
+        projected.Weights.Stored?.Dispose();
         RestartSearch[] restarts =
             [.. taus.Select((tau, t) => new RestartSearch(problem, axes, tau, seed, [plain[t].Whitened, near[t].Whitened]))];
         RestartSearch.Run(device, problem, weights, restarts);
