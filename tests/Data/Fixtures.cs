@@ -22,7 +22,7 @@ internal static class Fixtures
     public static double[] Means(this Design design, double[]? weights)
     {
         var rows = design.Columns[0].Values.Length;
-        return DesignRows.Of(design, rows).Source.Means(weights is null ? RowValues.Constant(rows, 1) : RowValues.Of(weights));
+        return DesignRows.Of(design, rows).Source.Means(weights is null ? ColumnView.Constant(rows, 1) : ColumnView.Of(weights));
     }
 
     public static ModelSample Sample(this Table table, string formula, string? where = null) =>

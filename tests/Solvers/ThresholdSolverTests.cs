@@ -27,9 +27,9 @@ public class ThresholdSolverTests
         {
             using var device = CpuDevice.Create(threads);
             var problem = new ThresholdProblem(device, RowSource.Of(n, HostColumn.Ones, new(x[1]), new(x[2])), true,
-                RowValues.Of(y), thresholds, probit ? Link.Probit : Link.Logit, RowValues.Of(weights[0]), false, default);
-            using ThresholdSample sample = new(device, problem, RowValues.Of(weights[0])),
-                draw = new(device, problem, RowValues.Of(weights[1]));
+                ColumnView.Of(y), thresholds, probit ? Link.Probit : Link.Logit, ColumnView.Of(weights[0]), false, default);
+            using ThresholdSample sample = new(device, problem, ColumnView.Of(weights[0])),
+                draw = new(device, problem, ColumnView.Of(weights[1]));
             var pilot = ThresholdSolver.Fit(sample, everyCurvature: false);
             Assert.Equal(levels > 0, problem.Merged is not null);
             Assert.True(count < 100 || pilot.Curvatures.Count(curvature => curvature is null) > count / 2);
@@ -80,7 +80,7 @@ public class ThresholdSolverTests
         double[] x = Draw(_ => 50 + random.NextDouble()), weights = Draw(row => row % 7 == 0 ? 0 : 1);
         double[][] columns = [[], x, Draw(row => 2 * x[row]), Draw(row => row == 7 ? 1 : row > 11_990 ? 1e6 : 0), Draw(_ => 0)];
         using var device = CpuDevice.Create(2);
-        using var placed = new PlacedWeights(device, RowValues.Of(weights));
+        using var placed = new PlacedWeights(device, ColumnView.Of(weights));
         var (sample, source) = (new HostSample(Rows, weights),
             RowSource.Of(Rows, [HostColumn.Ones, .. columns[1..].Select(column => new HostColumn(column))]));
 

@@ -44,7 +44,7 @@ internal sealed class Counterfactuals
     public List<Finding> Decompose(IDevice device) => Decompose(device, null, []);
 
     /// <summary>The parts under a draw's weights for the whole sample. Those of a group without weight are missing.</summary>
-    public List<Finding> Decompose(IDevice device, RowValues? drawn, ConcurrentBag<string> lost)
+    public List<Finding> Decompose(IDevice device, ColumnView? drawn, ConcurrentBag<string> lost)
     {
         var origin = Fit(device, baseGroup, drawn, lost);
         var start = OverBasePeople(device, origin);
@@ -62,7 +62,7 @@ internal sealed class Counterfactuals
             if (own is not null && origin is not null)
             {
                 var retained = Retained(lane, g, own.First, origin.First);
-                RowValues[] rules = retained is null ? [own.Weights] : [own.Weights, retained];
+                ColumnView[] rules = retained is null ? [own.Weights] : [own.Weights, retained];
                 var ownPeople = own.Structure.Over(lane, own.Columns, rules);
                 (actual, underBaseRule) = (statistics.Of(ownPeople[0]), statistics.Of(ownPeople[^1]));
             }
@@ -84,12 +84,12 @@ internal sealed class Counterfactuals
             : statistics.Of(fit.Structure.Over(lane, origin.Columns, origin.Weights)[0]);
     }
 
-    private RowValues? Retained(IDevice lane, int g, FirstStepFit own, FirstStepFit origin) =>
+    private ColumnView? Retained(IDevice lane, int g, FirstStepFit own, FirstStepFit origin) =>
         own.Selector is { } fit && origin.Selector is { } rule
         ? groups[g].Control?.RetainedUnder(rule, fit, own.Ranks, own.Weights, lane.Threads)
         : null;
 
-    private GroupFit? Fit(IDevice device, int g, RowValues? drawn, ConcurrentBag<string> lost)
+    private GroupFit? Fit(IDevice device, int g, ColumnView? drawn, ConcurrentBag<string> lost)
     {
         if ((drawn is null ? groups[g].Estimate : groups[g].Refit(device, drawn, lost)) is not { } first)
             return null;
@@ -99,5 +99,5 @@ internal sealed class Counterfactuals
     }
 
     /// <summary>A group's selection rule, its structure, and its people as rows of W, with identical ones merged.</summary>
-    private sealed record GroupFit(FirstStepFit First, ConditionalDistribution Structure, RowSource Columns, RowValues Weights);
+    private sealed record GroupFit(FirstStepFit First, ConditionalDistribution Structure, RowSource Columns, ColumnView Weights);
 }

@@ -94,7 +94,7 @@ public static class Decomposition
         return fit with { Dropped = dropped };
     }
 
-    private static OutcomeSample[] FitFirstSteps(FitContext context, ModelSample rows, RowValues weights,
+    private static OutcomeSample[] FitFirstSteps(FitContext context, ModelSample rows, ColumnView weights,
         DecompositionOptions options)
     {
         var labels = rows.Groups ?? throw new InvalidOperationException("The sample has no groups.");

@@ -18,7 +18,7 @@ internal sealed class DistributionStatistics(double[] thresholds, double[] taus)
         From(ThresholdGrid.Invert(thresholds, distribution.Function, levels), distribution.Mean);
 
     /// <summary>From the outcomes themselves, without any model.</summary>
-    public double[] Observed(OutcomeSample group, RowValues weights)
+    public double[] Observed(OutcomeSample group, ColumnView weights)
     {
         var outcome = new WeightedColumn(group.Outcome, weights);
         return From(WeightedQuantiles.Of(levels, outcome), outcome.Mean());

@@ -26,7 +26,7 @@ internal sealed record ConditionalDistribution(ThresholdFits Fits, Link Link, do
     }
 
     /// <summary>The outcome's distribution over these people, under each of the weights, where it is identified.</summary>
-    public MarginalDistribution[] Over(IDevice device, RowSource people, params RowValues[] weights)
+    public MarginalDistribution[] Over(IDevice device, RowSource people, params ColumnView[] weights)
     {
         var (p, members, totals) = (people.Columns, weights.Length, Array.ConvertAll(weights, own => own.Sum()));
         var (sums, probabilities) = (new double[members * p], new double[members * Fits.Shares.Length]);

@@ -12,7 +12,7 @@ internal static class DistributionErrors
     private const int MostProductsAtOnce = 1 << 20;
 
     /// <summary>The sandwich's errors at each fitted threshold. Separating directions are held at their limits.</summary>
-    public static double[]?[] OfCoefficients(WeightedSample sample, ThresholdModel model, RowValues weights)
+    public static double[]?[] OfCoefficients(WeightedSample sample, ThresholdModel model, ColumnView weights)
     {
         var (problem, fits, p, device) = (model.Problem, model.Pilot, model.Terms.Length, sample.Device);
         var (source, outcome, cuts) = ((RowSource?)null, problem.Outcome, problem.Thresholds);
@@ -20,7 +20,7 @@ internal static class DistributionErrors
         {
             // The rows of a slot have equal scores but for their weights, so one row can carry the root of the summed squares.
             (source, weights) = (problem.Columns.Take(merged.CellOfSlot), RootsOfSquares(weights, merged));
-            outcome = RowValues.Of([.. cuts, Math.BitIncrement(cuts[^1])]).Take(merged.BinOfSlot);
+            outcome = ColumnView.Of([.. cuts, Math.BitIncrement(cuts[^1])]).Take(merged.BinOfSlot);
         }
         else if (problem.Merged is { } cells)
         {
@@ -70,7 +70,7 @@ internal static class DistributionErrors
     }
 
     /// <summary>The errors of the empirical distribution function, whose scores are w (1{y ≤ t} - F)/Σ w.</summary>
-    public static double[] OfShares(WeightedSample sample, ThresholdModel model, RowValues weights)
+    public static double[] OfShares(WeightedSample sample, ThresholdModel model, ColumnView weights)
     {
         var (problem, shares, clusters) = (model.Problem, model.Pilot.Shares, sample.Model.Clusters);
         var bins = problem.Merged is { } merged ? Rows.Take(problem.Bins, merged.SlotOfRow) : problem.Bins;
@@ -107,14 +107,14 @@ internal static class DistributionErrors
         return errors;
     }
 
-    private static RowValues RootsOfSquares(RowValues weights, MergedRows merged)
+    private static ColumnView RootsOfSquares(ColumnView weights, MergedRows merged)
     {
         var roots = LargeArrays.Zeros(merged.CellOfSlot.Length);
         for (var row = 0; row < weights.Count; row++)
             roots[merged.SlotOfRow[row]] += weights[row] * weights[row];
         foreach (ref var root in roots.AsSpan())
             root = Math.Sqrt(root);
-        return RowValues.Of(roots);
+        return ColumnView.Of(roots);
     }
 
     /// <summary>A row for each original coefficient: its gradient in the whitened ones.</summary>

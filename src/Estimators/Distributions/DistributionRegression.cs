@@ -38,7 +38,7 @@ public static class DistributionRegression
     {
         var sample = new WeightedSample(context.Device, rows);
         var weights = HostWeightDraws.WeightsOf(sample);
-        var outcome = new WeightedColumn(RowValues.Of(rows.Outcome.Values), weights);
+        var outcome = new WeightedColumn(ColumnView.Of(rows.Outcome.Values), weights);
         var thresholds = ThresholdGrid.Choose(options, outcome);
         var model = new ThresholdModel(context, context.Device, DesignRows.Of(rows.Covariates, rows.RowCount), outcome,
             thresholds, ThresholdGrid.LinkOf(options), everyCurvature: true);
@@ -69,7 +69,7 @@ public static class DistributionRegression
         });
     }
 
-    private static double[] MeanProbabilities(IDevice device, ThresholdModel model, RowValues weights)
+    private static double[] MeanProbabilities(IDevice device, ThresholdModel model, ColumnView weights)
     {
         using var placed = new ThresholdSample(device, model.Problem, weights);
         return placed.MeanProbabilities(model.Pilot);

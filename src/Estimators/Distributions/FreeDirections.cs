@@ -49,7 +49,7 @@ internal sealed class FreeDirections
     public bool MovePoint(double[] point) =>
         directions.Count > 0 && MoveRow(Array.ConvertAll(point, value => new[] { value }), 0);
 
-    public bool MoveAnyoneWeighted(RowSource people, RowValues weights)
+    public bool MoveAnyoneWeighted(RowSource people, ColumnView weights)
     {
         foreach (var chunk in directions.Count > 0 ? people.InChunks() : [])
         {

@@ -7,7 +7,7 @@ namespace Ogive.Estimators;
 internal sealed record Heap(double Value, int Rows, double Share)
 {
     /// <summary>The largest value's.</summary>
-    public static Heap AtTop(RowValues values, RowValues weights)
+    public static Heap AtTop(ColumnView values, ColumnView weights)
     {
         var (top, rows, weight) = (values.Range().Highest, 0, 0.0);
         for (var row = 0; row < values.Count; row++)

@@ -11,7 +11,7 @@ internal sealed class HostWeightDraws(int rows, double workingNumbers, int findi
     HostWeightDraws.Refit refit) : IDrawPlan
 {
     /// <summary>The findings under these weights. Terms that they do not identify go into <paramref name="lost"/>.</summary>
-    public delegate List<Finding> Refit(IDevice lane, RowValues weights, ConcurrentBag<string> lost);
+    public delegate List<Finding> Refit(IDevice lane, ColumnView weights, ConcurrentBag<string> lost);
 
     public int Width => findings + watched.Length;
 
@@ -24,9 +24,9 @@ internal sealed class HostWeightDraws(int rows, double workingNumbers, int findi
     public double ColumnsForEachLane => 1 + (workingNumbers / rows);
 
     /// <summary>The sample's own weights, scaled as they are on the device.</summary>
-    public static RowValues WeightsOf(WeightedSample sample) => sample.Model.Weights is { } weights
-        ? RowValues.Of(weights, scale: sample.Host.Standardise(weights, centre: false).Scale)
-        : RowValues.Constant(sample.Rows, 1);
+    public static ColumnView WeightsOf(WeightedSample sample) => sample.Model.Weights is { } weights
+        ? ColumnView.Of(weights, scale: sample.Host.Standardise(weights, centre: false).Scale)
+        : ColumnView.Constant(sample.Rows, 1);
 
     /// <summary>A fit whose findings all have draws, in their own order. A draw refits the models one after another.</summary>
     public static SampleFit Fit(WeightedSample sample, List<Finding> findings, Diagnostics diagnostics,
@@ -67,7 +67,7 @@ internal sealed class HostWeightDraws(int rows, double workingNumbers, int findi
             {
                 Download(weights.Member(k));
                 lost.Clear();
-                var findings = refit(lane, RowValues.Of(drawn, rows), lost);
+                var findings = refit(lane, ColumnView.Of(drawn, rows), lost);
                 for (var j = 0; j < findings.Count; j++)
                     block[k][j] = findings[j].Estimate.Value ?? double.NaN;
                 for (var j = 0; j < watched.Length; j++)

@@ -21,7 +21,7 @@ internal sealed class PredictiveModel : ThresholdModel
     /// <summary>
     /// A draw's fit, on its own columns if they vary. The terms that it leaves unidentified go into <paramref name="lost"/>.
     /// </summary>
-    public ConditionalDistribution Refit(IDevice device, RowValues weights, ConcurrentBag<string> lost,
+    public ConditionalDistribution Refit(IDevice device, ColumnView weights, ConcurrentBag<string> lost,
         RowSource? columns = null)
     {
         using var sample = new ThresholdSample(device, Problem, weights, columns);

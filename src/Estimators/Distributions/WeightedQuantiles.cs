@@ -5,7 +5,7 @@ using Ogive.Solvers;
 namespace Ogive.Estimators;
 
 /// <summary>A variable and its rows' weights.</summary>
-internal sealed record WeightedColumn(RowValues Values, RowValues Weights)
+internal sealed record WeightedColumn(ColumnView Values, ColumnView Weights)
 {
     public double Mean()
     {

@@ -75,7 +75,7 @@ internal sealed record ControlBasis
     /// <summary>W with each row at its own V.</summary>
     public DesignRows Under(double[] ranks)
     {
-        var (terms, k) = (Terms(RowValues.Of(ranks)), plain.Names.Length);
+        var (terms, k) = (Terms(ColumnView.Of(ranks)), plain.Names.Length);
         if (isWritten)
             return plain with { Source = terms, Varies = true };
         string[] names =
@@ -101,9 +101,9 @@ internal sealed record ControlBasis
     }
 
     /// <summary>The mean of W with every row at one v, for each. The default basis needs only the covariates' means.</summary>
-    public double[][] MeansAt(IReadOnlyList<double> points, RowValues weights)
+    public double[][] MeansAt(IReadOnlyList<double> points, ColumnView weights)
     {
-        double[] MeansOfTerms(double v) => Terms(RowValues.Constant(Rows.Length, v)).Means(weights);
+        double[] MeansOfTerms(double v) => Terms(ColumnView.Constant(Rows.Length, v)).Means(weights);
         if (isWritten)
             return [.. points.Select(MeansOfTerms)];
         var means = MeansOfTerms(double.NaN);
@@ -126,7 +126,7 @@ internal sealed record ControlBasis
     private double Square(double v) => Differentiated is null ? v * v : 0;
 
     /// <summary>The formula's own columns. Unless they are as observed, the formula is evaluated for each chunk.</summary>
-    private RowSource Terms(RowValues ranks) => !isWritten && SetVariables.Length == 0 && Differentiated is null
+    private RowSource Terms(ColumnView ranks) => !isWritten && SetVariables.Length == 0 && Differentiated is null
         ? plain.Source
         : plain.Source with
         {

@@ -13,7 +13,7 @@ internal sealed class ControlFunction
     private const int MostExactValues = 2000;
 
     private readonly RowSource regressors;
-    private readonly RowValues own;
+    private readonly ColumnView own;
     private readonly double[] levels;
     private readonly double[] thresholds;
     private readonly TieRule ties;
@@ -23,10 +23,10 @@ internal sealed class ControlFunction
     /// The design, selector and weights are the whole sample's. The group's rows are <paramref name="members"/>, or all for
     /// null, and <paramref name="wanted"/> lists those whose V is needed.
     /// </summary>
-    public ControlFunction(FitContext context, IDevice device, DesignRows design, DesignColumn selector, RowValues weights,
+    public ControlFunction(FitContext context, IDevice device, DesignRows design, DesignColumn selector, ColumnView weights,
         int[]? members, int[] wanted, ControlFunctionOptions options, long seed)
     {
-        var (values, amounts) = (selector.Values, RowValues.Of(selector.Values));
+        var (values, amounts) = (selector.Values, ColumnView.Of(selector.Values));
         (Selector, own, regressors, ties) = (selector.Name, amounts.Take(wanted), design.Source.Take(wanted), options.Ties);
         var group = new WeightedColumn(amounts.Take(members), weights.Take(members));
         var rows = options.Trim is null ? wanted
@@ -84,11 +84,11 @@ internal sealed class ControlFunction
     /// thresholds may cross, so a rank is first raised to the least that its own rule selects. No one is retained
     /// if a draw leaves the other rule unidentified for anyone.
     /// </summary>
-    public RowValues RetainedUnder(ConditionalDistribution rule, ConditionalDistribution fit, double[] ranks, RowValues weights,
-        int threads)
+    public ColumnView RetainedUnder(ConditionalDistribution rule, ConditionalDistribution fit, double[] ranks,
+        ColumnView weights, int threads)
     {
         if (!rule.Fits.IsConstant(0) && rule.Free?.MoveAnyoneWeighted(regressors, weights) == true)
-            return RowValues.Constant(ranks.Length, 0);
+            return ColumnView.Constant(ranks.Length, 0);
         var retained = LargeArrays.Allocate<double>(ranks.Length);
         regressors.ForEachChunk(threads, chunk =>
         {
@@ -98,7 +98,7 @@ internal sealed class ControlFunction
                 retained[row] = ranks[row] >= needed || fit.LogitProbability(0, chunk.Columns, i) >= needed ? weights[row] : 0;
             }
         });
-        return RowValues.Of(retained);
+        return ColumnView.Of(retained);
     }
 
     private double Distribution(ConditionalDistribution fit, double value, double[][] columns, int row)

@@ -43,7 +43,7 @@ internal sealed class GlobalEffects
         MarginalDistribution[] Everyone(Setting setting)
         {
             var people = setting.Basis.Under(first.Ranks).Source;
-            var distributions = outcome.Over(device, people, first.Weights, RowValues.Of(treated));
+            var distributions = outcome.Over(device, people, first.Weights, ColumnView.Of(treated));
             var (function, mean) = distributions[0];
             findings.Add(new(new("asf") { Term = setting.Label, Value = mean }));
             findings.AddRange(function.Select((value, t) =>

@@ -35,7 +35,7 @@ internal sealed class LocalEffects
                 Linear("ladf", "lqdf", options.Derivative, v, slopes[k]);
 
             var person = RowSource.Of(1, [.. points[k].Select(value => new HostColumn([value]))]);
-            var function = outcome.Over(device, person, RowValues.Constant(1, 1))[0].Function;
+            var function = outcome.Over(device, person, ColumnView.Constant(1, 1))[0].Function;
             for (var t = 0; t < thresholds.Length; t++)
                 findings.Add(new(new("ldsf") { V = v, Y = thresholds[t], Value = function[t] }));
         }

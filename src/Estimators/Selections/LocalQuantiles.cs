@@ -10,7 +10,7 @@ namespace Ogive.Estimators;
 /// <param name="NonUniqueTau">Where several coefficient vectors reach the minimum.</param>
 internal sealed record LocalQuantiles(double[][] Coefficients, double[] NonUniqueTau)
 {
-    public static LocalQuantiles Fit(IDevice device, DesignRows basis, RowValues outcome, RowValues weights, double[] taus,
+    public static LocalQuantiles Fit(IDevice device, DesignRows basis, ColumnView outcome, ColumnView weights, double[] taus,
         CancellationToken cancellation)
     {
         using var placed = new PlacedWeights(device, weights);

@@ -15,8 +15,8 @@ internal sealed class OutcomeSample
     /// Fits the first step. <paramref name="members"/> are the group's rows, or null for all, and the weights are the whole
     /// sample's.
     /// </summary>
-    public OutcomeSample(FitContext context, IDevice device, ModelSample sample, string? name, int[]? members, RowValues weights,
-        ControlFunctionOptions options)
+    public OutcomeSample(FitContext context, IDevice device, ModelSample sample, string? name, int[]? members,
+        ColumnView weights, ControlFunctionOptions options)
     {
         var selector = Selector.Of(sample);
         (Name, this.members, rows) = (name, members, members?.Length ?? sample.RowCount);
@@ -24,7 +24,7 @@ internal sealed class OutcomeSample
             ? Selector.RowsWhere(members, rows, row => Selector.RevealsOutcome(amounts[row], options))
             : members;
         Modelled = modelled ?? [.. Enumerable.Range(0, rows)];
-        (Outcome, Weights) = (RowValues.Of(sample.Outcome.Values).Take(Modelled), weights.Take(Modelled));
+        (Outcome, Weights) = (ColumnView.Of(sample.Outcome.Values).Take(Modelled), weights.Take(Modelled));
         if (!(Weights.Sum() > 0))
             throw NoOne(selector, options, hasRows: Modelled.Length > 0);
         if (selector is null)
@@ -42,9 +42,9 @@ internal sealed class OutcomeSample
     /// <summary>The sample's rows that are selected and not trimmed.</summary>
     public int[] Modelled { get; }
 
-    public RowValues Outcome { get; }
+    public ColumnView Outcome { get; }
 
-    public RowValues Weights { get; }
+    public ColumnView Weights { get; }
 
     /// <summary>Null without a selector.</summary>
     public ControlFunction? Control { get; }
@@ -68,7 +68,7 @@ internal sealed class OutcomeSample
     };
 
     /// <summary>The first step under a draw's weights for the whole sample. Null if no modelled row has any.</summary>
-    public FirstStepFit? Refit(IDevice device, RowValues weights, ConcurrentBag<string> lost)
+    public FirstStepFit? Refit(IDevice device, ColumnView weights, ConcurrentBag<string> lost)
     {
         var own = weights.Take(Modelled);
         if (!(own.Sum() > 0))
@@ -90,4 +90,4 @@ internal sealed class OutcomeSample
 }
 
 /// <summary>The modelled rows' weights and, with a selector, its distribution and their ranks V in it.</summary>
-internal sealed record FirstStepFit(RowValues Weights, ConditionalDistribution? Selector, double[] Ranks);
+internal sealed record FirstStepFit(ColumnView Weights, ConditionalDistribution? Selector, double[] Ranks);

@@ -77,7 +77,7 @@ public static class SelectionModel
             [model, .. selected.SelectorModels.Select(first => first.Model)], Redraw);
         return fit with { Dropped = dropped };
 
-        List<Finding> Redraw(IDevice lane, RowValues weights, ConcurrentBag<string> lost)
+        List<Finding> Redraw(IDevice lane, ColumnView weights, ConcurrentBag<string> lost)
         {
             var first = selected.Refit(lane, weights, lost) ?? throw new SolverException("no selected row had any weight");
             var drawn = basis.Under(first.Ranks);

@@ -76,11 +76,11 @@ internal sealed class MergedRows
         return order;
     }
 
-    public RowValues SlotTotals(RowValues ofRows) => RowValues.Of(ofRows.Totals(SlotOfRow, CellOfSlot.Length));
+    public ColumnView SlotTotals(ColumnView ofRows) => ColumnView.Of(ofRows.Totals(SlotOfRow, CellOfSlot.Length));
 
-    public RowValues CellTotalsOfSlots(RowValues ofSlots) => RowValues.Of(ofSlots.Totals(CellOfSlot, FirstRows.Length));
+    public ColumnView CellTotalsOfSlots(ColumnView ofSlots) => ColumnView.Of(ofSlots.Totals(CellOfSlot, FirstRows.Length));
 
-    public RowValues CellTotals(RowValues ofRows) => CellTotalsOfSlots(SlotTotals(ofRows));
+    public ColumnView CellTotals(ColumnView ofRows) => CellTotalsOfSlots(SlotTotals(ofRows));
 
     private static void Hash(RowSource.Chunk chunk, ulong[] all)
     {

@@ -66,7 +66,7 @@ internal sealed record RowSource(int Rows, int Columns, RowSource.Reader Read)
     }, new RowRange(firstRow, firstRow + x.Rows));
 
     /// <summary>Each column's mean, measured from its first value so that a constant comes back exactly.</summary>
-    public double[] Means(RowValues weights)
+    public double[] Means(ColumnView weights)
     {
         var (origins, means, total) = (Copy(0), new double[Columns], weights.Sum());
         foreach (var chunk in InChunks())

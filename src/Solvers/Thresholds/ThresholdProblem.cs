@@ -12,8 +12,8 @@ internal sealed class ThresholdProblem
     /// The thresholds increase, and some weight is positive. With <paramref name="columnsVary"/>, each draw brings its own
     /// values of the columns, so rows are not merged.
     /// </summary>
-    public ThresholdProblem(IDevice device, RowSource columns, bool hasIntercept, RowValues outcome, double[] thresholds,
-        Link link, RowValues weights, bool columnsVary, CancellationToken cancellation)
+    public ThresholdProblem(IDevice device, RowSource columns, bool hasIntercept, ColumnView outcome, double[] thresholds,
+        Link link, ColumnView weights, bool columnsVary, CancellationToken cancellation)
     {
         (Outcome, Thresholds, Link, Cancellation) = (outcome, thresholds, link, cancellation);
         Bins = BinsOf(outcome, thresholds, device.Threads);
@@ -39,7 +39,7 @@ internal sealed class ThresholdProblem
 
     public MergedRows? Merged { get; }
 
-    public RowValues Outcome { get; }
+    public ColumnView Outcome { get; }
 
     public double[] Thresholds { get; }
 
@@ -109,7 +109,7 @@ internal sealed class ThresholdProblem
         return involved;
     }
 
-    private static int[] BinsOf(RowValues outcome, double[] thresholds, int threads)
+    private static int[] BinsOf(ColumnView outcome, double[] thresholds, int threads)
     {
         var bins = HugePages.Allocate<int>(outcome.Count);
         Chunks.InParallel(threads, bins.Length, rows =>

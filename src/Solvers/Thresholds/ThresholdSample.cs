@@ -9,11 +9,11 @@ internal sealed class ThresholdSample : IDisposable
     private const double NegligiblePivot = 1e-20;
 
     private readonly bool ownsDesign;
-    private readonly RowValues rowWeights;
+    private readonly ColumnView rowWeights;
     private readonly PlacedWeights placed;
 
     /// <summary><paramref name="columns"/> are a draw's own, where the problem's vary.</summary>
-    public ThresholdSample(IDevice device, ThresholdProblem problem, RowValues weights, RowSource? columns = null)
+    public ThresholdSample(IDevice device, ThresholdProblem problem, ColumnView weights, RowSource? columns = null)
     {
         (Device, Problem, rowWeights) = (device, problem, weights);
         BinnedWeights = problem.Merged?.SlotTotals(weights) ?? weights;
@@ -42,10 +42,10 @@ internal sealed class ThresholdSample : IDisposable
     public RowWeights Weights => placed.Weights;
 
     /// <summary>The weight of each row of <see cref="X"/>.</summary>
-    public RowValues DesignWeights { get; }
+    public ColumnView DesignWeights { get; }
 
     /// <summary>The weight of each row, or of each slot when rows are merged.</summary>
-    public RowValues BinnedWeights { get; }
+    public ColumnView BinnedWeights { get; }
 
     /// <summary>Null when rows are merged.</summary>
     public DeviceMatrix? Outcome { get; }
@@ -95,11 +95,11 @@ internal sealed class ThresholdSample : IDisposable
         return fits.MeanProbabilities(sums, [Total])[0];
     }
 
-    private RowValues OutcomeTotals(MergedRows merged)
+    private ColumnView OutcomeTotals(MergedRows merged)
     {
         var totals = new double[X.Rows];
         for (var row = 0; row < rowWeights.Count; row++)
             totals[merged.CellOfSlot[merged.SlotOfRow[row]]] += rowWeights[row] * Problem.Outcome[row];
-        return RowValues.Of(totals);
+        return ColumnView.Of(totals);
     }
 }

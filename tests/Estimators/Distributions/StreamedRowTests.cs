@@ -27,7 +27,7 @@ public class StreamedRowTests
             WeightedColumn Part(int parity)
             {
                 int[] rows = [.. Enumerable.Range(0, n).Where(row => row % 2 == parity)];
-                return new(RowValues.Of(values).Take(rows), RowValues.Of(weights).Take(rows));
+                return new(ColumnView.Of(values).Take(rows), ColumnView.Of(weights).Take(rows));
             }
 
             Assert.Equal(levels.Select((_, k) => sorted[(((k + 1) * sorted.Length) - 1) / 400]),
@@ -70,7 +70,7 @@ public class StreamedRowTests
         using var device = CpuDevice.Create(2);
 
         var found = model.Over(device, RowSource.Of(People, [.. Enumerable.Repeat(new HostColumn(x), Terms)]),
-            RowValues.Constant(People, 1), RowValues.Of(w));
+            ColumnView.Constant(People, 1), ColumnView.Of(w));
 
         Assert.Equal(x.Average(value => Cdf(value)), found[0].Function[0], 1e-12);
         Assert.Equal(x.Zip(w, (value, weight) => weight * Cdf(value)).Sum() / w.Sum(), found[1].Function[0], 1e-12);

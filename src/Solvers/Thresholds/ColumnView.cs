@@ -4,13 +4,13 @@ using Ogive.Kernels;
 namespace Ogive.Solvers;
 
 /// <summary>One number for each row, read in place: a host column at a list of its rows, or a constant.</summary>
-internal sealed class RowValues
+internal sealed class ColumnView
 {
     private readonly double[]? values;
     private readonly int[]? rows;
     private readonly double scale;
 
-    private RowValues(double[]? values, int[]? rows, int count, double scale) =>
+    private ColumnView(double[]? values, int[]? rows, int count, double scale) =>
         (this.values, this.rows, Count, this.scale) = (values, rows, count, scale);
 
     public int Count { get; }
@@ -24,13 +24,13 @@ internal sealed class RowValues
     }
 
     /// <summary>The array's leading values, or all of them, times a scale.</summary>
-    public static RowValues Of(double[] values, int? count = null, double scale = 1) =>
+    public static ColumnView Of(double[] values, int? count = null, double scale = 1) =>
         new(values, null, count ?? values.Length, scale);
 
-    public static RowValues Constant(int count, double value) => new(null, null, count, value);
+    public static ColumnView Constant(int count, double value) => new(null, null, count, value);
 
     /// <summary>The listed rows, or all for null.</summary>
-    public RowValues Take(int[]? listed) => listed is null ? this
+    public ColumnView Take(int[]? listed) => listed is null ? this
         : new(values, rows is null ? listed : Array.ConvertAll(listed, row => rows[row]), listed.Length, scale);
 
     public double Sum()
@@ -109,7 +109,7 @@ internal sealed class RowValues
 }
 
 /// <summary>One member's weights on a device, where weights of 1 take no memory.</summary>
-internal sealed class PlacedWeights(IDevice device, RowValues weights) : IDisposable
+internal sealed class PlacedWeights(IDevice device, ColumnView weights) : IDisposable
 {
     private readonly DeviceMatrix? stored = weights.IsOnes ? null : weights.Upload(device);
 
