@@ -269,14 +269,16 @@ public class MarginalEffectTests
         }
     }
 
-    [Fact]
-    public void AnOutlierWithoutWeightChangesNoSeries()
+    [Theory]
+    [InlineData(PropensityModel.Logit, 1e200)]
+    [InlineData(PropensityModel.Probit, 1e30)]
+    public void AnOutlierWithoutWeightChangesNoSeries(PropensityModel propensity, double outlier)
     {
         EstimationResult Of(double first) => MarginalTreatmentEffects.Fit(
             With(("weight", i => i % 3), ("wild", i => i == 0 ? first : Math.Sin(i))),
             Small.Formula.Replace("~ ability", "~ wild + ability", StringComparison.Ordinal),
-            new() { Method = Method.Series, Weights = "weight", Propensity = PropensityModel.Logit, V = [0.5] });
-        var (tame, wild) = (Of(0), Of(1e200));
+            new() { Method = Method.Series, Weights = "weight", Propensity = propensity, V = [0.5] });
+        var (tame, wild) = (Of(0), Of(outlier));
         Assert.Equal(tame.Diagnostics[0].Marginal?.Order, wild.Diagnostics[0].Marginal?.Order);
         Assert.Equal(tame.Find("mte").StandardError ?? 0, wild.Find("mte").StandardError ?? 1, 1e-9);
     }

@@ -80,6 +80,7 @@ internal sealed class PropensityInfluence
     public ScoreCorrection Correction(DeviceMatrix factor, double[] loadings) => new(factor, fitted.X, fitted.Cells, loadings);
 
     /// <summary>p, ṗ and c. A probit's c comes from its smaller tail, which keeps its precision.</summary>
+    /// <remarks>The tail underflows before the slope does, and such a row has no influence left.</remarks>
     public (RowValues P, RowValues Slope, RowValues Ratio) PartsOf(RowProgram program)
     {
         var index = fitted.Cells is { } cells ? program.Lookup(cells, fitted.Coefficients)
@@ -88,6 +89,6 @@ internal sealed class PropensityInfluence
         if (fitted.Link != Link.Probit)
             return (p, slope, program.Constant(1));
         var (tail, _) = program.Apply(Link.Probit, index.IfBelow(program.Constant(0), index, -index));
-        return (p, slope, slope / (tail * (1 - tail)));
+        return (p, slope, tail.IfAbove(0, slope / (tail * (1 - tail))));
     }
 }
