@@ -7,6 +7,10 @@ internal static class ThresholdGrid
 {
     private const int MostThresholds = 100_000;
 
+    // A logit reproduces its sample's shares, so its distribution can be flat at exactly tau, where the fits' rounding would
+    // otherwise choose between the two ends.
+    private const double Slack = 1e-8;
+
     public static void Check(ThresholdOptions options)
     {
         OptionChecks.Require(options.Grid is >= 2 and <= MostThresholds, "--grid must be from 2 up to the limit of 100,000.");
@@ -52,9 +56,14 @@ internal static class ThresholdGrid
     {
         var sorted = (double[])distribution.Clone();
         Array.Sort(sorted);
-        return Array.ConvertAll(taus, tau => Array.FindIndex(sorted, value => value >= tau) is > 0 and var k
-            ? thresholds[k - 1] + ((tau - sorted[k - 1]) / (sorted[k] - sorted[k - 1]) * (thresholds[k] - thresholds[k - 1]))
-            : double.NaN);
+        return Array.ConvertAll(taus, tau =>
+        {
+            var k = Array.FindIndex(sorted, value => value >= tau - (Slack * tau * (1 - tau)));
+            if (k <= 0)
+                return double.NaN;
+            var share = Math.Min(1, (tau - sorted[k - 1]) / (sorted[k] - sorted[k - 1]));
+            return thresholds[k - 1] + (share * (thresholds[k] - thresholds[k - 1]));
+        });
     }
 
     public static double[] EvenLevels(int count)

@@ -117,4 +117,11 @@ public class DistributionRegressionTests
     public void InversionSortsInterpolatesAndGivesUpOutsideTheRange() =>
         Assert.Equal([double.NaN, 1.5, 2, 3, double.NaN],
             ThresholdGrid.Invert([1, 2, 4], [0.5, 0.25, 0.75], [0.1, 0.375, 0.5, 0.625, 0.8]));
+
+    [Theory]
+    [InlineData(-1e-12)]
+    [InlineData(0)]
+    [InlineData(1e-12)]
+    public void InversionTakesTheStartOfAFlatStretchWhicheverWayItRounds(double rounding) =>
+        Assert.Equal(2, ThresholdGrid.Invert([1, 2, 4, 8], [0.1, 0.25 + rounding, 0.25 + rounding, 0.5], [0.25])[0], 1e-10);
 }
