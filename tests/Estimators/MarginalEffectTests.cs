@@ -284,6 +284,15 @@ public class MarginalEffectTests
     }
 
     [Fact]
+    public void LocalIvNamesAnOutlierThatOverflowsItsDensities()
+    {
+        var table = With(("weight", i => i % 3), ("wild", i => i == 0 ? 1e200 : Math.Sin(i)));
+        var failure = Assert.Throws<EstimationException>(() => MarginalTreatmentEffects.Fit(table,
+            "wild ~ ability | college ~ distance", new() { Weights = "weight", Bandwidth = 0.3, RobinsonBandwidth = 0.1 }));
+        Assert.Contains("too large for a density", failure.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void InteractTakesCrossesAsAFormulaDoes()
     {
         const string Formula = "lwage ~ ability * urban + I(ability^2) | college ~ distance";

@@ -153,6 +153,12 @@ internal sealed class LocalIvPlan : IMarginalPlan
         }
 
         var spread = Math.Sqrt(squares / (u.Length - 1));
+        if (!double.IsFinite(spread))
+        {
+            throw new EstimationException($"An outcome or covariate among the {ChoiceSample.ArmName(arm)} is too large for a "
+                + "density, whose bandwidth counts even rows without weight; rescale it, or drop its row with --where.");
+        }
+
         double Size(int row) => Math.Abs(sample.OutcomeAt(row) - sample.Centre);
         if (!(spread > 1e-10 * Math.Max(Size(rows.Start), Size(rows.End - 1))))
         {
