@@ -1,4 +1,6 @@
 using MathNet.Numerics.Distributions;
+using Ogive.Kernels;
+using Ogive.Kernels.Cpu;
 
 namespace Ogive.Benchmarks;
 
@@ -9,6 +11,7 @@ namespace Ogive.Benchmarks;
 internal sealed class ScalingStudy : Study
 {
     private const int Terms = 8;
+    private const int Pairs = 3;
 
     // Enough that every thread fills a block at this size.
     private const int Draws = 8;
@@ -41,13 +44,32 @@ internal sealed class ScalingStudy : Study
         Console.WriteLine("| --- | --- | --- | --- | --- | --- | --- | --- |");
         foreach (var (name, columns, arguments) in jobs.Where(job => chosen?.Contains(job.Name) ?? true))
         {
-            CommandRun On(int rows) => bench.Ogive(threads: 2, [.. arguments, "--bootstrap", $"{Draws}", File(bench, rows)]);
-            var (small, large) = (On(1_000_000), On(10_000_000));
-            Console.WriteLine($"| {name} | {columns} | {ComparisonTable.Time(small.Seconds("fit"))} "
-                + $"| {ComparisonTable.Time(large.Seconds("fit"))} | {large.Seconds("fit") / small.Seconds("fit"):F1} "
+            CommandRun On(int rows, params string[] flags)
+            {
+                var file = File(bench, rows);
+                TouchMemory(rows, 3 * columns);
+                return bench.Ogive(threads: 2, [.. arguments, .. flags, file]);
+            }
+
+            // Timing the two sizes in turn keeps the machine's changes of pace out of their ratio.
+            var pairs = Enumerable.Range(0, Pairs).Select(_ => (On(1_000_000).Seconds("fit"), On(10_000_000).Seconds("fit")));
+            var (smallFit, largeFit) = pairs.OrderBy(pair => pair.Item2 / pair.Item1).ElementAt(Pairs / 2);
+            var large = On(10_000_000, "--bootstrap", $"{Draws}");
+            Console.WriteLine($"| {name} | {columns} | {ComparisonTable.Time(smallFit)} "
+                + $"| {ComparisonTable.Time(largeFit)} | {largeFit / smallFit:F1} "
                 + $"| {ComparisonTable.Time(large.Seconds("bootstrap") / Draws)} "
                 + $"| {large.PeakMegabytes:F0} | {(3 * SyntheticData.Megabytes(10_000_000, columns)) + 150:F0} |");
         }
+    }
+
+    /// <summary>
+    /// A virtual machine may give idle memory back to its host, and the first touch then costs over ten times as much. Only the
+    /// larger run would meet such memory, so both get memory that was just in use.
+    /// </summary>
+    private static void TouchMemory(int rows, int columns)
+    {
+        using var device = CpuDevice.Create(2);
+        device.Upload([.. Enumerable.Repeat(HostColumn.Ones, columns)], null, device.Allocate(rows, columns));
     }
 
     /// <summary>
