@@ -89,13 +89,6 @@ internal sealed class WeightedSample
         return column;
     }
 
-    public double[] Download(DeviceMatrix column)
-    {
-        var values = HugePages.Allocate<double>(Rows);
-        Device.Download(column, values);
-        return values;
-    }
-
     /// <summary>Null when the options ask for no draws. A row's random weight follows it however the rows are ordered.</summary>
     public DrawSource? DrawsFor(EstimationOptions options)
     {
