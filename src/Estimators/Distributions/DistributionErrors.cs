@@ -31,7 +31,7 @@ internal static class DistributionErrors
         using var stored = outcome.Upload(device);
         using var placed = new PlacedWeights(device, weights);
         var models = new ThresholdModels(expanded ?? problem.Design.X, problem.Link, stored, HoldsShares: false);
-        var (errors, gradients) = (new double[]?[cuts.Length], GradientsOfOriginals(problem.Design));
+        var (errors, gradients) = (new double[]?[cuts.Length], problem.Design.OriginalGradients(p, p));
 
         // Sums within clusters take a column of slopes and a matrix for each lane.
         var lanes = sample.Clusters is not { } clusters ? device.Threads
@@ -117,31 +117,15 @@ internal static class DistributionErrors
         return ColumnView.Of(roots);
     }
 
-    /// <summary>A row for each original coefficient: its gradient in the whitened ones.</summary>
-    private static double[] GradientsOfOriginals(WhitenedDesign design)
-    {
-        var p = design.Columns;
-        var (gradients, unit, column) = (new double[p * p], new double[p], new double[p]);
-        for (var j = 0; j < p; unit[j++] = 0)
-        {
-            unit[j] = 1;
-            design.ToOriginal(unit, column);
-            for (var i = 0; i < p; i++)
-                gradients[(i * p) + j] = column[i];
-        }
-
-        return gradients;
-    }
-
     /// <summary>Only the diagonal is reported, and it takes a third of the work of the whole sandwich.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] StandardErrors(double[] gradients, Cholesky bread, ReadOnlySpan<double> meat)
+    private static double[] StandardErrors(double[][] gradients, Cholesky bread, ReadOnlySpan<double> meat)
     {
         var p = bread.Size;
         var (errors, loadings) = (new double[p], new double[p]);
         for (var j = 0; j < p; j++)
         {
-            Array.Copy(gradients, j * p, loadings, 0, p);
+            gradients[j].CopyTo(loadings, 0);
             bread.Solve(loadings);
             var variance = 0.0;
             for (var i = 0; i < p; i++)

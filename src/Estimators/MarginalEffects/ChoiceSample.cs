@@ -133,26 +133,10 @@ internal sealed class ChoiceSample
     public double[] ToWhitened(ReadOnlySpan<double> original)
     {
         var whitened = new double[Covariates];
-        covariateGradients ??= OriginalGradients(Covariates, Covariates);
+        covariateGradients ??= Design.OriginalGradients(Covariates, Covariates);
         for (var j = Covariates - 1; j >= 0; j--)
             whitened[j] = (original[j] - Dense.Dot(whitened, covariateGradients[j])) / covariateGradients[j][j];
         return whitened;
-    }
-
-    /// <summary>Row j is the gradient of original coefficient j in the leading whitened ones, padded to a length.</summary>
-    public double[][] OriginalGradients(int columns, int length)
-    {
-        var (unit, original, rows) = (new double[columns], new double[columns], new double[columns][]);
-        for (var l = 0; l < columns; l++)
-        {
-            Array.Clear(unit);
-            unit[l] = 1;
-            Design.ToOriginal(unit, original);
-            for (var j = 0; j < columns; j++)
-                (rows[j] ??= new double[length])[l] = original[j];
-        }
-
-        return rows;
     }
 
     private RowValues Stored(RowProgram program) => program.Read(Design.Storage.Slice(0, Design.Columns + 1));

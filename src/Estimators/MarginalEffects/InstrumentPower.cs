@@ -42,8 +42,9 @@ internal static class InstrumentPower
                 scratch[count++] = baseline[row];
         }
 
-        var cuts = new double[Deciles - 1];
-        FindCuts(0, cuts.Length, 0, count);
+        int[] ranks = [.. Enumerable.Range(1, Deciles - 1).Select(k => (int)Math.Ceiling((double)k * count / Deciles) - 1)];
+        Selection.SortAt(scratch.AsSpan(0, count), ranks);
+        var cuts = Array.ConvertAll(ranks, rank => scratch[rank]);
         for (var row = 0; row < baseline.Length; row++)
         {
             var decile = 0;
@@ -55,18 +56,6 @@ internal static class InstrumentPower
         for (var decile = 1; decile < starts.Length; decile++)
             starts[decile] += starts[decile - 1];
         return (deciles, starts);
-
-        // The middle cut first, which leaves each half of the others only half of the rows to search.
-        void FindCuts(int first, int end, int low, int high)
-        {
-            if (first == end)
-                return;
-            var middle = (first + end) / 2;
-            var rank = (int)Math.Ceiling((middle + 1.0) * count / Deciles) - 1;
-            cuts[middle] = Selection.AtRank(scratch.AsSpan(low..high), rank - low);
-            FindCuts(first, middle, low, rank + 1);
-            FindCuts(middle + 1, end, rank, high);
-        }
     }
 
     /// <summary>

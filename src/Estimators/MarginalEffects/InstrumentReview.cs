@@ -38,7 +38,8 @@ internal sealed class InstrumentReview
 
         var identity = new double[size * size];
         Dense.SetIdentity(identity, size);
-        (covariance, gradients) = (Sandwich.Of(own.Loadings(identity), meat.Meat(), size), sample.OriginalGradients(size, size));
+        (covariance, gradients) =
+            (Sandwich.Of(own.Loadings(identity), meat.Meat(), size), sample.Design.OriginalGradients(size, size));
         Tests = [.. Wald("irrelevant_instruments", "propensity", covariance, sample.Parametric.Fitted.Coefficients,
             sample.Covariates..)];
         strength = Tests is [var test] ? test.Statistic / test.DegreesOfFreedom : null;

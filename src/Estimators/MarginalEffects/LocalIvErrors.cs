@@ -58,7 +58,7 @@ internal sealed class LocalIvErrors
         scores.Add(influence.Correction(program.Begin(sample.Arms[1 - arm], weighted.Weights), loadings));
         program.Run();
         var meat = scores.Meat();
-        return [.. sample.OriginalGradients(size + 1, size + 1).Skip(1).Select(gradient =>
+        return [.. sample.Design.OriginalGradients(size + 1, size + 1).Skip(1).Select(gradient =>
         {
             robinson.Breads[arm].Solve(gradient.AsSpan(1));
             return Math.Sqrt(Math.Max(0, Dense.QuadraticForm(meat, gradient.AsSpan(1))));

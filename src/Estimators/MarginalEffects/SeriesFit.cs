@@ -185,7 +185,7 @@ internal sealed class SeriesFit : IMarginalFit
     private void ListCoefficients(int size)
     {
         var names = sample.Regressors.Terms;
-        reported.AddRange(sample.OriginalGradients(sample.Covariates, size).Select((own, j) => ("beta0", names[j], own)));
+        reported.AddRange(sample.Design.OriginalGradients(sample.Covariates, size).Select((own, j) => ("beta0", names[j], own)));
         var gammas = terms.Shape.Terms.Prepend(names[0]).Select(term => ("gamma", term, Gradient: new double[size])).ToList();
         reported.AddRange(gammas);
         gammas[0].Gradient[sample.Covariates] = 1;

@@ -51,6 +51,21 @@ internal static class Selection
         return lower + ((position - rank) * (upper - lower));
     }
 
+    /// <summary>Puts the values of these ascending ranks where a sort would. Ranks out of range are skipped.</summary>
+    public static void SortAt(Span<double> values, ReadOnlySpan<int> ranks) => SortAt(values, 0, values.Length, ranks);
+
+    // The middle rank first, which leaves each half of the others only half of the values to search.
+    private static void SortAt(Span<double> values, int low, int high, ReadOnlySpan<int> ranks)
+    {
+        if (ranks.IsEmpty)
+            return;
+        var middle = ranks[ranks.Length / 2];
+        if (middle >= low && middle < high)
+            AtRank(values[low..high], middle - low);
+        SortAt(values, low, Math.Min(high, middle), ranks[..(ranks.Length / 2)]);
+        SortAt(values, Math.Max(low, middle + 1), high, ranks[((ranks.Length / 2) + 1)..]);
+    }
+
     // Swaps every time, because a branch on random data is mispredicted half the time.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int MoveToFront(Span<double> values, int low, int high, double limit)

@@ -101,6 +101,22 @@ internal sealed partial class WhitenedDesign
         }
     }
 
+    /// <summary>Row j is the gradient of original coefficient j in the leading whitened ones, padded to a length.</summary>
+    public double[][] OriginalGradients(int columns, int length)
+    {
+        var (unit, original, rows) = (new double[columns], new double[columns], new double[columns][]);
+        for (var l = 0; l < columns; l++)
+        {
+            Array.Clear(unit);
+            unit[l] = 1;
+            ToOriginal(unit, original);
+            for (var j = 0; j < columns; j++)
+                (rows[j] ??= new double[length])[l] = original[j];
+        }
+
+        return rows;
+    }
+
     /// <summary>
     /// Replaces means of the whitened columns by means of the originals. One that is zero to rounding becomes zero.
     /// </summary>

@@ -19,11 +19,9 @@ internal sealed class ProjectedFit : IComplierFit
     {
         sample = profile.Sample;
         projected = new ProjectedWeights(sample, profile.Propensity, options);
-        var fits = sample.Problem.Solve(sample.Weighted.Device, taus, projected.Weights, projected.Total);
         scores = new ComplierScores(profile, taus, projected.Weights.Stored);
         effects = new ConditionalEffects(profile,
-            new QuantileCurve(sample.Weighted, sample.Problem, fits, projected.Weights, projected.Total, scores,
-                isSigned: false));
+            new QuantileCurve(sample.Weighted, sample.Problem, taus, projected.Weights, projected.Total, scores));
     }
 
     public int Width => effects.Width;

@@ -64,21 +64,9 @@ internal sealed class ComplierDistributions(ComplierSample sample, OutcomeGrid g
 
         for (var k = 0; k < ranks.Length; k++)
             ranks[k] = Array.BinarySearch(own, grid.Thresholds[k]) is var at && at >= 0 ? at : ~at - 1;
-        SortAt(steps, 0, own.Length, ranks);
+        Selection.SortAt(steps, ranks);
         for (var k = 0; k < ranks.Length; k++)
             atThresholds[k] = ranks[k] < 0 ? 0 : steps[ranks[k]];
-    }
-
-    /// <summary>Puts the steps of these increasing ranks where a full sort would.</summary>
-    private static void SortAt(Span<double> steps, int low, int high, ReadOnlySpan<int> wanted)
-    {
-        if (wanted.IsEmpty)
-            return;
-        var middle = wanted[wanted.Length / 2];
-        if (middle >= low && middle < high)
-            Selection.AtRank(steps[low..high], middle - low);
-        SortAt(steps, low, Math.Min(high, middle), wanted[..(wanted.Length / 2)]);
-        SortAt(steps, Math.Max(low, middle + 1), high, wanted[((wanted.Length / 2) + 1)..]);
     }
 
     /// <summary>Turns steps into a distribution function, and returns their total.</summary>
